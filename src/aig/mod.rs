@@ -1,0 +1,147 @@
+//! The and-inverter graph: a sequential circuit in AIGER's binary numbering.
+
+mod builder;
+mod simulate;
+
+pub(crate) use builder::{Builder, LitMap};
+pub(crate) use simulate::Simulator;
+
+use crate::logic::{Lit, Var};
+
+/// A latch's value in step 0.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Reset {
+    Free,
+    /// The value of a literal in step 0: a constant, or else a reset function.
+    To(Lit),
+}
+
+impl Reset {
+    pub(crate) const ZERO: Reset = Reset::To(Lit::FALSE);
+    pub(crate) const ONE: Reset = Reset::To(Lit::TRUE);
+
+    pub(crate) fn constant(self) -> Option<bool> {
+        match self {
+            Reset::To(lit) if lit.is_constant() => Some(lit == Lit::TRUE),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn function(self) -> Option<Lit> {
+        match self {
+            Reset::To(lit) if !lit.is_constant() => Some(lit),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn map(self, translate: impl FnOnce(Lit) -> Lit) -> Reset {
+        match self {
+            Reset::Free => Reset::Free,
+            Reset::To(lit) => Reset::To(translate(lit)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) struct Latch {
+    pub(crate) next: Lit,
+    pub(crate) reset: Reset,
+}
+
+/// What a variable stands for. Inputs and latches carry their position among their kind.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Node {
+    Constant,
+    Input(usize),
+    Latch(usize),
+    Gate([Lit; 2]),
+}
+
+/// Variables are the constant, the inputs, the latches and the gates, in that order and without
+/// gaps. A gate reads only lower variables, and gates and reset functions form no cycle.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub(crate) struct Aig {
+    pub(crate) inputs: usize,
+    pub(crate) latches: Vec<Latch>,
+    pub(crate) gates: Vec<[Lit; 2]>,
+    /// The properties: a path fails when one of them is true.
+    pub(crate) bads: Vec<Lit>,
+    /// True in every step of a path, the failing one included.
+    pub(crate) constraints: Vec<Lit>,
+}
+
+impl Aig {
+    /// The number of variables, the constant included.
+    pub(crate) fn var_count(&self) -> usize {
+        self.first_gate() + self.gates.len()
+    }
+
+    pub(crate) fn first_gate(&self) -> usize {
+        1 + self.inputs + self.latches.len()
+    }
+
+    pub(crate) fn input_var(&self, position: usize) -> Var {
+        Var::from_index(1 + position)
+    }
+
+    pub(crate) fn latch_var(&self, position: usize) -> Var {
+        Var::from_index(1 + self.inputs + position)
+    }
+
+    pub(crate) fn input_vars(&self) -> impl ExactSizeIterator<Item = Var> + Clone + use<> {
+        (1..1 + self.inputs).map(Var::from_index)
+    }
+
+    pub(crate) fn latch_vars(&self) -> impl ExactSizeIterator<Item = Var> + Clone + use<> {
+        (1 + self.inputs..self.first_gate()).map(Var::from_index)
+    }
+
+    /// Each latch with its variable.
+    pub(crate) fn each_latch(&self) -> impl Iterator<Item = (Var, Latch)> {
+        self.latch_vars().zip(self.latches.iter().copied())
+    }
+
+    /// Each gate with its operands, in dependency order.
+    pub(crate) fn each_gate(&self) -> impl DoubleEndedIterator<Item = (Var, [Lit; 2])> {
+        let vars = (self.first_gate()..self.var_count()).map(Var::from_index);
+        vars.zip(self.gates.iter().copied())
+    }
+
+    pub(crate) fn node(&self, var: Var) -> Node {
+        match var.index() {
+            0 => Node::Constant,
+            index if index <= self.inputs => Node::Input(index - 1),
+            index if index < self.first_gate() => Node::Latch(index - 1 - self.inputs),
+            index => Node::Gate(self.gates[index - self.first_gate()]),
+        }
+    }
+
+    /// Marks, by variable, what `roots` read within one step.
+    pub(crate) fn cone(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        self.mark_from(roots, false)
+    }
+
+    /// Marks, by variable, what can influence `roots` over any number of steps.
+    pub(crate) fn cone_of_influence(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        self.mark_from(roots, true)
+    }
+
+    fn mark_from(&self, roots: impl IntoIterator<Item = Lit>, through_latches: bool) -> Vec<bool> {
+        let mut marked = vec![false; self.var_count()];
+        let mut pending: Vec<Lit> = roots.into_iter().collect();
+        while let Some(lit) = pending.pop() {
+            if std::mem::replace(&mut marked[lit.var().index()], true) {
+                continue;
+            }
+            match self.node(lit.var()) {
+                Node::Gate(operands) => pending.extend(operands),
+                Node::Latch(position) if through_latches => {
+                    pending.push(self.latches[position].next);
+                    pending.extend(self.latches[position].reset.function());
+                }
+                _ => {}
+            }
+        }
+        marked
+    }
+}

@@ -1,0 +1,53 @@
+//! A worker's statistics, readable from other threads while it runs.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use parking_lot::Mutex;
+use serde_json::Value;
+
+/// The statistics that every engine reports.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Counter {
+    /// The current unrolling depth, frame or Kleene step.
+    Depth,
+    /// Counterexamples to induction blocked, or Kleene steps.
+    Iterations,
+    /// DNF terms computed.
+    Terms,
+    /// The terms with more than one literal.
+    MultiLiteralTerms,
+    SatCalls,
+    /// Lemmas in the current candidate invariant.
+    Lemmas,
+    /// Literals handed to CaDiCaL or learnt by it, which stands in for the worker's memory.
+    Footprint,
+}
+
+#[derive(Default)]
+pub(crate) struct Counters {
+    values: [AtomicU64; Counter::Footprint as usize + 1],
+    notes: Mutex<BTreeMap<&'static str, Value>>,
+}
+
+impl Counters {
+    pub(crate) fn get(&self, counter: Counter) -> u64 {
+        self.values[counter as usize].load(Ordering::Relaxed)
+    }
+
+    pub(super) fn add(&self, counter: Counter, amount: u64) {
+        self.values[counter as usize].fetch_add(amount, Ordering::Relaxed);
+    }
+
+    pub(super) fn set(&self, counter: Counter, value: u64) {
+        self.values[counter as usize].store(value, Ordering::Relaxed);
+    }
+
+    pub(super) fn note(&self, key: &'static str, value: Value) {
+        self.notes.lock().insert(key, value);
+    }
+
+    pub(crate) fn notes(&self) -> BTreeMap<&'static str, Value> {
+        self.notes.lock().clone()
+    }
+}

@@ -1,0 +1,144 @@
+//! What long-running code needs from its surroundings: cancellation, a turn on a core, counters.
+
+mod counters;
+mod scheduler;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+pub(crate) use counters::{Counter, Counters};
+pub(crate) use scheduler::Scheduler;
+use scheduler::Seat;
+
+/// A handle that ends a computation from another thread. Clones share their state.
+#[derive(Clone, Default, Debug)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A handle that is not yet cancelled.
+    pub fn new() -> Cancel {
+        Cancel::default()
+    }
+
+    /// Asks every computation that holds this handle to stop.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Cancel::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The computation was cancelled before it had an answer.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, thiserror::Error)]
+#[error("cancelled")]
+#[non_exhaustive]
+pub struct Stopped;
+
+/// One thread's link to the run. Clones stand for the same thread.
+#[derive(Clone)]
+pub(crate) struct Control {
+    cancel: Cancel,
+    counters: Arc<Counters>,
+    seat: Option<Arc<Seat>>,
+}
+
+impl Control {
+    /// For work outside a portfolio, which never waits for a core.
+    pub(crate) fn standalone(cancel: &Cancel) -> Control {
+        Control {
+            cancel: cancel.clone(),
+            counters: Arc::default(),
+            seat: None,
+        }
+    }
+
+    /// For a worker that shares the scheduler's cores in proportion to `weight`.
+    pub(crate) fn scheduled(scheduler: &Arc<Scheduler>, weight: f64) -> Control {
+        Control {
+            seat: Some(Seat::new(scheduler, weight)),
+            ..Control::standalone(&Cancel::new())
+        }
+    }
+
+    /// For a further thread of the same worker. Its work belongs inside [`Control::on_core`].
+    pub(crate) fn for_another_thread(&self) -> Control {
+        Control {
+            seat: self.seat.as_ref().map(|seat| seat.sibling()),
+            ..self.clone()
+        }
+    }
+
+    /// Fails once cancelled, and waits here while it is another worker's turn. It costs two
+    /// loads, so call it at least every few milliseconds.
+    #[inline]
+    pub(crate) fn checkpoint(&self) -> Result<(), Stopped> {
+        if let Some(seat) = &self.seat {
+            seat.yield_if_asked(&self.cancel);
+        }
+        if self.cancel.is_cancelled() {
+            Err(Stopped)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Waits for a core and holds it, between checkpoints, during `work`.
+    pub(crate) fn on_core<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _turn = self.seat.as_ref().map(|seat| seat.occupy(&self.cancel));
+        work()
+    }
+
+    /// Gives up the core while `wait` blocks on other threads.
+    pub(crate) fn off_core<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let Some(seat) = &self.seat else {
+            return wait();
+        };
+        seat.release();
+        let result = wait();
+        seat.acquire(&self.cancel);
+        result
+    }
+
+    /// Cancels this worker, and wakes its threads if they wait for a core.
+    pub(crate) fn stop(&self) {
+        self.cancel.cancel();
+        if let Some(seat) = &self.seat {
+            seat.wake_everyone();
+        }
+    }
+
+    /// Scales the worker's share of the cores, relative to the weight it started with.
+    pub(crate) fn set_promise(&self, factor: f64) {
+        if let Some(seat) = &self.seat {
+            seat.set_promise(factor);
+        }
+    }
+
+    /// How long the worker's threads have held a core.
+    pub(crate) fn time_on_core(&self) -> Duration {
+        self.seat
+            .as_ref()
+            .map_or(Duration::ZERO, |seat| seat.time_on_core())
+    }
+
+    pub(crate) fn counters(&self) -> &Counters {
+        &self.counters
+    }
+
+    pub(crate) fn add(&self, counter: Counter, amount: usize) {
+        self.counters.add(counter, amount as u64);
+    }
+
+    pub(crate) fn set(&self, counter: Counter, value: usize) {
+        self.counters.set(counter, value as u64);
+    }
+
+    /// Records a statistic that only some engines have. It takes a lock, so keep it off hot paths.
+    pub(crate) fn note(&self, key: &'static str, value: impl Into<serde_json::Value>) {
+        self.counters.note(key, value.into());
+    }
+}

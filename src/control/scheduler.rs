@@ -1,0 +1,217 @@
+//! Cooperative time slicing, so that at most `cores` threads do solver work at once.
+//!
+//! Each worker has an account whose virtual time grows by its time on a core over its weight. A
+//! free core goes to the waiting thread with the lowest virtual time (stride scheduling). Threads
+//! give up a core only at checkpoints, when [`Scheduler::tick`] has asked them to.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use parking_lot::{Condvar, Mutex};
+
+use super::Cancel;
+
+pub(crate) struct Scheduler {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    cores: usize,
+    accounts: Vec<Account>,
+    waiting: Vec<Thread>,
+    running: Vec<(Thread, Instant)>,
+    /// The virtual time of the last thread to get a core. Latecomers start from it.
+    clock: f64,
+}
+
+struct Account {
+    weight: f64,
+    promise: f64,
+    virtual_time: f64,
+    time_on_core: Duration,
+}
+
+#[derive(Clone)]
+struct Thread {
+    account: usize,
+    asked_to_yield: Arc<AtomicBool>,
+}
+
+impl Thread {
+    fn is(&self, other: &Thread) -> bool {
+        Arc::ptr_eq(&self.asked_to_yield, &other.asked_to_yield)
+    }
+}
+
+impl State {
+    fn charge_running(&mut self) {
+        let now = Instant::now();
+        for (thread, since) in &mut self.running {
+            let account = &mut self.accounts[thread.account];
+            let elapsed = now - std::mem::replace(since, now);
+            account.time_on_core += elapsed;
+            account.virtual_time += elapsed.as_secs_f64() / (account.weight * account.promise);
+        }
+    }
+
+    fn virtual_time(&self, thread: &Thread) -> f64 {
+        self.accounts[thread.account].virtual_time
+    }
+
+    /// The waiting thread whose turn is next; a tie goes to the older account.
+    fn next_in_line(&self) -> Option<usize> {
+        let key = |position: usize| {
+            let thread = &self.waiting[position];
+            (self.virtual_time(thread).to_bits(), thread.account)
+        };
+        (0..self.waiting.len()).min_by_key(|&position| key(position))
+    }
+
+    fn hand_out_cores(&mut self) {
+        while self.running.len() < self.cores
+            && let Some(position) = self.next_in_line()
+        {
+            let thread = self.waiting.remove(position);
+            self.clock = self.clock.max(self.virtual_time(&thread));
+            self.running.push((thread, Instant::now()));
+        }
+    }
+
+    fn remove(&mut self, thread: &Thread) {
+        self.charge_running();
+        self.running.retain(|(other, _)| !other.is(thread));
+        self.waiting.retain(|other| !other.is(thread));
+    }
+}
+
+impl Scheduler {
+    pub(crate) fn new(cores: usize) -> Arc<Scheduler> {
+        let state = Mutex::new(State {
+            cores,
+            ..State::default()
+        });
+        Arc::new(Scheduler {
+            state,
+            changed: Condvar::new(),
+        })
+    }
+
+    /// Ends a slice: asks each running thread that is ahead of a waiting one to yield.
+    pub(crate) fn tick(&self) {
+        let mut state = self.state.lock();
+        state.charge_running();
+        let Some(next) = state.next_in_line() else {
+            return;
+        };
+        let lowest = state.virtual_time(&state.waiting[next]);
+        for (thread, _) in &state.running {
+            if state.virtual_time(thread) > lowest {
+                thread.asked_to_yield.store(true, Ordering::Relaxed);
+            }
+        }
+    }
+}
+
+/// One thread's place in the scheduler.
+pub(super) struct Seat {
+    scheduler: Arc<Scheduler>,
+    thread: Thread,
+}
+
+/// Releases the core when dropped, so that a panic cannot keep it.
+pub(super) struct Turn<'a>(&'a Seat);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
+
+impl Seat {
+    pub(super) fn new(scheduler: &Arc<Scheduler>, weight: f64) -> Arc<Seat> {
+        let mut state = scheduler.state.lock();
+        let account = Account {
+            weight,
+            promise: 1.0,
+            virtual_time: 0.0,
+            time_on_core: Duration::ZERO,
+        };
+        state.accounts.push(account);
+        Seat::on_account(scheduler, state.accounts.len() - 1)
+    }
+
+    fn on_account(scheduler: &Arc<Scheduler>, account: usize) -> Arc<Seat> {
+        let thread = Thread {
+            account,
+            asked_to_yield: Arc::default(),
+        };
+        Arc::new(Seat {
+            scheduler: Arc::clone(scheduler),
+            thread,
+        })
+    }
+
+    /// A seat for another thread, charged to the same account.
+    pub(super) fn sibling(&self) -> Arc<Seat> {
+        Seat::on_account(&self.scheduler, self.thread.account)
+    }
+
+    pub(super) fn occupy(&self, cancel: &Cancel) -> Turn<'_> {
+        {
+            let mut state = self.scheduler.state.lock();
+            let clock = state.clock;
+            let account = &mut state.accounts[self.thread.account];
+            if account.time_on_core.is_zero() {
+                account.virtual_time = clock;
+            }
+        }
+        self.acquire(cancel);
+        Turn(self)
+    }
+
+    /// Joins the queue, giving up any core held, and returns with a core or once cancelled.
+    pub(super) fn acquire(&self, cancel: &Cancel) {
+        let mut state = self.scheduler.state.lock();
+        self.thread.asked_to_yield.store(false, Ordering::Relaxed);
+        state.remove(&self.thread);
+        state.waiting.push(self.thread.clone());
+        state.hand_out_cores();
+        self.scheduler.changed.notify_all();
+        while state.waiting.iter().any(|other| other.is(&self.thread)) && !cancel.is_cancelled() {
+            self.scheduler.changed.wait(&mut state);
+        }
+    }
+
+    pub(super) fn release(&self) {
+        let mut state = self.scheduler.state.lock();
+        state.remove(&self.thread);
+        state.hand_out_cores();
+        self.scheduler.changed.notify_all();
+    }
+
+    #[inline]
+    pub(super) fn yield_if_asked(&self, cancel: &Cancel) {
+        if self.thread.asked_to_yield.load(Ordering::Relaxed) {
+            self.acquire(cancel);
+        }
+    }
+
+    pub(super) fn wake_everyone(&self) {
+        // Holding the lock keeps a thread from missing this between its test and its wait.
+        let _state = self.scheduler.state.lock();
+        self.scheduler.changed.notify_all();
+    }
+
+    pub(super) fn set_promise(&self, factor: f64) {
+        self.scheduler.state.lock().accounts[self.thread.account].promise = factor;
+    }
+
+    pub(super) fn time_on_core(&self) -> Duration {
+        let mut state = self.scheduler.state.lock();
+        state.charge_running();
+        state.accounts[self.thread.account].time_on_core
+    }
+}

@@ -1,0 +1,74 @@
+//! Counterexamples, and their replay on a circuit.
+
+use crate::aig::{Aig, Reset, Simulator};
+
+/// A path from an initial state to a failure.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Trace {
+    /// The zero-based property that fails in the last step.
+    pub(crate) property: usize,
+    pub(crate) initial: Vec<bool>,
+    pub(crate) inputs: Vec<Vec<bool>>,
+}
+
+impl Trace {
+    /// The zero-based number of the property that fails in the last step.
+    pub fn property(&self) -> usize {
+        self.property
+    }
+
+    /// The value of each latch in step 0, in file order.
+    pub fn initial_state(&self) -> &[bool] {
+        &self.initial
+    }
+
+    /// The value of each input in each step, the failing one included.
+    pub fn inputs(&self) -> &[Vec<bool>] {
+        &self.inputs
+    }
+
+    /// Simulates `stimulus` up to the first failure of one of `properties`. Only its free latches
+    /// are read; the others take their reset values. `None` if the path ends or breaks a
+    /// constraint first.
+    pub(crate) fn replay(aig: &Aig, stimulus: &Stimulus, properties: &[usize]) -> Option<Trace> {
+        let mut simulator = Simulator::new(aig);
+        for ((var, latch), &value) in aig.each_latch().zip(&stimulus.initial) {
+            simulator.set_bit(var, value && latch.reset == Reset::Free);
+        }
+        let mut initial: Vec<bool> = Vec::new();
+        for (step, inputs) in stimulus.inputs.iter().enumerate() {
+            for (var, &value) in aig.input_vars().zip(inputs) {
+                simulator.set_bit(var, value);
+            }
+            if step == 0 {
+                simulator.reset();
+                initial = aig
+                    .latch_vars()
+                    .map(|var| simulator.bit(var.lit()))
+                    .collect();
+            }
+            simulator.evaluate();
+            if simulator.constrained() == 0 {
+                return None;
+            }
+            if let Some(&property) = properties.iter().find(|&&p| simulator.bit(aig.bads[p])) {
+                return Some(Trace {
+                    property,
+                    initial,
+                    inputs: stimulus.inputs[..=step].to_vec(),
+                });
+            }
+            simulator.advance();
+        }
+        None
+    }
+}
+
+/// An initial state and inputs that an engine claims lead to a failure. Replay makes it a [`Trace`].
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub(crate) struct Stimulus {
+    /// By latch position.
+    pub(crate) initial: Vec<bool>,
+    /// By step, then by input position.
+    pub(crate) inputs: Vec<Vec<bool>>,
+}

@@ -1,0 +1,1 @@
+//! The file formats that Picket reads and writes.

@@ -1,0 +1,135 @@
+//! Incremental SAT solving behind one trait.
+
+mod cadical;
+
+use std::ops::Not;
+
+pub(crate) use self::cadical::Cadical;
+use crate::control::Stopped;
+
+/// A solver's literal, distinct from a circuit's so that the compiler catches a mix-up.
+/// Every solver fixes variable 0 to false.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[repr(transparent)]
+pub(crate) struct SatLit(u32);
+
+impl SatLit {
+    pub(crate) const FALSE: SatLit = SatLit(0);
+    pub(crate) const TRUE: SatLit = SatLit(1);
+
+    pub(crate) fn constant(value: bool) -> SatLit {
+        SatLit(u32::from(value))
+    }
+
+    pub(crate) fn positive(var: usize) -> SatLit {
+        SatLit((var as u32) << 1)
+    }
+
+    pub(crate) fn var(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    /// A dense index over literals.
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub(crate) fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub(crate) fn is_constant(self) -> bool {
+        self.0 < 2
+    }
+
+    pub(crate) fn negate_if(self, negate: bool) -> SatLit {
+        SatLit(self.0 ^ u32::from(negate))
+    }
+}
+
+impl Not for SatLit {
+    type Output = SatLit;
+
+    fn not(self) -> SatLit {
+        SatLit(self.0 ^ 1)
+    }
+}
+
+/// One question to a solver.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Query<'a> {
+    pub(crate) assumptions: &'a [SatLit],
+    /// A clause that holds for this query alone.
+    pub(crate) clause: Option<&'a [SatLit]>,
+    /// Give up after this many conflicts.
+    pub(crate) conflict_limit: Option<u32>,
+}
+
+/// A model or core can be read until the next call that takes `&mut self`.
+pub(crate) trait Solver {
+    fn new_var(&mut self) -> SatLit;
+
+    fn add_clause(&mut self, clause: &[SatLit]);
+
+    /// Adds a clause of the definition of `gate`, a variable that no query or other clause has
+    /// used yet. The definition must be a total function of older variables, which lets a solver
+    /// ignore it in queries that do not depend on the gate.
+    fn add_gate_clause(&mut self, _gate: SatLit, clause: &[SatLit]) {
+        self.add_clause(clause);
+    }
+
+    /// Whether the query is satisfiable, or `None` at its conflict limit.
+    fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped>;
+
+    /// The value in the last model. `None` means that the answer did not depend on the variable:
+    /// the free variables among those may take any values, and the gates follow from them.
+    fn value(&self, lit: SatLit) -> Option<bool>;
+
+    /// Whether an assumption of the last, unsatisfiable query is in its core.
+    fn failed(&self, assumption: SatLit) -> bool;
+
+    fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stopped> {
+        self.ask(Query {
+            assumptions,
+            ..Query::default()
+        })?
+        .ok_or(Stopped)
+    }
+
+    /// Solves with a temporary clause.
+    fn solve_with_clause(
+        &mut self,
+        assumptions: &[SatLit],
+        clause: &[SatLit],
+    ) -> Result<bool, Stopped> {
+        self.ask(Query {
+            assumptions,
+            clause: Some(clause),
+            conflict_limit: None,
+        })?
+        .ok_or(Stopped)
+    }
+
+    /// A literal equivalent to the conjunction of `lits`.
+    fn and_gate(&mut self, lits: &[SatLit]) -> SatLit {
+        match *lits {
+            [] => SatLit::TRUE,
+            [lit] => lit,
+            _ => {
+                let gate = self.new_var();
+                for &lit in lits {
+                    self.add_gate_clause(gate, &[!gate, lit]);
+                }
+                let closing: Vec<SatLit> = lits.iter().map(|&lit| !lit).chain([gate]).collect();
+                self.add_gate_clause(gate, &closing);
+                gate
+            }
+        }
+    }
+
+    /// A literal equivalent to the disjunction of `lits`.
+    fn or_gate(&mut self, lits: &[SatLit]) -> SatLit {
+        let negated: Vec<SatLit> = lits.iter().map(|&lit| !lit).collect();
+        !self.and_gate(&negated)
+    }
+}
