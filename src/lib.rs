@@ -14,5 +14,7 @@ mod sat;
 pub use control::{Cancel, Stopped};
 pub use error::Error;
 pub use evidence::Trace;
+pub use format::aiger::Encoding;
+pub use format::basis::Basis;
 pub use logic::{Cdnf, Cube, Dnf, Lit, Var};
 pub use model::Model;

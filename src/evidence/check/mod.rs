@@ -1,0 +1,25 @@
+//! The independent checker. It shares no encoding with the engines, so that one mistake cannot
+//! both produce wrong evidence and accept it.
+
+mod certificate;
+mod formula;
+mod product;
+
+pub(crate) use certificate::{Obligation, check_certificate};
+
+use crate::control::Stopped;
+
+/// Why a certificate was not accepted.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("the certificate fails {0}")]
+    Failed(Obligation),
+    #[error("the check of the certificate was cancelled")]
+    Stopped,
+}
+
+impl From<Stopped> for Rejection {
+    fn from(_: Stopped) -> Rejection {
+        Rejection::Stopped
+    }
+}

@@ -1,0 +1,24 @@
+//! AIGER 1.9, ASCII and binary, without liveness.
+//!
+//! The `aiger` crate reads only ASCII 1.0 and `flussab-aiger` refuses reset functions, so neither
+//! reads the competition's files.
+
+mod cursor;
+mod header;
+mod numbering;
+mod read;
+pub(crate) mod trace;
+mod write;
+
+pub(crate) use numbering::Numbering;
+pub(crate) use read::{AigerFile, has_header, read};
+pub(crate) use write::{write, write_named};
+
+/// The two forms of an AIGER file.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Encoding {
+    /// Text, by convention in a file named `.aag`.
+    Ascii,
+    /// Compact, by convention in a file named `.aig`.
+    Binary,
+}

@@ -1,0 +1,73 @@
+//! The basis B of the `ai` engines: a cube per line, one of `0`, `1`, `-` per latch.
+
+use std::path::Path;
+
+use super::source;
+use crate::aig::Aig;
+use crate::error::{Error, Place};
+use crate::logic::Cube;
+use crate::model::Model;
+
+/// A non-empty list of cubes over the latches of one model.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Basis {
+    cubes: Vec<Cube>,
+}
+
+impl Basis {
+    /// Reads a basis for `model` from a file, or from standard input for `-`.
+    pub fn read(path: impl AsRef<Path>, model: &Model) -> Result<Basis, Error> {
+        source::read(path.as_ref(), |bytes| Basis::parse(bytes, model))
+    }
+
+    /// Parses a cube per line, with one of `0`, `1` and `-` for each latch of `model` in file
+    /// order. White space is ignored, and `#` starts a comment.
+    pub fn parse(bytes: &[u8], model: &Model) -> Result<Basis, Error> {
+        let text = source::decode(bytes)?;
+        let mut cubes = Vec::new();
+        for (number, line) in source::lines(&text) {
+            let line = line.split(|&byte| byte == b'#').next().unwrap_or(line);
+            if !line.is_empty() {
+                let cube = parse_cube(line, &model.aig);
+                cubes.push(cube.map_err(|cause| Error::at(Place::Line(number), cause))?);
+            }
+        }
+        if cubes.is_empty() {
+            if model.latch_count() > 0 {
+                return Err(Error::new("the basis has no cube"));
+            }
+            // Without latches the only cube is written as an empty line.
+            cubes.push(Cube::default());
+        }
+        Ok(Basis { cubes })
+    }
+
+    /// The cubes in file order, over the model's latch variables.
+    pub(crate) fn cubes(&self) -> &[Cube] {
+        &self.cubes
+    }
+}
+
+fn parse_cube(line: &[u8], aig: &Aig) -> Result<Cube, String> {
+    let values = source::name(line)
+        .chars()
+        .filter(|character| !character.is_whitespace())
+        .map(|character| match character {
+            '0' => Ok(Some(false)),
+            '1' => Ok(Some(true)),
+            '-' => Ok(None),
+            other => Err(format!("expected 0, 1 or -, found {other:?}")),
+        })
+        .collect::<Result<Vec<_>, _>>()?;
+    if values.len() != aig.latches.len() {
+        return Err(format!(
+            "expected one value per latch, {} in all, but found {}",
+            aig.latches.len(),
+            values.len()
+        ));
+    }
+    let latches = aig.latch_vars().zip(values);
+    Ok(latches
+        .filter_map(|(var, value)| Some(var.equals(value?)))
+        .collect())
+}
