@@ -4,17 +4,28 @@ mod aig;
 #[doc(hidden)]
 pub mod cli;
 mod control;
+mod engine;
 mod error;
 mod evidence;
 mod format;
 mod logic;
 mod model;
+mod options;
+mod outcome;
+mod portfolio;
 mod sat;
+mod simplify;
+mod system;
+#[cfg(test)]
+mod testing;
 
 pub use control::{Cancel, Stopped};
 pub use error::Error;
-pub use evidence::Trace;
+pub use evidence::{Certificate, Trace};
 pub use format::aiger::Encoding;
 pub use format::basis::Basis;
 pub use logic::{Cdnf, Cube, Dnf, Lit, Var};
 pub use model::Model;
+pub use options::{Engine, Options};
+pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
+pub use portfolio::check;

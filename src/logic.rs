@@ -169,6 +169,19 @@ impl Cdnf {
         self.iter().all(|dnf| dnf.evaluate(&value_of))
     }
 
+    pub(crate) fn lits(&self) -> impl Iterator<Item = Lit> {
+        self.iter()
+            .flat_map(|dnf| dnf.iter())
+            .flat_map(|term| term.iter().copied())
+    }
+
+    pub(crate) fn map(&self, translate: impl Fn(Lit) -> Lit) -> Cdnf {
+        let map_term = |term: &Cube| term.iter().map(|&lit| translate(lit)).collect::<Cube>();
+        self.iter()
+            .map(|dnf| dnf.iter().map(map_term).collect::<Dnf>())
+            .collect()
+    }
+
     pub(crate) fn push(&mut self, conjunct: Dnf) {
         self.0.push(conjunct);
     }

@@ -1,6 +1,7 @@
 //! A worker's statistics, readable from other threads while it runs.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
@@ -20,7 +21,7 @@ pub(crate) enum Counter {
     SatCalls,
     /// Lemmas in the current candidate invariant.
     Lemmas,
-    /// Literals handed to CaDiCaL or learnt by it, which stands in for the worker's memory.
+    /// An estimate of the bytes that the worker's solvers hold.
     Footprint,
 }
 
@@ -49,5 +50,42 @@ impl Counters {
 
     pub(crate) fn notes(&self) -> BTreeMap<&'static str, Value> {
         self.notes.lock().clone()
+    }
+}
+
+/// One solver's part of [`Counter::Footprint`], taken back when the solver is dropped.
+pub(crate) struct Footprint {
+    counters: Arc<Counters>,
+    bytes: u64,
+}
+
+impl Footprint {
+    pub(super) fn new(counters: &Arc<Counters>) -> Footprint {
+        Footprint {
+            counters: Arc::clone(counters),
+            bytes: 0,
+        }
+    }
+
+    pub(crate) fn set(&mut self, bytes: usize) {
+        let change = (bytes as u64).wrapping_sub(self.bytes);
+        if change != 0 {
+            self.counters.add(Counter::Footprint, change);
+            self.bytes = bytes as u64;
+        }
+    }
+}
+
+impl Clone for Footprint {
+    fn clone(&self) -> Footprint {
+        let mut copy = Footprint::new(&self.counters);
+        copy.set(self.bytes as usize);
+        copy
+    }
+}
+
+impl Drop for Footprint {
+    fn drop(&mut self) {
+        self.set(0);
     }
 }

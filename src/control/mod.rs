@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pub(crate) use counters::{Counter, Counters};
+pub(crate) use counters::{Counter, Counters, Footprint};
 pub(crate) use scheduler::Scheduler;
 use scheduler::Seat;
 
@@ -127,6 +127,10 @@ impl Control {
 
     pub(crate) fn counters(&self) -> &Counters {
         &self.counters
+    }
+
+    pub(crate) fn footprint(&self) -> Footprint {
+        Footprint::new(&self.counters)
     }
 
     pub(crate) fn add(&self, counter: Counter, amount: usize) {

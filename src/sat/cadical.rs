@@ -1,7 +1,11 @@
 //! CaDiCaL behind the [`Solver`] trait.
 
 use super::{Query, SatLit, Solver};
-use crate::control::{Control, Counter, Stopped};
+use crate::control::{Control, Counter, Footprint, Stopped};
+
+/// Rough costs inside CaDiCaL, for telling which worker is the hungriest.
+const BYTES_PER_VAR: usize = 250;
+const BYTES_PER_CLAUSE: usize = 100;
 
 /// Lets the scheduler pause or end a search from inside CaDiCaL.
 struct Checkpoint(Control);
@@ -16,6 +20,7 @@ pub(crate) struct Cadical {
     inner: cadical::Solver<Checkpoint>,
     control: Control,
     var_count: usize,
+    footprint: Footprint,
     /// Guards the last temporary clause. Retiring it discards the model, so that waits.
     spent_activation: Option<SatLit>,
 }
@@ -34,6 +39,7 @@ impl Cadical {
             inner,
             control: control.clone(),
             var_count: 1,
+            footprint: control.footprint(),
             spent_activation: None,
         }
     }
@@ -52,6 +58,8 @@ impl Solver for Cadical {
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
         self.control.checkpoint()?;
         self.control.add(Counter::SatCalls, 1);
+        self.footprint
+            .set(self.var_count * BYTES_PER_VAR + self.inner.num_clauses() * BYTES_PER_CLAUSE);
         if let Some(activation) = self.spent_activation.take() {
             self.add_clause(&[!activation]);
         }

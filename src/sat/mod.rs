@@ -16,6 +16,8 @@ pub(crate) struct SatLit(u32);
 impl SatLit {
     pub(crate) const FALSE: SatLit = SatLit(0);
     pub(crate) const TRUE: SatLit = SatLit(1);
+    /// A placeholder in tables, never passed to a solver.
+    pub(crate) const UNDEFINED: SatLit = SatLit(u32::MAX);
 
     pub(crate) fn constant(value: bool) -> SatLit {
         SatLit(u32::from(value))

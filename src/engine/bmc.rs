@@ -1,0 +1,51 @@
+//! Bounded model checking, one step at a time, so that the first trace is a shortest one.
+
+use super::{Finding, Task};
+use crate::control::{Counter, Stopped};
+use crate::evidence::Stimulus;
+use crate::sat::{Cadical, Solver};
+use crate::system::{Start, Unroller};
+
+pub(super) struct Bmc<'a> {
+    task: Task<'a>,
+    unroller: Unroller<'a, Cadical>,
+    next_step: usize,
+}
+
+impl<'a> Bmc<'a> {
+    pub(super) fn new(task: Task<'a>) -> Bmc<'a> {
+        let unroller = Unroller::new(task.system, Cadical::new(task.control), Start::Initial);
+        Bmc {
+            task,
+            unroller,
+            next_step: 0,
+        }
+    }
+
+    /// Looks for a failure in the steps up to `last` that it has not yet cleared.
+    pub(super) fn search_through(&mut self, last: usize) -> Result<Option<Stimulus>, Stopped> {
+        for step in self.next_step..=last {
+            self.task.control.checkpoint()?;
+            self.unroller.constrain(step);
+            let bad = self.unroller.bad(step);
+            if !self.task.exchange.is_cleared(step) && self.unroller.solver.solve(&[bad])? {
+                return Ok(Some(self.unroller.stimulus(step)));
+            }
+            self.unroller.solver.add_clause(&[!bad]);
+            self.task.exchange.clear_through(step);
+            self.next_step = step + 1;
+        }
+        Ok(None)
+    }
+}
+
+pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
+    let mut bmc = Bmc::new(task);
+    for depth in (0..).take_while(|&depth| task.options.allows_depth(depth)) {
+        task.control.set(Counter::Depth, depth);
+        if let Some(stimulus) = bmc.search_through(depth)? {
+            return Ok(Finding::Unsafe(stimulus));
+        }
+    }
+    Ok(Finding::Bounded)
+}

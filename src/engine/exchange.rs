@@ -1,0 +1,58 @@
+//! What workers on the same system tell each other.
+//!
+//! The logs only grow, and a reader keeps its own position, so a lock is held just for a copy.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use parking_lot::RwLock;
+
+use crate::logic::Dnf;
+
+/// A lemma over latches that holds in all states reachable within `frame` steps. That alone does
+/// not make it inductive relative to the reader's frames, so the reader checks it first.
+#[derive(Clone)]
+pub(crate) struct FrameLemma {
+    pub(crate) worker: usize,
+    pub(crate) frame: usize,
+    pub(crate) lemma: Arc<Dnf>,
+}
+
+#[derive(Default)]
+pub(crate) struct Exchange {
+    permanent: RwLock<Vec<Arc<Dnf>>>,
+    frame_lemmas: RwLock<Vec<FrameLemma>>,
+    cleared_steps: AtomicUsize,
+}
+
+impl Exchange {
+    /// Publishes lemmas over latches that hold initially, and are inductive together given the
+    /// property and the permanent lemmas published before. So every prefix that a reader can see
+    /// is inductive, and a proof that uses one permanent lemma includes the whole prefix.
+    pub(crate) fn publish_permanent(&self, lemmas: impl IntoIterator<Item = Dnf>) {
+        let batch: Vec<Arc<Dnf>> = lemmas.into_iter().map(Arc::new).collect();
+        self.permanent.write().extend(batch);
+    }
+
+    /// The permanent lemmas after the first `seen`.
+    pub(crate) fn permanent_since(&self, seen: usize) -> Vec<Arc<Dnf>> {
+        self.permanent.read()[seen..].to_vec()
+    }
+
+    pub(crate) fn publish_frame_lemmas(&self, lemmas: Vec<FrameLemma>) {
+        self.frame_lemmas.write().extend(lemmas);
+    }
+
+    pub(crate) fn frame_lemmas_since(&self, seen: usize) -> Vec<FrameLemma> {
+        self.frame_lemmas.read()[seen..].to_vec()
+    }
+
+    /// Announces that no path fails in steps `0..=step`.
+    pub(crate) fn clear_through(&self, step: usize) {
+        self.cleared_steps.fetch_max(step + 1, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_cleared(&self, step: usize) -> bool {
+        step < self.cleared_steps.load(Ordering::Relaxed)
+    }
+}

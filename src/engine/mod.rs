@@ -1,0 +1,44 @@
+//! The algorithms. Each takes a [`Task`] and returns a [`Finding`] about its system.
+
+mod bmc;
+mod exchange;
+mod kind;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use exchange::Exchange;
+
+use crate::control::{Control, Stopped};
+use crate::evidence::{Proof, Stimulus};
+use crate::options::{Engine, Options};
+use crate::system::System;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) options: &'a Options,
+    pub(crate) control: &'a Control,
+    /// Shared with the other workers on the same system.
+    pub(crate) exchange: &'a Exchange,
+    /// The worker's position in the portfolio.
+    pub(crate) worker: usize,
+    /// The run's seed, varied between workers of the same engine.
+    pub(crate) seed: u64,
+}
+
+pub(crate) enum Finding {
+    Safe(Proof),
+    Unsafe(Stimulus),
+    /// No property fails in steps `0..=max_depth`.
+    Bounded,
+    /// The engine cannot go on, for the reason given.
+    GaveUp(String),
+}
+
+pub(crate) fn run(engine: Engine, task: Task<'_>) -> Result<Finding, Stopped> {
+    match engine {
+        Engine::Bmc => bmc::run(task),
+        Engine::Kind => kind::run(task),
+        _ => Ok(Finding::GaveUp(format!("{engine} is not available"))),
+    }
+}

@@ -1,0 +1,55 @@
+use crate::testing::{check_with_evidence, options, random_circuit, shortest_failure};
+use crate::{Engine, Options, Reason, Verdict};
+
+#[test]
+fn bmc_finds_a_shortest_trace_within_its_depth_limit() {
+    let mut deep_failures = 0;
+    for seed in 0..600 {
+        let aig = random_circuit(seed);
+        let outcome = check_with_evidence(
+            &aig,
+            &Options {
+                max_depth: Some(5),
+                ..options(Engine::Bmc)
+            },
+        );
+        match (
+            shortest_failure(&aig).filter(|&step| step <= 5),
+            outcome.verdict,
+        ) {
+            (Some(step), Verdict::Unsafe(trace)) => {
+                assert_eq!(trace.inputs().len(), step + 1, "circuit {seed}");
+                deep_failures += usize::from(step > 2);
+            }
+            (None, Verdict::Unknown(Reason::Bounded(5))) => {}
+            other => panic!("circuit {seed}: {other:?}"),
+        }
+    }
+    assert!(deep_failures > 10, "{deep_failures}");
+}
+
+#[test]
+fn k_induction_is_right_and_its_witnesses_pass() {
+    let mut deep_proofs = 0;
+    for seed in 0..600 {
+        let aig = random_circuit(seed);
+        let outcome = check_with_evidence(
+            &aig,
+            &Options {
+                max_depth: Some(8),
+                exact: seed % 2 == 0,
+                ..options(Engine::Kind)
+            },
+        );
+        let failure = shortest_failure(&aig);
+        match outcome.verdict {
+            Verdict::Safe(_) => {
+                assert_eq!(failure, None, "circuit {seed}");
+                deep_proofs += usize::from(outcome.winner.unwrap().depth > 1);
+            }
+            Verdict::Unsafe(_) => assert!(failure.is_some(), "circuit {seed}"),
+            Verdict::Unknown(_) => assert!(failure.is_none_or(|step| step > 8), "circuit {seed}"),
+        }
+    }
+    assert!(deep_proofs > 10, "{deep_proofs}");
+}
