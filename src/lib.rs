@@ -11,6 +11,7 @@ mod format;
 mod generate;
 mod logic;
 mod model;
+mod monotone;
 mod options;
 mod outcome;
 mod portfolio;
