@@ -23,6 +23,7 @@ mod testing;
 
 pub use control::{Cancel, Stopped};
 pub use error::Error;
+pub use evidence::check::Certified;
 pub use evidence::{Certificate, Trace};
 pub use format::aiger::Encoding;
 pub use format::basis::Basis;

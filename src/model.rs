@@ -1,5 +1,6 @@
 //! A circuit as the user gave it, with its names.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -8,7 +9,8 @@ use crate::aig::Aig;
 use crate::error::{Error, Place};
 use crate::evidence::Trace;
 use crate::format::aiger::{self, Encoding, Numbering};
-use crate::format::source;
+use crate::format::{btor2, source};
+use crate::logic::Lit;
 
 /// The names that a file gives, by position within each section.
 #[derive(Clone, Default, Debug)]
@@ -23,6 +25,7 @@ pub(crate) struct Names {
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     Aiger(Numbering),
+    Btor2(btor2::Layout),
 }
 
 /// A sequential circuit with at least one safety property.
@@ -51,6 +54,9 @@ impl Model {
     /// Parses AIGER 1.9 or BTOR2, plain or compressed with gzip or xz. The content decides which.
     pub fn parse(bytes: &[u8]) -> Result<Model, Error> {
         let bytes = source::decode(bytes)?;
+        if btor2::is_btor2(&bytes) {
+            return btor2::read(&bytes);
+        }
         let file = aiger::read(&bytes)?;
         if file.aig.bads.is_empty() {
             let cause = "there is no property to check: no bad state and no output";
@@ -117,7 +123,49 @@ impl Model {
     }
 
     /// A trace of this model as an AIGER counterexample, or as a witness for a BTOR2 model.
+    ///
+    /// # Panics
+    ///
+    /// If the trace does not have this model's numbers of inputs and latches.
     pub fn format_trace(&self, trace: &Trace) -> String {
-        aiger::trace::write(trace)
+        assert!(self.fits(trace), "the trace belongs to another model");
+        match &self.origin {
+            Origin::Aiger(_) => aiger::trace::write(trace),
+            Origin::Btor2(layout) => btor2::witness::write(trace, layout),
+        }
+    }
+
+    pub(crate) fn fits(&self, trace: &Trace) -> bool {
+        trace.initial.len() == self.latch_count()
+            && trace
+                .inputs
+                .iter()
+                .all(|step| step.len() == self.input_count())
+    }
+
+    /// The circuit with only `property`, if one is given.
+    pub(crate) fn restricted_to(&self, property: Option<usize>) -> Result<Cow<'_, Aig>, Error> {
+        let mut aig = Cow::Borrowed(&self.aig);
+        if let Some(property) = property {
+            let bad = self.aig.bads.get(property);
+            aig.to_mut().bads = vec![*bad.ok_or_else(|| self.no_such_property(property))?];
+        }
+        Ok(aig)
+    }
+
+    /// The circuit's literal for one of the file's. A BTOR2 model has those of [`Model::to_aiger`].
+    pub(crate) fn file_literal(&self, code: usize) -> Option<Lit> {
+        match &self.origin {
+            Origin::Aiger(numbering) => numbering.translate(code),
+            Origin::Btor2(_) => Numbering::identity(self.aig.var_count() - 1).translate(code),
+        }
+    }
+
+    /// A latch's position and name, for a message.
+    pub(crate) fn describe_latch(&self, position: usize) -> String {
+        match self.names.latches.get(&position) {
+            Some(name) => format!("latch {position} ({})", name.escape_debug()),
+            None => format!("latch {position}"),
+        }
     }
 }

@@ -2,7 +2,10 @@
 
 pub(crate) mod aiger;
 pub(crate) mod basis;
+pub(crate) mod btor2;
+pub(crate) mod claim;
 pub(crate) mod source;
+mod vcd;
 
 /// The most variables that a circuit may have, as read or after bit-blasting.
-pub(crate) const MAX_VARIABLES: usize = 100_000_000;
+pub(crate) const MAX_VARIABLES: usize = if cfg!(fuzzing) { 100_000 } else { 100_000_000 };

@@ -13,6 +13,9 @@ use crate::error::Error;
 /// The most bytes that a file may hold, before and after decompression.
 const MAX_BYTES: u64 = if cfg!(fuzzing) { 1 << 20 } else { 4 << 30 };
 
+/// Bounds the dictionary that an xz header can ask for. `xz -9` needs 65 MiB.
+const XZ_MEMORY_KIB: u32 = 256 << 10;
+
 /// Gives the contents of `path`, or of standard input for `-`, to `parse`, and names the file in
 /// any error.
 pub(crate) fn read<T>(
@@ -75,9 +78,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
 fn decompress(bytes: &[u8], limit: u64) -> Result<Cow<'_, [u8]>, Error> {
     let (format, contents) = match bytes {
         [0x1f, 0x8b, ..] => ("gzip", read_at_most(MultiGzDecoder::new(bytes), limit)),
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-            ("xz", read_at_most(XzReader::new(bytes, true), limit))
-        }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => (
+            "xz",
+            read_at_most(XzReader::new_mem_limit(bytes, true, XZ_MEMORY_KIB), limit),
+        ),
         [b'B', b'Z', b'h', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] | [b'P', b'K', 3, 4, ..] => {
             return Err(Error::new(
                 "only gzip and xz compression are supported; unpack the file first",

@@ -2,10 +2,14 @@
 //! both produce wrong evidence and accept it.
 
 mod certificate;
+mod certify;
 mod formula;
+mod path;
 mod product;
 
-pub(crate) use certificate::{Obligation, check_certificate};
+pub(crate) use certificate::{Obligation, check_certificate, check_mapped};
+pub use certify::Certified;
+pub(crate) use product::{Mapping, positional_mapping};
 
 use crate::control::Stopped;
 

@@ -53,9 +53,7 @@ impl<'a> Cursor<'a> {
         section: &str,
     ) -> Result<[usize; N], Error> {
         let Some(line) = self.line() else {
-            return Err(self.error(format!(
-                "the file ends before the {section} that the header promises"
-            )));
+            return Err(self.error(format!("the file ends before the {section} are complete")));
         };
         let mut numbers = [0; N];
         let mut count = 0;

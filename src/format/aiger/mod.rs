@@ -8,10 +8,12 @@ mod header;
 mod numbering;
 mod read;
 pub(crate) mod trace;
+mod witness;
 mod write;
 
-pub(crate) use numbering::Numbering;
-pub(crate) use read::{AigerFile, has_header, read};
+pub(crate) use numbering::{Numbering, find_reset_cycle};
+pub(crate) use read::{has_header, read};
+pub(crate) use witness::Witness;
 pub(crate) use write::{write, write_named};
 
 /// The two forms of an AIGER file.

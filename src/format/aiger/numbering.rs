@@ -47,9 +47,9 @@ impl Numbering {
         Some(self.after_sorting(ranked.lit().negate_if(lit.is_negated())))
     }
 
-    /// Whether the first `count` definitions are of the variables `1..=count`, in order.
-    pub(crate) fn starts_consecutively(&self, count: usize) -> bool {
-        self.consecutive >= count
+    /// Whether the variables `1..=max_var` all keep their numbers.
+    pub(super) fn is_identity(&self, max_var: usize) -> bool {
+        self.consecutive == max_var && self.sorted_gates.is_empty()
     }
 
     fn after_sorting(&self, lit: Lit) -> Lit {

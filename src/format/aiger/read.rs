@@ -17,6 +17,7 @@ pub(crate) struct AigerFile<'a> {
     pub(crate) aig: Aig,
     pub(crate) names: Names,
     pub(crate) numbering: Numbering,
+    pub(super) is_numbered_like_binary: bool,
     /// Stands before the first line of the comments.
     pub(super) comments: Cursor<'a>,
 }
@@ -44,6 +45,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<AigerFile<'_>, Error> {
     Ok(AigerFile {
         aig,
         names,
+        is_numbered_like_binary: reader.numbering.is_identity(header.max_var),
         numbering: reader.numbering,
         comments: reader.cursor,
     })
