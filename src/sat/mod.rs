@@ -1,11 +1,13 @@
 //! Incremental SAT solving behind one trait.
 
 mod cadical;
+mod embedded;
 
 use std::ops::Not;
 
 pub(crate) use self::cadical::Cadical;
 use crate::control::Stopped;
+pub(crate) use embedded::Embedded;
 
 /// A solver's literal, distinct from a circuit's so that the compiler catches a mix-up.
 /// Every solver fixes variable 0 to false.
@@ -79,6 +81,14 @@ pub(crate) trait Solver {
     fn add_gate_clause(&mut self, _gate: SatLit, clause: &[SatLit]) {
         self.add_clause(clause);
     }
+
+    /// Adds a clause that [`Solver::compact`] may remove.
+    fn add_tagged_clause(&mut self, clause: &[SatLit], _tag: u32) {
+        self.add_clause(clause);
+    }
+
+    /// Invites the solver to tidy up, and to drop the tagged clauses that the others now imply.
+    fn compact(&mut self, _is_redundant: &dyn Fn(u32) -> bool) {}
 
     /// Whether the query is satisfiable, or `None` at its conflict limit.
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped>;

@@ -1,0 +1,236 @@
+//! A CDCL solver for very many easy queries about small parts of one circuit.
+//!
+//! The ideas are those of Su et al. (CAV'25): a query decides and propagates only within its own
+//! cone, decisions come from activity buckets, and one recycled activation variable serves every
+//! temporary clause. All state lives in flat vectors, so a copy of a template is a few `memcpy`s.
+
+mod analyze;
+mod arena;
+mod cone;
+mod order;
+mod propagate;
+mod reduce;
+mod search;
+#[cfg(test)]
+mod tests;
+mod watches;
+
+use super::{Query, SatLit, Solver};
+use crate::control::{Control, Counter, Footprint, Stopped};
+use analyze::Analysis;
+use arena::{Arena, ClauseRef, Kind};
+use cone::Cone;
+use order::Order;
+use watches::Watches;
+
+/// Guards the temporary clause. Whatever is learnt from that clause contains its negation.
+const ACTIVATION: SatLit = SatLit(2);
+
+/// The state of a literal. The low bit says that clauses containing it need no attention.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+enum Value {
+    False = 0,
+    True = 1,
+    Open = 2,
+    /// Both literals of a variable outside the cone, so that its clauses pass for satisfied.
+    Outside = 3,
+}
+
+#[derive(Clone, Copy)]
+struct Assignment {
+    level: u32,
+    reason: ClauseRef,
+}
+
+#[derive(Clone)]
+pub(crate) struct Embedded {
+    /// By literal.
+    values: Vec<Value>,
+    /// By variable.
+    assignments: Vec<Assignment>,
+    /// By variable: whether it was last false.
+    phases: Vec<bool>,
+    /// Assignments at level 0 leave it once they are propagated.
+    trail: Vec<SatLit>,
+    level_starts: Vec<usize>,
+    propagated: usize,
+    arena: Arena,
+    watches: Watches,
+    cone: Cone,
+    order: Order,
+    analysis: Analysis,
+    /// The current query's temporary clause and what was learnt from it.
+    temporary: Vec<ClauseRef>,
+    learnt_count: usize,
+    conflicts: u64,
+    /// Assignments made so far, the measure of work.
+    effort: u64,
+    inconsistent: bool,
+    scratch: Vec<SatLit>,
+    control: Control,
+    footprint: Footprint,
+}
+
+impl Embedded {
+    pub(crate) fn new(control: &Control) -> Embedded {
+        let mut solver = Embedded {
+            values: Vec::new(),
+            assignments: Vec::new(),
+            phases: Vec::new(),
+            trail: Vec::new(),
+            level_starts: Vec::new(),
+            propagated: 0,
+            arena: Arena::default(),
+            watches: Watches::default(),
+            cone: Cone::default(),
+            order: Order::new(),
+            analysis: Analysis::default(),
+            temporary: Vec::new(),
+            learnt_count: 0,
+            conflicts: 0,
+            effort: 0,
+            inconsistent: false,
+            scratch: Vec::new(),
+            control: control.clone(),
+            footprint: control.footprint(),
+        };
+        solver.new_var();
+        solver.new_var();
+        solver.add_clause(&[SatLit::TRUE]);
+        solver
+    }
+
+    /// Assignments made so far. Budgets count these, so that runs repeat.
+    pub(crate) fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    fn state(&self, lit: SatLit) -> Value {
+        self.values[lit.index()]
+    }
+
+    fn set_values(&mut self, lit: SatLit, own: Value, opposite: Value) {
+        self.values[lit.index()] = own;
+        self.values[(!lit).index()] = opposite;
+    }
+
+    /// Returns to level 0 and drops the last query's temporary clauses.
+    fn leave_query(&mut self) {
+        self.order.deactivate();
+        self.backtrack(0);
+        while let Some(clause) = self.temporary.pop() {
+            self.watches.detach(clause, self.arena.lits(clause));
+            self.arena.free(clause);
+        }
+        // No clause holds the positive literal, so nothing followed from a root assignment.
+        self.set_values(ACTIVATION, Value::Open, Value::Open);
+    }
+
+    /// Adds a clause at level 0, without its false and repeated literals.
+    fn insert(&mut self, clause: impl Iterator<Item = SatLit>, kind: Kind, tag: u32) {
+        let mut lits = std::mem::take(&mut self.scratch);
+        lits.clear();
+        lits.extend(clause.filter(|&lit| self.state(lit) != Value::False));
+        // Newest first: a gate is then watched, and its clauses are skipped when it is outside.
+        lits.sort_unstable_by(|a, b| b.cmp(a));
+        lits.dedup();
+        let is_satisfied = lits.iter().any(|&lit| self.state(lit) == Value::True)
+            || lits.windows(2).any(|pair| pair[0] == !pair[1]);
+        match lits[..] {
+            _ if is_satisfied => {}
+            [] => self.inconsistent = true,
+            [unit] => self.assign_at_root(unit),
+            _ => {
+                self.attach(&lits, kind, tag);
+            }
+        }
+        self.scratch = lits;
+    }
+
+    fn attach(&mut self, lits: &[SatLit], kind: Kind, tag: u32) -> ClauseRef {
+        let clause = self.arena.allocate(lits, kind, tag);
+        self.watches.attach(clause, lits);
+        self.register(clause, kind);
+        clause
+    }
+
+    fn register(&mut self, clause: ClauseRef, kind: Kind) {
+        match kind {
+            Kind::Learnt => self.learnt_count += 1,
+            Kind::TemporaryLearnt | Kind::Temporary => self.temporary.push(clause),
+            _ => {}
+        }
+    }
+
+    fn add_permanent(&mut self, clause: &[SatLit], kind: Kind, tag: u32) {
+        self.leave_query();
+        self.cone.include_permanently(clause, &mut self.values);
+        self.insert(clause.iter().copied(), kind, tag);
+    }
+}
+
+impl Solver for Embedded {
+    fn new_var(&mut self) -> SatLit {
+        self.values.extend([Value::Outside; 2]);
+        self.assignments.push(Assignment {
+            level: 0,
+            reason: ClauseRef::NONE,
+        });
+        self.phases.push(true);
+        self.watches.add_var();
+        self.cone.add_var();
+        self.order.add_var();
+        self.analysis.add_var();
+        SatLit::positive(self.phases.len() - 1)
+    }
+
+    fn add_clause(&mut self, clause: &[SatLit]) {
+        self.add_permanent(clause, Kind::Original, 0);
+    }
+
+    fn add_gate_clause(&mut self, gate: SatLit, clause: &[SatLit]) {
+        self.leave_query();
+        self.cone.add_operands(gate, clause);
+        self.insert(clause.iter().copied(), Kind::Original, 0);
+    }
+
+    fn add_tagged_clause(&mut self, clause: &[SatLit], tag: u32) {
+        self.add_permanent(clause, Kind::Tagged, tag);
+    }
+
+    fn compact(&mut self, is_redundant: &dyn Fn(u32) -> bool) {
+        self.leave_query();
+        self.collect_garbage(|kind, tag| kind == Kind::Tagged && is_redundant(tag));
+    }
+
+    fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
+        self.control.checkpoint()?;
+        self.control.add(Counter::SatCalls, 1);
+        self.leave_query();
+        self.analysis.clear_core();
+        self.reduce_if_due(0);
+        let clause = query.clause.unwrap_or_default();
+        self.cone.focus(query.assumptions, clause, &mut self.values);
+        if query.clause.is_some() {
+            self.insert(
+                clause.iter().copied().chain([!ACTIVATION]),
+                Kind::Temporary,
+                0,
+            );
+        }
+        self.search(query)
+    }
+
+    fn value(&self, lit: SatLit) -> Option<bool> {
+        match self.state(lit) {
+            Value::True => Some(true),
+            Value::False => Some(false),
+            Value::Open | Value::Outside => None,
+        }
+    }
+
+    fn failed(&self, assumption: SatLit) -> bool {
+        self.analysis.is_in_core(assumption)
+    }
+}

@@ -1,0 +1,71 @@
+//! Forgetting learnt clauses, and compacting the arena and the watch pool.
+
+use super::arena::Kind;
+use super::{Embedded, Value};
+use crate::sat::SatLit;
+
+/// Learnt clauses slow every later query, and few of them are needed again.
+const KEPT_LEARNT_CLAUSES: usize = 1000;
+const BYTES_PER_VAR: usize = 50;
+
+impl Embedded {
+    /// At level 0. A query that has had many conflicts may keep more.
+    pub(super) fn reduce_if_due(&mut self, query_conflicts: u64) {
+        // A collection visits the whole arena, so a large one waits for more garbage.
+        let limit =
+            KEPT_LEARNT_CLAUSES + self.values.len() / 32 + 30 * query_conflicts.isqrt() as usize;
+        if self.learnt_count + self.temporary.len() > 2 * limit {
+            let now = self.conflicts as u32;
+            let learnt = self
+                .arena
+                .clauses()
+                .filter(|&clause| self.arena.kind(clause).is_learnt());
+            let mut ages: Vec<u32> = learnt
+                .map(|clause| now.wrapping_sub(self.arena.tag(clause)))
+                .collect();
+            let oldest_kept = *ages.select_nth_unstable(limit).1;
+            self.collect_garbage(|kind, used| {
+                kind.is_learnt() && now.wrapping_sub(used) >= oldest_kept
+            });
+        } else if self.arena.is_mostly_freed() {
+            self.collect_garbage(|_, _| false);
+        }
+    }
+
+    /// At level 0. Also drops satisfied clauses and false literals.
+    pub(super) fn collect_garbage(&mut self, is_garbage: impl Fn(Kind, u32) -> bool) {
+        if self.inconsistent {
+            return;
+        }
+        let old = std::mem::take(&mut self.arena);
+        self.temporary.clear();
+        self.learnt_count = 0;
+        let mut lits: Vec<SatLit> = Vec::new();
+        for clause in old.clauses() {
+            let (kind, tag) = (old.kind(clause), old.tag(clause));
+            if is_garbage(kind, tag)
+                || old
+                    .lits(clause)
+                    .iter()
+                    .any(|&lit| self.state(lit) == Value::True)
+            {
+                continue;
+            }
+            // Level 0 is fully propagated, so at least two literals remain.
+            lits.clear();
+            lits.extend(
+                old.lits(clause)
+                    .iter()
+                    .filter(|&&lit| self.state(lit) != Value::False),
+            );
+            let moved = self.arena.allocate(&lits, kind, tag);
+            self.register(moved, kind);
+        }
+        self.watches.rebuild(&self.arena);
+        self.footprint.set(
+            4 * self.arena.word_count()
+                + 8 * self.watches.pool.len()
+                + BYTES_PER_VAR * self.phases.len(),
+        );
+    }
+}

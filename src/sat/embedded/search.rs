@@ -1,0 +1,77 @@
+//! The CDCL loop: assumptions, decisions, conflicts and restarts.
+
+use super::arena::ClauseRef;
+use super::{ACTIVATION, Embedded, Value};
+use crate::control::Stopped;
+use crate::sat::{Query, SatLit};
+
+const RESTART_UNIT: u64 = 100;
+
+impl Embedded {
+    pub(super) fn search(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
+        let first_conflict = self.conflicts;
+        let (mut restarts, mut next_restart) = (0, RESTART_UNIT);
+        while !self.inconsistent {
+            if let Some(conflict) = self.propagate::<false>() {
+                self.conflicts += 1;
+                self.learn_from(conflict);
+                self.control.checkpoint()?;
+                let spent = self.conflicts - first_conflict;
+                if query
+                    .conflict_limit
+                    .is_some_and(|limit| spent > u64::from(limit))
+                {
+                    return Ok(None);
+                }
+                if spent >= next_restart {
+                    restarts += 1;
+                    next_restart = spent + RESTART_UNIT * luby(restarts + 1);
+                    self.backtrack(0);
+                    self.reduce_if_due(spent);
+                }
+            } else if let Some(assumption) = assumption_at(&query, self.level()) {
+                match self.state(assumption) {
+                    Value::False => {
+                        self.collect_core(assumption);
+                        return Ok(Some(false));
+                    }
+                    Value::True => self.level_starts.push(self.trail.len()),
+                    Value::Open | Value::Outside => self.decide(assumption),
+                }
+            } else if let Some(var) = self.next_open_var() {
+                self.decide(SatLit::positive(var).negate_if(self.phases[var]));
+            } else {
+                return Ok(Some(true));
+            }
+        }
+        Ok(Some(false))
+    }
+
+    fn decide(&mut self, lit: SatLit) {
+        self.level_starts.push(self.trail.len());
+        self.assign(lit, ClauseRef::NONE);
+    }
+
+    fn next_open_var(&mut self) -> Option<usize> {
+        let is_open = |var: usize| self.values[2 * var] == Value::Open;
+        if !self.order.is_active() {
+            self.order.activate(self.cone.members(), is_open);
+        }
+        self.order.pop(is_open)
+    }
+}
+
+fn assumption_at(query: &Query<'_>, level: usize) -> Option<SatLit> {
+    match level.checked_sub(usize::from(query.clause.is_some())) {
+        None => Some(ACTIVATION),
+        Some(position) => query.assumptions.get(position).copied(),
+    }
+}
+
+/// The sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
+fn luby(mut position: u64) -> u64 {
+    while !(position + 1).is_power_of_two() {
+        position -= (1 << position.ilog2()) - 1;
+    }
+    position.div_ceil(2)
+}
