@@ -95,6 +95,7 @@ pub struct Outcome {
     pub winner: Option<EngineStatistics>,
     /// The statistics of every engine that ran.
     pub engines: Vec<EngineStatistics>,
+    pub(crate) simplification: Option<EngineStatistics>,
     /// What the user should know: a vacuous proof, or a worker that failed or was dropped.
     pub warnings: Vec<String>,
 }

@@ -26,6 +26,11 @@ impl Cancel {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// For a signal handler to set.
+    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0)
+    }
+
     /// Whether [`Cancel::cancel`] has been called.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)

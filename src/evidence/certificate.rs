@@ -2,6 +2,7 @@
 
 use super::{Argument, Proof};
 use crate::aig::{Aig, Builder, LitMap};
+use crate::format::aiger::{self, Encoding};
 use crate::logic::{Cdnf, Lit};
 
 /// Evidence that a model is safe: a witness circuit in the format of the competition.
@@ -16,6 +17,11 @@ pub struct Certificate {
 }
 
 impl Certificate {
+    /// The witness circuit as an AIGER file.
+    pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
+        aiger::write(&self.circuit, encoding)
+    }
+
     /// The number of lemmas that the engine found.
     pub fn lemma_count(&self) -> usize {
         self.lemmas.len()

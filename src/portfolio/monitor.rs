@@ -2,20 +2,21 @@
 
 use parking_lot::Mutex;
 
+use super::worker::{Job, View};
 use crate::control::{Control, Counter};
 use crate::outcome::{EngineStatistics, Outcome, Verdict};
 
 #[derive(Default)]
 pub(crate) struct Monitor {
-    workers: Mutex<Vec<(String, Control)>>,
+    workers: Mutex<Vec<(Job, Control)>>,
     warnings: Mutex<Vec<String>>,
 }
 
 impl Monitor {
-    /// Returns the worker's position in [`Monitor::statistics`].
-    pub(super) fn register(&self, name: &str, control: &Control) -> usize {
+    /// Returns the worker's position.
+    pub(super) fn register(&self, job: Job, control: &Control) -> usize {
         let mut workers = self.workers.lock();
-        workers.push((name.to_owned(), control.clone()));
+        workers.push((job, control.clone()));
         workers.len() - 1
     }
 
@@ -23,32 +24,44 @@ impl Monitor {
         self.warnings.lock().push(warning);
     }
 
-    pub(crate) fn statistics(&self) -> Vec<EngineStatistics> {
-        let describe = |(name, control): &(String, Control)| {
-            let counters = control.counters();
-            EngineStatistics {
-                engine: name.clone(),
-                depth: counters.get(Counter::Depth),
-                iterations: counters.get(Counter::Iterations),
-                terms: counters.get(Counter::Terms),
-                multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
-                sat_calls: counters.get(Counter::SatCalls),
-                lemmas: counters.get(Counter::Lemmas),
-                core_seconds: control.time_on_core().as_secs_f64(),
-                notes: counters.notes(),
-            }
-        };
-        self.workers.lock().iter().map(describe).collect()
+    fn statistics(&self, wanted: impl Fn(Job) -> bool) -> Vec<EngineStatistics> {
+        self.workers
+            .lock()
+            .iter()
+            .filter(|(job, _)| wanted(*job))
+            .map(describe)
+            .collect()
+    }
+
+    pub(crate) fn engines(&self) -> Vec<EngineStatistics> {
+        self.statistics(|job| matches!(job, Job::Search(..)))
     }
 
     pub(crate) fn outcome(&self, verdict: Verdict, winner: Option<usize>) -> Outcome {
-        let engines = self.statistics();
-        let winner = winner.map(|position| engines[position].clone());
+        let winner = winner.map(|position| describe(&self.workers.lock()[position]));
         Outcome {
             verdict,
             winner,
-            engines,
+            engines: self.engines(),
+            simplification: self
+                .statistics(|job| matches!(job, Job::Prepare(View::Simplified)))
+                .pop(),
             warnings: self.warnings.lock().clone(),
         }
+    }
+}
+
+fn describe((job, control): &(Job, Control)) -> EngineStatistics {
+    let counters = control.counters();
+    EngineStatistics {
+        engine: job.name(),
+        depth: counters.get(Counter::Depth),
+        iterations: counters.get(Counter::Iterations),
+        terms: counters.get(Counter::Terms),
+        multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
+        sat_calls: counters.get(Counter::SatCalls),
+        lemmas: counters.get(Counter::Lemmas),
+        core_seconds: control.time_on_core().as_secs_f64(),
+        notes: counters.notes(),
     }
 }

@@ -97,13 +97,13 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
     }
 
     fn start(&mut self, job: Job) {
-        let (name, weight) = match job {
-            Job::Prepare(View::Simplified) => ("simplify".to_owned(), 1.0),
-            Job::Prepare(_) => ("prepare".to_owned(), 1.0),
-            Job::Search(_, worker) => (worker.engine.to_string(), worker.weight),
+        let name = job.name();
+        let weight = match job {
+            Job::Prepare(_) => 1.0,
+            Job::Search(_, worker) => worker.weight,
         };
         let control = Control::scheduled(&self.scheduler, weight);
-        let position = self.monitor.register(&name, &control);
+        let position = self.monitor.register(job, &control);
         let (work, sender, own_control) = (self.work, self.sender.clone(), control.clone());
         let thread = self
             .scope

@@ -30,6 +30,15 @@ pub(super) enum Job {
     Search(View, Worker),
 }
 
+impl Job {
+    pub(super) fn name(self) -> String {
+        match self {
+            Job::Prepare(_) => "simplify".to_owned(),
+            Job::Search(_, worker) => worker.engine.to_string(),
+        }
+    }
+}
+
 pub(super) enum Report {
     Prepared(View),
     Verdict(Verdict),

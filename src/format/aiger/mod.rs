@@ -24,3 +24,17 @@ pub enum Encoding {
     /// Compact, by convention in a file named `.aig`.
     Binary,
 }
+
+impl Encoding {
+    /// By the convention: ASCII for `.aag`, and binary for any other name.
+    pub(crate) fn for_path(path: &std::path::Path) -> Encoding {
+        if path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("aag"))
+        {
+            Encoding::Ascii
+        } else {
+            Encoding::Binary
+        }
+    }
+}
