@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::certify;
+use super::{bench, certify};
 use crate::options::{Engine, Options, Technique};
 
 const EXAMPLES: &str = "\
@@ -39,6 +39,8 @@ pub(super) struct Cli {
 pub(super) enum Command {
     /// Recheck a trace or a certificate, from any tool
     Certify(certify::Arguments),
+    /// Run a suite of models under limits, certify each answer, and compare checkers
+    Bench(bench::Arguments),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete for

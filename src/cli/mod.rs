@@ -1,6 +1,7 @@
 //! The command line: the only code that prints or exits.
 
 mod arguments;
+mod bench;
 mod certify;
 mod check;
 mod output;
@@ -18,6 +19,7 @@ pub fn run() -> ExitCode {
     let result = match cli.command {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
+        Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
         Some(Command::Man) => print_manual(),
     };
