@@ -71,3 +71,35 @@ fn parse_cube(line: &[u8], aig: &Aig) -> Result<Cube, String> {
         .filter_map(|(var, value)| Some(var.equals(value?)))
         .collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<Vec<Vec<u32>>, String> {
+        let model = Model::parse(b"aag 4 1 3 0 0 1\n2\n4 2\n6 2\n8 2\n8\n").unwrap();
+        let basis = Basis::parse(text.as_bytes(), &model).map_err(|error| error.to_string())?;
+        let codes = |cube: &Cube| cube.iter().map(|lit| lit.code()).collect();
+        Ok(basis.cubes().iter().map(codes).collect())
+    }
+
+    #[test]
+    fn cubes_are_over_the_latches_in_file_order() {
+        let text = "\u{feff}# two cubes\r\n1-0 \r\n\r\n- - - # true";
+        assert_eq!(parse(text), Ok(vec![vec![4, 9], vec![]]));
+    }
+
+    #[test]
+    fn a_bad_line_gets_its_number() {
+        assert_eq!(
+            parse("111\n\n1x1\n").unwrap_err(),
+            "line 3: expected 0, 1 or -, found 'x'"
+        );
+        assert!(
+            parse("111\n11\n")
+                .unwrap_err()
+                .starts_with("line 2: expected one value per latch, 3")
+        );
+        assert_eq!(parse("\n").unwrap_err(), "the basis has no cube");
+    }
+}

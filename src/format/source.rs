@@ -166,3 +166,97 @@ pub(crate) fn quoted(bytes: &[u8]) -> String {
     let shown = name(&bytes[..bytes.len().min(SHOWN)]);
     format!("`{}{ellipsis}`", shown.escape_debug())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::{Compression, write::GzEncoder};
+
+    use super::*;
+    use crate::{Encoding, Model};
+
+    const AIGER: &str = "aag 3 1 1 0 1 1\n2\n4 2\n6\n6 4 3\ni0 größe\n";
+    const BTOR2: &str = "; née\n1 sort bitvec 1\n2 input 1 größe\n3 bad 2\n";
+    /// `xz` of `aag 0 0 0 0 0 1`, `1`.
+    const XZ: &[u8] = include_bytes!("../../tests/data/constant-true.aag.xz");
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    fn variants(text: &str) -> Vec<Vec<u8>> {
+        let marked = format!("\u{feff}{text}");
+        let mut variants: Vec<Vec<u8>> = vec![
+            text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
+            text.replace('\n', " \t\n").into(),
+            format!("\n{text}\n \n").into(),
+            text.trim_end().into(),
+            text.chars().map(|character| character as u8).collect(),
+            gzip(marked.as_bytes()),
+            [gzip(&text.as_bytes()[..9]), gzip(&text.as_bytes()[9..])].concat(),
+        ];
+        for text in [text, &marked] {
+            variants.push(text.into());
+            variants.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            variants.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+            variants.push(
+                text.chars()
+                    .flat_map(|unit| u32::from(unit).to_le_bytes())
+                    .collect(),
+            );
+        }
+        variants
+    }
+
+    #[test]
+    fn every_way_to_save_a_file_gives_the_same_model() {
+        for text in [AIGER, BTOR2] {
+            let expected = Model::parse(text.as_bytes()).unwrap();
+            assert_eq!(expected.names.inputs[&0], "größe");
+            for variant in variants(text) {
+                let model = Model::parse(&variant).unwrap();
+                assert_eq!(
+                    model.to_aiger(Encoding::Ascii),
+                    expected.to_aiger(Encoding::Ascii)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn binary_gates_are_not_taken_for_text() {
+        let binary = b"aig 7 6 0 0 1 1\n14\n\r\x00";
+        assert_eq!(decode(&gzip(binary)).unwrap(), &binary[..]);
+    }
+
+    #[test]
+    fn the_limit_applies_after_decompression() {
+        assert_eq!(decompress(XZ, 18).unwrap(), &b"aag 0 0 0 0 0 1\n1\n"[..]);
+        let bomb = gzip(&[b' '; 100_000]);
+        for (bytes, limit) in [(XZ, 17), (&bomb, 99_999)] {
+            let error = decompress(bytes, limit).unwrap_err().to_string();
+            assert!(error.contains("more than the limit"), "{error}");
+        }
+    }
+
+    #[test]
+    fn damage_is_reported() {
+        let packed = gzip(AIGER.as_bytes());
+        for (bytes, message) in [
+            (
+                &packed[..packed.len() - 1],
+                "cannot decompress the gzip file",
+            ),
+            (&XZ[..XZ.len() - 1], "cannot decompress the xz file"),
+            (b"\xff\xfea\0a", "UTF-16"),
+            (b"BZh91AY", "unpack the file first"),
+        ] {
+            let error = decode(bytes).unwrap_err().to_string();
+            assert!(error.contains(message), "{error}");
+        }
+    }
+}

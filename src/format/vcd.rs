@@ -164,3 +164,100 @@ fn identifier(name: &str) -> String {
         })
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use vcd::{Command, Parser, ScopeItem};
+
+    use super::*;
+
+    /// Each input wire, as the `vcd` crate reads it back, with the values that it takes.
+    fn waveform(names: &[&str], steps: &[&str]) -> Vec<String> {
+        let mut text = format!("aig {0} {0} 0 0 0 1\n1\n", names.len());
+        for (position, name) in names.iter().enumerate() {
+            text += &format!("i{position} {name}\n");
+        }
+        let bits = |step: &&str| step.bytes().map(|digit| digit == b'1').collect();
+        let trace = Trace {
+            property: 0,
+            initial: Vec::new(),
+            inputs: steps.iter().map(bits).collect(),
+        };
+        let mut out = Vec::new();
+        Model::parse(text.as_bytes())
+            .unwrap()
+            .write_vcd(&trace, &mut out)
+            .unwrap();
+
+        let mut parser = Parser::new(&out[..]);
+        let header = parser.parse_header().unwrap();
+        let commands: Vec<Command> = parser.map(Result::unwrap).collect();
+        assert_eq!(
+            commands.last(),
+            Some(&Command::Timestamp(steps.len() as u64))
+        );
+        let describe = |item: &ScopeItem| {
+            let ScopeItem::Var(var) = item else {
+                panic!("{item:?} is no wire")
+            };
+            let values = commands.iter().filter_map(|command| match command {
+                Command::ChangeScalar(id, value) if *id == var.code => Some(format!(" {value}")),
+                Command::ChangeVector(id, value) if *id == var.code => Some(format!(" {value}")),
+                _ => None,
+            });
+            let index = var.index.map(|index| index.to_string()).unwrap_or_default();
+            format!("{}{index}{}", var.reference, values.collect::<String>())
+        };
+        header
+            .find_scope(&["model", "inputs"])
+            .unwrap()
+            .items
+            .iter()
+            .map(describe)
+            .collect()
+    }
+
+    #[test]
+    fn bits_are_joined_into_buses() {
+        let names = [
+            "x[1]", "go", "x[0]", "x[2]", "x[7]", "m[3][0]", "m[3][1]", "",
+        ];
+        assert_eq!(
+            waveform(&names, &["10000100", "01110101"]),
+            [
+                "go 0 1",
+                "m(3)[1:0] 01",
+                "x[2:0] 010 101",
+                "x[7] 0",
+                "i7 0 1"
+            ]
+        );
+    }
+
+    #[test]
+    fn odd_and_repeated_names_keep_their_own_wires() {
+        let names = [
+            "$end",
+            "a b",
+            "a_b",
+            "x[0]",
+            "x[0]",
+            "[1]",
+            "é[2147483647]",
+            "é[-2147483648]",
+        ];
+        assert_eq!(
+            waveform(&names, &["10101010"]),
+            [
+                "_end 1",
+                "(1) 0",
+                "a_b 0",
+                "a_b_3 1",
+                "x[0] 0",
+                "x_5[0] 1",
+                "_[-2147483648] 0",
+                "_[2147483647] 1"
+            ]
+        );
+    }
+}

@@ -6,6 +6,8 @@ mod certify;
 mod formula;
 mod path;
 mod product;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use certificate::{Obligation, check_certificate, check_mapped};
 pub use certify::Certified;

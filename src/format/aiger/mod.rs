@@ -7,6 +7,8 @@ mod cursor;
 mod header;
 mod numbering;
 mod read;
+#[cfg(test)]
+mod tests;
 pub(crate) mod trace;
 mod witness;
 mod write;
