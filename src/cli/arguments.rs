@@ -41,6 +41,8 @@ pub(super) enum Command {
     Certify(certify::Arguments),
     /// Run a suite of models under limits, certify each answer, and compare checkers
     Bench(bench::Arguments),
+    /// Say whether an invariant meets the fence condition, forwards and backwards
+    Fence(super::fence::Arguments),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete for
@@ -142,7 +144,7 @@ impl CheckArguments {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text
         .parse::<f64>()
         .ok()

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod certify;
 mod check;
+mod fence;
 mod output;
 
 use std::process::ExitCode;
@@ -20,6 +21,7 @@ pub fn run() -> ExitCode {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
+        Some(Command::Fence(arguments)) => fence::run(arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
         Some(Command::Man) => print_manual(),
     };

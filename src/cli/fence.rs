@@ -1,0 +1,112 @@
+//! `picket fence MODEL INVARIANT --depth S`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::arguments::seconds;
+use super::output;
+use crate::control::{Cancel, Control};
+use crate::error::Error;
+use crate::fence::{Boundary, Gap, Invariant};
+use crate::format::source;
+use crate::model::Model;
+
+const UNKNOWN: u8 = 30;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// An AIGER or BTOR2 file
+    model: PathBuf,
+    /// A certificate of the model that has no latches of its own
+    invariant: PathBuf,
+    /// The number of steps within which the boundary must be in reach
+    #[arg(long, value_name = "S")]
+    depth: usize,
+    /// The certificate is about this property alone, given by number or name
+    #[arg(long, value_name = "N|NAME")]
+    property: Option<String>,
+    /// Wall-clock limit, after which an open direction is unknown
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+type Answer = Result<Option<Gap>, Error>;
+
+pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
+    let cancel = Cancel::new();
+    if let Some(timeout) = arguments.timeout {
+        let cancel = cancel.clone();
+        thread::spawn(move || {
+            thread::sleep(timeout);
+            cancel.cancel();
+        });
+    }
+    let model = Model::read(&arguments.model)?;
+    let property = arguments
+        .property
+        .as_deref()
+        .map(|text| model.find_property(text));
+    let property = property.transpose();
+    let property =
+        property.map_err(|error| error.in_file(source::display_name(&arguments.model)))?;
+    let invariant = source::read(&arguments.invariant, |bytes| {
+        Invariant::parse(bytes, &model, property, &Control::standalone(&cancel))
+    });
+    // From here on a signal would lose a direction that is already decided.
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
+    }
+    let search = |boundary| -> Answer {
+        let invariant = invariant.as_ref().map_err(Error::clone)?;
+        invariant.find_gap(boundary, arguments.depth, &Control::standalone(&cancel))
+    };
+    thread::scope(|scope| {
+        // Either direction can take far longer than the other.
+        let backwards = scope.spawn(|| search(Boundary::Outer));
+        let report = |boundary, answer| report(&model, arguments.depth, boundary, answer, &cancel);
+        let forwards = report(Boundary::Inner, search(Boundary::Inner));
+        let forwards = forwards.inspect_err(|_| cancel.cancel())?;
+        let backwards = backwards
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let decided = report(Boundary::Outer, backwards)? && forwards;
+        Ok(ExitCode::from(if decided { 0 } else { UNKNOWN }))
+    })
+}
+
+/// Prints one direction's line, and says whether it was decided.
+fn report(
+    model: &Model,
+    depth: usize,
+    boundary: Boundary,
+    answer: Answer,
+    cancel: &Cancel,
+) -> Result<bool, Error> {
+    let (direction, side, fault) = match boundary {
+        Boundary::Inner => ("forwards", "inside", "is not reachable"),
+        Boundary::Outer => ("backwards", "outside", "reaches no bad state"),
+    };
+    match answer {
+        Ok(None) => output::print(format!("{direction} fenced\n"))?,
+        Ok(Some(Gap { state, latch })) => {
+            let state: String = state
+                .iter()
+                .map(|&bit| if bit { '1' } else { '0' })
+                .collect();
+            output::print(format!("{direction} unfenced {state} {latch}\n"))?;
+            output::tell(format_args!(
+                "this state is {side} the invariant until {} flips, and {fault} by step {depth}",
+                model.describe_latch(latch)
+            ));
+        }
+        Err(_) if cancel.is_cancelled() => {
+            return output::print(format!("{direction} unknown\n")).map(|()| false);
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(true)
+}
