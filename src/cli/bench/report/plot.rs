@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use plotters::coord::Shift;
+use plotters::coord::combinators::WithKeyPoints;
 use plotters::prelude::*;
 
 use super::html::escape;
@@ -82,6 +83,15 @@ fn time_range(scoreboard: &Scoreboard) -> Range<f64> {
     10_f64.powf(start.log10().floor())..limit
 }
 
+/// A logarithmic axis over `extent`, marked at the powers of ten in `times` and at its end.
+fn time_axis(extent: Range<f64>, times: &Range<f64>) -> WithKeyPoints<LogCoord<f64>> {
+    let powers = std::iter::successors(Some(times.start), |power| Some(power * 10.0));
+    let marks = powers
+        .take_while(|power| power * 2.0 < times.end)
+        .chain([times.end]);
+    extent.log_scale().with_key_points(marks.collect())
+}
+
 fn time_label(seconds: &f64) -> String {
     format!("{}", (seconds * 1e6).round() / 1e6)
 }
@@ -97,7 +107,7 @@ fn draw_cactus(canvas: &Canvas, scoreboard: &Scoreboard) -> Drawn<()> {
         .margin(16)
         .x_label_area_size(44)
         .y_label_area_size(60)
-        .build_cartesian_2d(0..most + 1 + most / 40, times.clone().log_scale())?;
+        .build_cartesian_2d(0..most + 1 + most / 40, time_axis(times.clone(), &times))?;
     chart
         .configure_mesh()
         .x_desc(format!(
@@ -146,7 +156,10 @@ fn draw_scatter(
         .margin(12)
         .x_label_area_size(52)
         .y_label_area_size(56)
-        .build_cartesian_2d((low..high).log_scale(), (low..high).log_scale())?;
+        .build_cartesian_2d(
+            time_axis(low..high, &(start..limit)),
+            time_axis(low..high, &(start..limit)),
+        )?;
     let margins = [[(limit, low), (high, limit)], [(low, limit), (high, high)]];
     chart.draw_series(margins.map(|corners| Rectangle::new(corners, GRID.mix(0.6).filled())))?;
     chart
