@@ -103,7 +103,7 @@ impl Desk {
         );
         let runner = self
             .command(STUCK_RUN)
-            .stderr(Stdio::null())
+            .stderr(Stdio::piped())
             .spawn()
             .unwrap();
         wait_until(|| self.path("ids").exists() && self.read("results.jsonl").contains("claimed"));
@@ -265,7 +265,7 @@ fn a_killed_run_leaves_nothing_behind_and_resumes() {
 #[test]
 fn a_terminated_run_cleans_up_before_it_exits() {
     let desk = Desk::new();
-    let mut runner = desk.get_stuck();
+    let runner = desk.get_stuck();
     let kill = format!("kill -TERM {}", runner.id());
     assert!(
         Command::new("sh")
@@ -274,7 +274,9 @@ fn a_terminated_run_cleans_up_before_it_exits() {
             .unwrap()
             .success()
     );
-    assert_eq!(runner.wait().unwrap().code(), Some(30));
+    let output = runner.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(30));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("after 1 of 2 runs"));
     assert!(desk.is_clean());
     assert!(
         desk.bench("report results.jsonl", 0)

@@ -88,9 +88,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     }
     let bar = progress_bar(done, total);
     let finished = work_through(&pending, arguments.jobs.get(), &mut store, &bar);
+    let done = bar.position();
     bar.finish_and_clear();
     if !finished? {
-        let done = bar.position();
         output::tell(format_args!(
             "interrupted after {done} of {total} runs; the same command goes on from here"
         ));
