@@ -31,8 +31,8 @@ sed 's/arbiter\.v/wire.v/; s/-top arbiter/-top wire_only/' arbiter.sby >wire.sby
 # The FIFO first fails in its third step.
 sed 's/^aigsmt z3/&\ndepth 2/' fifo.sby >fifo-depth-2.sby
 sed 's/^aigsmt z3/&\ndepth 3/' fifo.sby >fifo-depth-3.sby
-sed 's/^aiger rIC3/& --timeout 0.2/; s/^aigsmt z3/&\ndepth 1000000/' arbiter.sby >hurried.sby
-sed 's/^aiger rIC3/& -e bmc --max-depth 1/' fifo.sby >shallow.sby
+
+sed 's/^aiger rIC3/& --timeout 0.000001/; s/^aigsmt z3/&\ndepth 1000000/' arbiter.sby >hurried.sby
 
 passed=0
 failed=0
@@ -68,7 +68,8 @@ for engine in picket older; do
     expect PASS fifo-depth-2 bmc "$engine"
     expect FAIL fifo-depth-3 bmc "$engine"
 done
-expect UNKNOWN shallow prove
+# Giving up is never a pass.
+expect UNKNOWN hurried prove
 expect NO-ANSWER hurried bmc
 
 echo "symbiyosys: $passed passed, $failed failed"
