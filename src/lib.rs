@@ -1,5 +1,15 @@
 //! Picket is a hardware safety model checker.
 
+#[allow(unused_macros)]
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var($name).map_or($default, |text| text.parse().unwrap())
+        });
+        *VALUE
+    }};
+}
+
 mod aig;
 #[doc(hidden)]
 pub mod cli;

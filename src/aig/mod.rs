@@ -4,7 +4,7 @@ mod builder;
 mod simulate;
 
 pub(crate) use builder::{Builder, LitMap};
-pub(crate) use simulate::Simulator;
+pub(crate) use simulate::{Simulator, ternary_and};
 
 use crate::logic::{Lit, Var};
 

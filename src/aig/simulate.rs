@@ -99,3 +99,11 @@ impl<'a> Simulator<'a> {
             .fold(u64::MAX, |runs, &lit| runs & self.word(lit))
     }
 }
+
+/// Conjunction in three-valued logic, where `None` is an unknown value.
+pub(crate) fn ternary_and(a: Option<bool>, b: Option<bool>) -> Option<bool> {
+    match (a, b) {
+        (Some(false), _) | (_, Some(false)) => Some(false),
+        _ => a.and(b),
+    }
+}

@@ -23,9 +23,19 @@ pub(crate) struct Exchange {
     permanent: RwLock<Vec<Arc<Dnf>>>,
     frame_lemmas: RwLock<Vec<FrameLemma>>,
     cleared_steps: AtomicUsize,
+    workers: AtomicUsize,
 }
 
 impl Exchange {
+    pub(crate) fn join(&self) {
+        self.workers.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Whether a second worker has joined, so that publishing is worth its cost.
+    pub(crate) fn has_readers(&self) -> bool {
+        self.workers.load(Ordering::Relaxed) > 1
+    }
+
     /// Publishes lemmas over latches that hold initially, and are inductive together given the
     /// property and the permanent lemmas published before. So every prefix that a reader can see
     /// is inductive, and a proof that uses one permanent lemma includes the whole prefix.

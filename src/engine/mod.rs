@@ -2,6 +2,7 @@
 
 mod bmc;
 mod exchange;
+pub(crate) mod ic3;
 mod kind;
 #[cfg(test)]
 mod tests;
@@ -11,6 +12,7 @@ pub(crate) use exchange::Exchange;
 use crate::control::{Control, Stopped};
 use crate::evidence::{Proof, Stimulus};
 use crate::options::{Engine, Options};
+use crate::sat::Embedded;
 use crate::system::System;
 
 #[derive(Clone, Copy)]
@@ -37,6 +39,9 @@ pub(crate) enum Finding {
 
 pub(crate) fn run(engine: Engine, task: Task<'_>) -> Result<Finding, Stopped> {
     match engine {
+        Engine::Ic3 | Engine::Ic3Signals | Engine::Ic3Local | Engine::Ic3Monotone => {
+            ic3::run(task, engine, Embedded::new(task.control))
+        }
         Engine::Bmc => bmc::run(task),
         Engine::Kind => kind::run(task),
         _ => Ok(Finding::GaveUp(format!("{engine} is not available"))),

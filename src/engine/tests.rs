@@ -1,4 +1,6 @@
-use crate::testing::{check_with_evidence, options, random_circuit, shortest_failure};
+use crate::testing::{
+    assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
+};
 use crate::{Engine, Options, Reason, Verdict};
 
 #[test]
@@ -52,4 +54,23 @@ fn k_induction_is_right_and_its_witnesses_pass() {
         }
     }
     assert!(deep_proofs > 10, "{deep_proofs}");
+}
+
+#[test]
+fn every_ic3_variant_agrees_with_explicit_search() {
+    for engine in [
+        Engine::Ic3,
+        Engine::Ic3Signals,
+        Engine::Ic3Local,
+        Engine::Ic3Monotone,
+    ] {
+        assert_agrees_with_search(
+            0..500,
+            &Options {
+                exact: true,
+                ..options(engine)
+            },
+        );
+        assert_agrees_with_search(500..700, &options(engine));
+    }
 }

@@ -114,6 +114,7 @@ impl Shared<'_> {
             worker: position,
             seed: self.options.seed.wrapping_add(worker.copy),
         };
+        task.exchange.join();
         let finding = engine::run(worker.engine, task)?;
         if matches!(finding, Finding::Safe(_) | Finding::Bounded) && problem.is_vacuous(control)? {
             self.monitor

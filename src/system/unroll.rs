@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::System;
-use crate::aig::Node;
+use crate::aig::{Node, ternary_and};
 use crate::evidence::Stimulus;
 use crate::logic::{Dnf, Lit, Var};
 use crate::sat::{SatLit, Solver};
@@ -145,11 +145,8 @@ impl<'a, S: Solver> Unroller<'a, S> {
             step[var.index()] = value.map_or(SatLit::UNDEFINED, SatLit::constant);
         }
         for (var, operands) in aig.each_gate() {
-            step[var.index()] = match operands.map(|lit| constant(&step, lit)) {
-                [Some(false), _] | [_, Some(false)] => SatLit::FALSE,
-                [Some(true), Some(true)] => SatLit::TRUE,
-                _ => SatLit::UNDEFINED,
-            };
+            let [a, b] = operands.map(|lit| constant(&step, lit));
+            step[var.index()] = ternary_and(a, b).map_or(SatLit::UNDEFINED, SatLit::constant);
         }
         self.steps.push(step);
     }

@@ -1,0 +1,237 @@
+//! The frames: each lemma is listed once, under the last frame that it is known to hold in, and is
+//! a clause in the solvers of that frame and all earlier ones.
+
+use super::signals::Signals;
+use crate::logic::is_sorted_subset;
+use crate::sat::{SatLit, Solver};
+
+/// The frame of the lemmas that hold in every reachable state.
+pub(super) const FOREVER: usize = usize::MAX;
+
+pub(super) type LemmaId = u32;
+
+/// Has a bit for each literal of a cube, so that most subset tests take one instruction.
+type Signature = u128;
+
+fn signature(cube: &[SatLit]) -> Signature {
+    cube.iter().fold(0, |bits, lit| {
+        bits | 1 << (lit.index() % Signature::BITS as usize)
+    })
+}
+
+struct Frame<S> {
+    solver: S,
+    lemmas: Vec<LemmaId>,
+    /// In step with `lemmas`.
+    signatures: Vec<Signature>,
+    /// Every lemma that the solver was given, in order.
+    history: Vec<LemmaId>,
+    /// How many of the solver's clauses have been subsumed since it was last compacted.
+    garbage: usize,
+}
+
+impl<S> Frame<S> {
+    fn new(solver: S) -> Frame<S> {
+        Frame {
+            solver,
+            lemmas: Vec::new(),
+            signatures: Vec::new(),
+            history: Vec::new(),
+            garbage: 0,
+        }
+    }
+
+    fn unlist(&mut self, position: usize) -> LemmaId {
+        self.signatures.swap_remove(position);
+        self.lemmas.swap_remove(position)
+    }
+}
+
+struct Lemma {
+    /// Emptied once the lemma is subsumed.
+    cube: Box<[SatLit]>,
+    frame: Option<usize>,
+}
+
+pub(super) struct Frames<S> {
+    /// Frame 0 is Init and has no lemmas. The permanent frame comes after the last.
+    frames: Vec<Frame<S>>,
+    lemmas: Vec<Lemma>,
+    /// A compaction visits the whole circuit, so a larger one waits for more garbage.
+    garbage_allowance: usize,
+}
+
+impl<S: Solver + Clone> Frames<S> {
+    pub(super) fn new(template: S, signals: &Signals) -> Frames<S> {
+        let mut initial = template.clone();
+        signals.init().for_each(|lit| initial.add_clause(&[lit]));
+        let garbage_allowance = 100 + signals.bad.var().max(signals.var_bound()) / 16;
+        Frames {
+            frames: vec![Frame::new(initial), Frame::new(template)],
+            lemmas: Vec::new(),
+            garbage_allowance,
+        }
+    }
+
+    pub(super) fn last(&self) -> usize {
+        self.frames.len() - 2
+    }
+
+    fn slot(&self, frame: usize) -> usize {
+        frame.min(self.frames.len() - 1)
+    }
+
+    pub(super) fn open_next(&mut self) {
+        let solver = self.frames[self.slot(FOREVER)].solver.clone();
+        self.frames.insert(self.last() + 1, Frame::new(solver));
+    }
+
+    pub(super) fn solver(&mut self, frame: usize) -> &mut S {
+        let slot = self.slot(frame);
+        &mut self.frames[slot].solver
+    }
+
+    pub(super) fn solvers(&mut self) -> impl Iterator<Item = &mut S> {
+        self.frames.iter_mut().map(|frame| &mut frame.solver)
+    }
+
+    pub(super) fn constrain(&mut self, constraint: SatLit) {
+        self.solvers()
+            .for_each(|solver| solver.add_clause(&[constraint]));
+    }
+
+    pub(super) fn lemma_count(&self) -> usize {
+        self.frames.iter().map(|frame| frame.lemmas.len()).sum()
+    }
+
+    pub(super) fn lemmas_in(&self, frame: usize) -> &[LemmaId] {
+        &self.frames[self.slot(frame)].lemmas
+    }
+
+    pub(super) fn lemmas_after(&self, frame: usize) -> impl Iterator<Item = &[SatLit]> {
+        self.frames[frame + 1..]
+            .iter()
+            .flat_map(|frame| &frame.lemmas)
+            .map(|&lemma| self.cube(lemma))
+    }
+
+    pub(super) fn history(&self, frame: usize) -> &[LemmaId] {
+        &self.frames[self.slot(frame)].history
+    }
+
+    pub(super) fn cube(&self, lemma: LemmaId) -> &[SatLit] {
+        &self.lemmas[lemma as usize].cube
+    }
+
+    /// `None` once the lemma is subsumed.
+    pub(super) fn frame_of(&self, lemma: LemmaId) -> Option<usize> {
+        self.lemmas[lemma as usize].frame
+    }
+
+    fn find_subsuming(&self, slot: usize, cube: &[SatLit], bits: Signature) -> Option<LemmaId> {
+        let frame = &self.frames[slot];
+        let candidates = frame
+            .signatures
+            .iter()
+            .zip(&frame.lemmas)
+            .filter(|&(other, _)| other & !bits == 0);
+        candidates
+            .map(|(_, &lemma)| lemma)
+            .find(|&lemma| is_sorted_subset(self.cube(lemma), cube))
+    }
+
+    /// A lemma listed under exactly this frame whose cube is part of `cube`.
+    pub(super) fn subsuming_in(&self, frame: usize, cube: &[SatLit]) -> Option<&[SatLit]> {
+        self.find_subsuming(self.slot(frame), cube, signature(cube))
+            .map(|lemma| self.cube(lemma))
+    }
+
+    /// The last frame, from `frame` on, in which one lemma excludes all of `cube`.
+    pub(super) fn blocked_through(&self, frame: usize, cube: &[SatLit]) -> Option<usize> {
+        let bits = signature(cube);
+        let lemma = (self.slot(frame)..self.frames.len())
+            .rev()
+            .find_map(|slot| self.find_subsuming(slot, cube, bits))?;
+        self.frame_of(lemma)
+    }
+
+    /// Adds the negation of `cube` to the frames up to `frame`, unless a lemma there implies it.
+    pub(super) fn add(&mut self, frame: usize, cube: &[SatLit]) -> Option<LemmaId> {
+        if self.blocked_through(frame, cube).is_some() {
+            return None;
+        }
+        let mut twin = None;
+        for slot in 1..=self.slot(frame) {
+            twin = twin.or(self.unlist_subsumed(slot, cube));
+        }
+        let lemma = twin.unwrap_or_else(|| {
+            self.lemmas.push(Lemma {
+                cube: cube.into(),
+                frame: Some(0),
+            });
+            self.lemmas.len() as LemmaId - 1
+        });
+        self.list(lemma, frame);
+        Some(lemma)
+    }
+
+    /// Moves a lemma on by one frame.
+    pub(super) fn advance(&mut self, lemma: LemmaId, from: usize) {
+        let cube = self.cube(lemma).to_vec();
+        self.unlist_subsumed(from, &cube);
+        self.unlist_subsumed(from + 1, &cube);
+        self.list(lemma, from + 1);
+    }
+
+    /// Retires the frame's lemmas that `cube` subsumes. One that equals it is returned instead.
+    fn unlist_subsumed(&mut self, slot: usize, cube: &[SatLit]) -> Option<LemmaId> {
+        let bits = signature(cube);
+        let mut twin = None;
+        let mut end = self.frames[slot].signatures.len();
+        while let Some(position) = self.frames[slot].signatures[..end]
+            .iter()
+            .rposition(|other| bits & !other == 0)
+        {
+            end = position;
+            if !is_sorted_subset(cube, self.cube(self.frames[slot].lemmas[position])) {
+                continue;
+            }
+            let lemma = self.frames[slot].unlist(position);
+            if self.cube(lemma).len() == cube.len() {
+                twin = Some(lemma);
+            } else {
+                self.lemmas[lemma as usize] = Lemma {
+                    cube: Box::default(),
+                    frame: None,
+                };
+                self.frames[1..=slot]
+                    .iter_mut()
+                    .for_each(|frame| frame.garbage += 1);
+            }
+        }
+        twin
+    }
+
+    /// Lists an unlisted lemma under `frame`, and gives it to the solvers that lack it.
+    fn list(&mut self, lemma: LemmaId, frame: usize) {
+        let slot = self.slot(frame);
+        let had_through = self.lemmas[lemma as usize]
+            .frame
+            .replace(frame)
+            .unwrap_or(0);
+        let cube = &self.lemmas[lemma as usize].cube;
+        let clause: Vec<SatLit> = cube.iter().map(|&lit| !lit).collect();
+        self.frames[slot].lemmas.push(lemma);
+        self.frames[slot].signatures.push(signature(cube));
+        for frame in &mut self.frames[had_through + 1..=slot] {
+            frame.solver.add_tagged_clause(&clause, lemma);
+            frame.history.push(lemma);
+            if frame.garbage > self.garbage_allowance + frame.history.len() / 8 {
+                frame.garbage = 0;
+                frame
+                    .solver
+                    .compact(&|lemma| self.lemmas[lemma as usize].frame.is_none());
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Drops literals from a blocked cube while it stays blocked.
+//!
+//! A state that prevents a drop, a counterexample to generalization (CTG), may itself be blocked
+//! (Hassan, Bradley and Somenzi, FMCAD'13), and so may its predecessors. That costs many queries,
+//! so the effort rises only below obligations that keep coming back (Su et al., arXiv 2501.02480).
+
+use fastrand::Rng;
+
+use super::Ic3;
+use super::obligation::Obligation;
+use super::signals::Signals;
+use crate::control::Stopped;
+use crate::options::Technique;
+use crate::sat::{SatLit, Solver};
+
+const ACTIVITY_DECAY: f32 = 0.99;
+
+/// How often each signal has lately appeared in lemmas.
+pub(super) struct Activity {
+    scores: Vec<f32>,
+    increment: f32,
+}
+
+impl Activity {
+    pub(super) fn new(signals: &Signals, seed: u64) -> Activity {
+        let mut rng = Rng::with_seed(seed);
+        let noise = if seed == 0 { 0.0 } else { 0.01 };
+        Activity {
+            scores: (0..signals.var_bound())
+                .map(|_| noise * rng.f32())
+                .collect(),
+            increment: 1.0,
+        }
+    }
+
+    /// Makes room for signals that were added.
+    pub(super) fn cover(&mut self, signals: &Signals) {
+        self.scores.resize(signals.var_bound(), 0.0);
+    }
+
+    pub(super) fn bump(&mut self, cube: &[SatLit]) {
+        cube.iter()
+            .for_each(|lit| self.scores[lit.var()] += self.increment);
+        self.increment /= ACTIVITY_DECAY;
+        if self.increment > 1e30 {
+            self.scores
+                .iter_mut()
+                .for_each(|score| *score /= self.increment);
+            self.increment = 1.0;
+        }
+    }
+
+    pub(super) fn sort_most_active_first(&self, lits: &mut [SatLit]) {
+        lits.sort_unstable_by_key(|&lit| (!self.scores[lit.var()].to_bits(), lit));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// How many CTGs in a row to block for one literal.
+    ctgs: usize,
+    /// How many cubes to try for one CTG: itself, then its predecessors.
+    cubes_per_ctg: usize,
+}
+
+impl Effort {
+    pub(super) const PLAIN: Effort = Effort {
+        ctgs: 0,
+        cubes_per_ctg: 0,
+    };
+    const FIXED_CTG: Effort = Effort {
+        ctgs: 3,
+        cubes_per_ctg: 1,
+    };
+}
+
+impl<S: Solver + Clone> Ic3<'_, S> {
+    pub(super) fn effort_for(&self, obligation: &Obligation) -> Effort {
+        if !self.uses(Technique::Ctg) {
+            return Effort::PLAIN;
+        }
+        if !self.uses(Technique::DynamicCtg) {
+            return Effort::FIXED_CTG;
+        }
+        let heat = obligation
+            .path()
+            .skip(1)
+            .take(3)
+            .map(Obligation::heat)
+            .fold(0.0, f32::max);
+        let (ctg_heat, extended_heat) = (knob!("CTGH", 10.0) as f32, knob!("EXH", 40.0) as f32);
+        if heat < ctg_heat {
+            Effort::PLAIN
+        } else if heat < extended_heat {
+            Effort {
+                ctgs: 2 + ((heat - ctg_heat) / 10.0) as usize,
+                cubes_per_ctg: 1,
+            }
+        } else {
+            Effort {
+                ctgs: 5,
+                cubes_per_ctg: 5 + (2.0 * (heat - extended_heat).powf(0.45)) as usize,
+            }
+        }
+    }
+
+    /// `cube` is blocked in `frame`, and so is the result.
+    pub(super) fn generalize(
+        &mut self,
+        frame: usize,
+        cube: Vec<SatLit>,
+        effort: Effort,
+    ) -> Result<Vec<SatLit>, Stopped> {
+        let mut order = cube.clone();
+        self.activity.sort_most_active_first(&mut order);
+        order.reverse();
+        // Ending at a lemma of the frame before amounts to pushing it, which brings a proof closer
+        // (Xia et al., CAV'23).
+        if self.uses(Technique::ParentLemmas)
+            && let Some(parent) = self.frames.subsuming_in(frame - 1, &cube)
+        {
+            order.sort_by_key(|lit| parent.binary_search(lit).is_ok());
+        }
+        self.drop_in_order(frame, cube, &order, effort)
+    }
+
+    pub(super) fn drop_in_order(
+        &mut self,
+        frame: usize,
+        mut cube: Vec<SatLit>,
+        order: &[SatLit],
+        effort: Effort,
+    ) -> Result<Vec<SatLit>, Stopped> {
+        let mut required: Vec<SatLit> = Vec::new();
+        for &lit in order {
+            let Ok(position) = cube.binary_search(&lit) else {
+                continue;
+            };
+            let mut candidate = cube.clone();
+            candidate.remove(position);
+            match self.blocked_part(frame, candidate, &required, effort)? {
+                Some(smaller) => {
+                    required.retain(|lit| smaller.binary_search(lit).is_ok());
+                    cube = smaller;
+                }
+                None => required.push(lit),
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Bradley's `down`: looks for a part of `cube` that is blocked in `frame`. A predecessor that
+    /// stays must lie inside that part, so the search goes on with the literals that it shares.
+    fn blocked_part(
+        &mut self,
+        frame: usize,
+        mut cube: Vec<SatLit>,
+        required: &[SatLit],
+        effort: Effort,
+    ) -> Result<Option<Vec<SatLit>>, Stopped> {
+        let mut blocked_in_a_row = 0;
+        while !self.signals.meets_init(&cube) {
+            if let Some(core) = self.relative_core(frame - 1, &cube)? {
+                return Ok(Some(core));
+            }
+            let model = self.frames.solver(frame - 1);
+            let mut shared: Vec<SatLit> = cube
+                .iter()
+                .copied()
+                .filter(|&lit| model.value(lit) == Some(true))
+                .collect();
+            let is_hopeless = required
+                .iter()
+                .any(|lit| shared.binary_search(lit).is_err());
+            if is_hopeless && knob!("HOPE", 1.0) > 0.0 {
+                break;
+            }
+            if blocked_in_a_row < effort.ctgs && frame > 1 {
+                let ctg = self.lift_predecessor(frame - 1, &cube)?.cube;
+                if self.block_within(frame - 1, &ctg, &mut { effort.cubes_per_ctg })? {
+                    blocked_in_a_row += 1;
+                    continue;
+                }
+                if knob!("JOINL", 1.0) > 0.0 {
+                    shared.retain(|lit| ctg.binary_search(lit).is_ok());
+                }
+            }
+            if required
+                .iter()
+                .any(|lit| shared.binary_search(lit).is_err())
+                || knob!("DOWN", 1.0) == 0.0
+            {
+                break;
+            }
+            blocked_in_a_row = 0;
+            cube = shared;
+        }
+        Ok(None)
+    }
+
+    /// Tries to block `cube` in `frame`, and its predecessors if need be, within `budget` cubes.
+    fn block_within(
+        &mut self,
+        frame: usize,
+        cube: &[SatLit],
+        budget: &mut usize,
+    ) -> Result<bool, Stopped> {
+        if frame == 0 || *budget == 0 || self.signals.meets_init(cube) {
+            return Ok(false);
+        }
+        *budget -= 1;
+        loop {
+            if let Some(core) = self.relative_core(frame - 1, cube)? {
+                self.learn(frame, core, Effort::PLAIN)?;
+                return Ok(true);
+            }
+            if *budget == 0 {
+                return Ok(false);
+            }
+            let predecessor = self.lift_predecessor(frame - 1, cube)?.cube;
+            if !self.block_within(frame - 1, &predecessor, budget)? {
+                return Ok(false);
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! IC3 (Bradley, VMCAI'11; Eén, Mishchenko and Brayton, FMCAD'11).
+//!
+//! Frame i holds lemmas that are true in every state reachable within i steps. A bad state in the
+//! last frame becomes an obligation, which is either blocked by a new lemma or traced back to an
+//! initial state. When pushing lemmas forward empties a frame, the later ones are an invariant.
+//!
+//! Cubes here are sorted solver literals over [`signals`], and a lemma is the negation of a cube.
+
+mod frames;
+mod generalize;
+mod internal;
+mod lift;
+mod localize;
+mod monotone;
+mod obligation;
+mod push;
+mod share;
+mod signals;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Finding, Task};
+use crate::control::{Counter, Stopped};
+use crate::evidence::{Proof, Stimulus};
+use crate::options::{Engine, Technique};
+use crate::sat::{SatLit, Solver};
+use frames::{FOREVER, Frames, LemmaId};
+use generalize::{Activity, Effort};
+use internal::InternalSignals;
+use localize::Localization;
+use obligation::{Obligation, Queue};
+use push::Obstacle;
+use share::Sharing;
+use signals::Signals;
+
+pub(crate) fn run<S: Solver + Clone>(
+    task: Task<'_>,
+    engine: Engine,
+    solver: S,
+) -> Result<Finding, Stopped> {
+    Ic3::new(task, engine, solver).search()
+}
+
+struct Ic3<'a, S> {
+    task: Task<'a>,
+    signals: Signals,
+    frames: Frames<S>,
+    /// Has the circuit alone: lifting must show the constraints, not assume them.
+    lifter: S,
+    queue: Queue,
+    /// By lemma, and by whether the way that it blocks is the one to the permanent frame.
+    obstacles: FxHashMap<(LemmaId, bool), Obstacle>,
+    activity: Activity,
+    localization: Localization,
+    internal: Option<InternalSignals>,
+    sharing: Sharing,
+    assumptions: Vec<SatLit>,
+    clause: Vec<SatLit>,
+}
+
+impl<'a, S: Solver + Clone> Ic3<'a, S> {
+    fn new(task: Task<'a>, engine: Engine, solver: S) -> Ic3<'a, S> {
+        let (signals, template) =
+            Signals::encode(task.system, solver, engine == Engine::Ic3Signals);
+        let localization = Localization::new(&signals, engine == Engine::Ic3Local);
+        let mut frames = Frames::new(template.clone(), &signals);
+        localization
+            .constraints()
+            .iter()
+            .for_each(|&constraint| frames.constrain(constraint));
+        Ic3 {
+            task,
+            frames,
+            lifter: template,
+            queue: Queue::default(),
+            obstacles: FxHashMap::default(),
+            activity: Activity::new(&signals, task.seed),
+            localization,
+            internal: (engine == Engine::Ic3Signals)
+                .then(|| InternalSignals::new(&task.system.aig, &signals)),
+            sharing: Sharing::default(),
+            signals,
+            assumptions: Vec::new(),
+            clause: Vec::new(),
+        }
+    }
+
+    fn uses(&self, technique: Technique) -> bool {
+        self.task.options.uses(technique)
+    }
+
+    fn search(&mut self) -> Result<Finding, Stopped> {
+        loop {
+            let last = self.frames.last();
+            self.task.control.set(Counter::Depth, last);
+            loop {
+                if let Some(stimulus) = self.discharge_obligations()? {
+                    return Ok(Finding::Unsafe(stimulus));
+                }
+                if !self.frames.solver(last).solve(&[self.signals.bad])? {
+                    break;
+                }
+                let bad_states = self.lift(last, &[self.signals.bad])?;
+                self.queue.push(last, Obligation::new(bad_states, None));
+            }
+            self.task.exchange.clear_through(last);
+            self.frames.open_next();
+            if let Some(empty) = self.push_lemmas()? {
+                return Ok(Finding::Safe(self.proof(empty)));
+            }
+            if !self.task.options.allows_depth(last + 1) {
+                return Ok(Finding::Bounded);
+            }
+        }
+    }
+
+    /// Works off the obligations up to the last frame. Those pushed beyond it wait for the next.
+    fn discharge_obligations(&mut self) -> Result<Option<Stimulus>, Stopped> {
+        while let Some((frame, obligation)) = self.queue.pop_up_to(self.frames.last()) {
+            self.task.control.checkpoint()?;
+            if self.signals.meets_init(&obligation.cube) {
+                if let Some(stimulus) = self.confirm_or_refine(&obligation) {
+                    return Ok(Some(stimulus));
+                }
+                continue;
+            }
+            self.exchange_lemmas()?;
+            if let Some(blocked_through) = self.frames.blocked_through(frame, &obligation.cube) {
+                self.postpone(obligation, frame, blocked_through);
+                continue;
+            }
+            obligation.count_attempt();
+            if let Some(core) = self.relative_core(frame - 1, &obligation.cube)? {
+                let effort = self.effort_for(&obligation);
+                let blocked_through = self.learn(frame, core, effort)?;
+                self.postpone(obligation, frame, blocked_through);
+            } else {
+                let predecessor = self.lift_predecessor(frame - 1, &obligation.cube)?;
+                self.queue.push(
+                    frame - 1,
+                    Obligation::new(predecessor, Some(Rc::clone(&obligation))),
+                );
+                self.queue.push(frame, obligation);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A blocked cube still leads to a bad state, so trying it in later frames finds deep failures.
+    fn postpone(&mut self, obligation: Rc<Obligation>, frame: usize, blocked_through: usize) {
+        if blocked_through != FOREVER {
+            obligation.cool_down(blocked_through + 1 - frame);
+            self.queue.push(blocked_through + 1, obligation);
+        }
+    }
+
+    /// Asks whether no state of `frame` outside `cube` steps into it. If so, returns a part of the
+    /// cube of which the same is true, and that has no initial state.
+    fn relative_core(
+        &mut self,
+        frame: usize,
+        cube: &[SatLit],
+    ) -> Result<Option<Vec<SatLit>>, Stopped> {
+        self.clause.clear();
+        self.clause.extend(cube.iter().map(|&lit| !lit));
+        self.activity.sort_most_active_first(&mut self.clause);
+        self.assumptions.clear();
+        self.assumptions
+            .extend(self.clause.iter().map(|&lit| self.signals.next(!lit)));
+        let solver = self.frames.solver(frame);
+        if solver.solve_with_clause(&self.assumptions, &self.clause)? {
+            return Ok(None);
+        }
+        let is_needed = |lit: SatLit| solver.failed(self.signals.next(lit));
+        let mut keep = None;
+        if !cube
+            .iter()
+            .any(|&lit| is_needed(lit) && self.signals.excludes_init(lit))
+        {
+            keep = self
+                .clause
+                .iter()
+                .map(|&lit| !lit)
+                .find(|&lit| self.signals.excludes_init(lit));
+        }
+        Ok(Some(
+            cube.iter()
+                .copied()
+                .filter(|&lit| is_needed(lit) || Some(lit) == keep)
+                .collect(),
+        ))
+    }
+
+    /// Generalizes a cube that is blocked in `frame`, and adds it to the last frame it holds in.
+    fn learn(&mut self, frame: usize, cube: Vec<SatLit>, effort: Effort) -> Result<usize, Stopped> {
+        let mut cube = self.generalize(frame, cube, effort)?;
+        if self.internal.is_some() {
+            cube = self.generalize_over_internal_signals(frame, cube)?;
+        }
+        self.task.control.add(Counter::Iterations, 1);
+        self.activity.bump(&cube);
+        self.add_as_late_as_possible(frame, cube)
+    }
+
+    fn proof(&self, empty_frame: usize) -> Proof {
+        let own = self
+            .frames
+            .lemmas_after(empty_frame)
+            .map(|cube| self.signals.lemma(cube));
+        Proof::inductive(own.collect())
+    }
+}

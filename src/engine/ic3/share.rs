@@ -1,0 +1,98 @@
+//! Offers lemmas to the other workers, and takes theirs.
+
+use std::sync::Arc;
+
+use super::Ic3;
+use super::frames::FOREVER;
+use crate::control::{Counter, Stopped};
+use crate::engine::exchange::FrameLemma;
+use crate::logic::Dnf;
+use crate::sat::{SatLit, Solver};
+
+/// The exchange is visited once per this many obligations.
+const INTERVAL: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Sharing {
+    outbox: Vec<FrameLemma>,
+    obligations: usize,
+    permanent_seen: usize,
+    frame_lemmas_seen: usize,
+    /// Set once a permanent lemma could not be published, for later ones may rest on it.
+    has_private_permanent: bool,
+    imported: usize,
+}
+
+impl<S: Solver + Clone> Ic3<'_, S> {
+    pub(super) fn offer(&mut self, frame: usize, cube: &[SatLit]) {
+        if !self.task.exchange.has_readers() {
+            return;
+        }
+        if !self.signals.is_over_latches(cube) {
+            self.sharing.has_private_permanent |= frame == FOREVER;
+        } else if frame == FOREVER && !self.sharing.has_private_permanent {
+            self.task
+                .exchange
+                .publish_permanent([self.signals.lemma(cube)]);
+        } else {
+            let lemma = Arc::new(self.signals.lemma(cube));
+            self.sharing.outbox.push(FrameLemma {
+                worker: self.task.worker,
+                frame,
+                lemma,
+            });
+        }
+    }
+
+    pub(super) fn exchange_lemmas(&mut self) -> Result<(), Stopped> {
+        self.sharing.obligations += 1;
+        if !self.sharing.obligations.is_multiple_of(INTERVAL) {
+            return Ok(());
+        }
+        self.task
+            .control
+            .set(Counter::Lemmas, self.frames.lemma_count());
+        let exchange = self.task.exchange;
+        if !exchange.has_readers() {
+            return Ok(());
+        }
+        exchange.publish_frame_lemmas(std::mem::take(&mut self.sharing.outbox));
+        for lemma in exchange.permanent_since(self.sharing.permanent_seen) {
+            self.sharing.permanent_seen += 1;
+            let cube = self.cube_excluded_by(&lemma);
+            self.sharing.imported += usize::from(self.frames.add(FOREVER, &cube).is_some());
+        }
+        for offered in exchange.frame_lemmas_since(self.sharing.frame_lemmas_seen) {
+            self.sharing.frame_lemmas_seen += 1;
+            if offered.worker != self.task.worker {
+                self.import_if_inductive(&offered)?;
+            }
+        }
+        self.task
+            .control
+            .note("imported_lemmas", self.sharing.imported);
+        Ok(())
+    }
+
+    fn import_if_inductive(&mut self, offered: &FrameLemma) -> Result<(), Stopped> {
+        let frame = offered.frame.min(self.frames.last());
+        let cube = self.cube_excluded_by(&offered.lemma);
+        if frame == 0
+            || self.signals.meets_init(&cube)
+            || self.frames.blocked_through(frame, &cube).is_some()
+        {
+            return Ok(());
+        }
+        if let Some(core) = self.relative_core(frame - 1, &cube)? {
+            self.sharing.imported += usize::from(self.frames.add(frame, &core).is_some());
+        }
+        Ok(())
+    }
+
+    fn cube_excluded_by(&mut self, lemma: &Dnf) -> Vec<SatLit> {
+        let mut cube: Vec<SatLit> = lemma.iter().map(|term| !self.term_signal(term)).collect();
+        cube.sort_unstable();
+        cube.dedup();
+        cube
+    }
+}
