@@ -62,7 +62,7 @@ impl FromStr for Engine {
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
 pub(crate) enum Technique {
     Cone,
-    Constants,
+    Latches,
     Simulation,
     Sweeping,
     Correspondence,

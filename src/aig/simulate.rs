@@ -84,9 +84,18 @@ impl<'a> Simulator<'a> {
 
     /// Moves every latch to its next value. Call it after [`Simulator::evaluate`].
     pub(crate) fn advance(&mut self) {
+        self.advance_runs(u64::MAX);
+    }
+
+    /// Like [`Simulator::advance`] in the given runs; the others keep their state.
+    pub(crate) fn advance_runs(&mut self, runs: u64) {
         let mut next_state = std::mem::take(&mut self.next_state);
         next_state.clear();
-        next_state.extend(self.aig.latches.iter().map(|latch| self.word(latch.next)));
+        next_state.extend(
+            self.aig
+                .each_latch()
+                .map(|(var, latch)| self.word(latch.next) & runs | self.word(var.lit()) & !runs),
+        );
         self.words[1 + self.aig.inputs..self.aig.first_gate()].copy_from_slice(&next_state);
         self.next_state = next_state;
     }

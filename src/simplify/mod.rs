@@ -1,16 +1,30 @@
 //! Simplification, shared by all engines. Each pass has a file, a work budget and a way back.
 
+mod classes;
+mod correspondence;
 mod known;
+mod latches;
+mod prover;
 mod rebuild;
 mod reduction;
 mod resets;
+mod simulation;
+mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use reduction::Reduction;
 
 use crate::aig::{Aig, LitMap};
 use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Stimulus};
-use crate::options::{Options, Technique};
+use crate::logic::Lit;
+use crate::options::{Engine, Options, Technique};
+use rebuild::Merge;
+use reduction::Stage;
+
+/// A pass that helps can make room for the others, but later rounds rarely find much.
+const MAX_ROUNDS: usize = 3;
 
 /// The model as given, in the form that a system needs. Its inputs and latches keep their
 /// variables; reset functions add one latch at the end.
@@ -48,10 +62,99 @@ pub(crate) fn structural<'a>(
 /// The passes that simulate or call a solver. A stimulus is a failure that they came across, in
 /// the circuit as `reduction` leaves it.
 pub(crate) fn semantic(
-    _reduction: &mut Reduction<'_>,
-    _options: &Options,
+    reduction: &mut Reduction<'_>,
+    options: &Options,
     control: &Control,
 ) -> Result<Option<Stimulus>, Stopped> {
-    control.checkpoint()?;
+    let mut passes = vec![
+        Technique::Latches,
+        Technique::Sweeping,
+        Technique::Correspondence,
+    ];
+    passes.retain(|&pass| options.uses(pass));
+    let mut explored = None;
+    let mut idle_passes = 0;
+    for position in 0.. {
+        let aig = reduction.aig();
+        let classes = match explored.take() {
+            Some(classes) => classes,
+            None => match simulation::explore(aig, options.seed, control)? {
+                (_, Some(failure)) if takes_simulated_failure(options, &failure) => {
+                    return Ok(Some(failure));
+                }
+                (classes, _) => classes,
+            },
+        };
+        if idle_passes >= passes.len()
+            || position >= MAX_ROUNDS * passes.len()
+            || aig.bads[0] == Lit::FALSE
+        {
+            break;
+        }
+        let started = std::time::Instant::now();
+        let pass = passes[position % passes.len()];
+        let size = aig.var_count() as u64;
+        let share = 1 + (position / passes.len()) as u64 * 3;
+        let merge = match pass {
+            Technique::Latches => latches::merge_latches(aig, classes.clone(), control)?,
+            Technique::Sweeping => sweep::sweep(
+                aig,
+                (knob!("SWB", 2e6) as u64 + 30 * size) / share,
+                options.seed,
+                control,
+            )?,
+            _ => correspondence::correspond(
+                aig,
+                classes.clone(),
+                (knob!("SCB", 2e7) as u64 + 30 * size) / share,
+                options.seed,
+                control,
+            )?,
+        };
+        idle_passes += 1;
+        let Some(Merge { images, equalities }) = merge else {
+            if knob!("V", 0.0) > 0.0 {
+                eprintln!("{pass:?} nothing {:?}", started.elapsed());
+            }
+            explored = Some(classes);
+            continue;
+        };
+        let stage = Stage {
+            equalities,
+            ..rebuild::merge(aig, &images, options.uses(Technique::Cone))
+        };
+        if knob!("V", 0.0) > 0.0 {
+            eprintln!(
+                "{pass:?} {}/{} -> {}/{} {:?}",
+                aig.latches.len(),
+                aig.gates.len(),
+                stage.aig.latches.len(),
+                stage.aig.gates.len(),
+                started.elapsed()
+            );
+        }
+        // Correspondence ends at a fixpoint that includes what the other passes can find.
+        if pass == Technique::Correspondence {
+            idle_passes = passes.len();
+        }
+        reduction.push(stage);
+    }
     Ok(None)
+}
+
+/// An engine that was asked for by name answers by its own means, unless it is plain bug hunting
+/// that the user wants. `bmc`, for one, promises a shortest trace.
+fn takes_simulated_failure(options: &Options, failure: &Stimulus) -> bool {
+    options.uses(Technique::Simulation)
+        && options.engines.iter().any(|engine| {
+            matches!(
+                engine,
+                Engine::Portfolio
+                    | Engine::Ic3
+                    | Engine::Ic3Signals
+                    | Engine::Ic3Local
+                    | Engine::Ic3Monotone
+            )
+        })
+        && options.allows_depth(failure.inputs.len() - 1)
 }

@@ -4,6 +4,14 @@ use super::reduction::Stage;
 use crate::aig::{Aig, Builder, LitMap, Node};
 use crate::logic::{Lit, Var};
 
+/// What a pass has proved.
+pub(super) struct Merge {
+    /// From each variable to itself, or to a lower literal that can stand for it.
+    pub(super) images: LitMap,
+    /// The merges that do not follow from the others by hashing.
+    pub(super) equalities: Vec<[Lit; 2]>,
+}
+
 /// Replaces each variable by `merged.get(variable)`, which is itself or a lower literal.
 /// The caller records the equalities that justify it.
 pub(super) fn merge(aig: &Aig, merged: &LitMap, cut_to_cone: bool) -> Stage {

@@ -1,0 +1,64 @@
+//! Candidate equivalences among a circuit's signals, refined by simulation.
+
+use rustc_hash::FxHashMap;
+
+use crate::aig::{LitMap, Simulator};
+use crate::logic::{Lit, Var};
+
+#[derive(Clone)]
+pub(super) struct Classes {
+    /// From each variable to the lowest literal that it may equal.
+    leaders: LitMap,
+    /// The variables that do not lead their class, ascending.
+    members: Vec<Var>,
+}
+
+impl Classes {
+    /// Every variable may be the constant that it is in the simulator's first run.
+    pub(super) fn all_constant(simulator: &Simulator<'_>, var_count: usize) -> Classes {
+        let members: Vec<Var> = (1..var_count).map(Var::from_index).collect();
+        let mut leaders = LitMap::identity(var_count);
+        members
+            .iter()
+            .for_each(|&var| leaders.set(var, Lit::constant(simulator.bit(var.lit()))));
+        Classes { leaders, members }
+    }
+
+    pub(super) fn leaders(&self) -> &LitMap {
+        &self.leaders
+    }
+
+    pub(super) fn leader(&self, var: Var) -> Lit {
+        self.leaders.get(var.lit())
+    }
+
+    pub(super) fn members(&self) -> &[Var] {
+        &self.members
+    }
+
+    /// Keeps only the members that `keep` accepts; the others are on their own from now on.
+    pub(super) fn retain(&mut self, keep: impl Fn(Var) -> bool) {
+        for var in self.members.extract_if(.., |var| !keep(*var)) {
+            self.leaders.set(var, var.lit());
+        }
+    }
+
+    /// Splits the classes whose literals differ in `key`. Returns whether any did.
+    pub(super) fn refine(&mut self, key: impl Fn(Lit) -> u64) -> bool {
+        let mut new_leaders: FxHashMap<(Var, u64), Lit> = FxHashMap::default();
+        self.members.retain(|&var| {
+            let leader = self.leaders.get(var.lit());
+            let aligned = var.lit().negate_if(leader.is_negated());
+            if key(aligned) == key(leader.var().lit()) {
+                return true;
+            }
+            let new_leader = *new_leaders
+                .entry((leader.var(), key(aligned)))
+                .or_insert(aligned);
+            self.leaders
+                .set(var, new_leader.negate_if(leader.is_negated()));
+            new_leader != aligned
+        });
+        !new_leaders.is_empty()
+    }
+}
