@@ -3,11 +3,13 @@
 mod bmc;
 mod exchange;
 pub(crate) mod ic3;
+mod itp;
 mod kind;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use exchange::Exchange;
+use itp::{Blocking, Direction};
 
 use crate::control::{Control, Stopped};
 use crate::evidence::{Proof, Stimulus};
@@ -43,6 +45,10 @@ pub(crate) fn run(engine: Engine, task: Task<'_>) -> Result<Finding, Stopped> {
             ic3::run(task, engine, Embedded::new(task.control))
         }
         Engine::Bmc => bmc::run(task),
+        Engine::Cdnf => itp::run(task, Direction::Forward, Blocking::Monotone),
+        Engine::CdnfBack => itp::run(task, Direction::Backward, Blocking::Monotone),
+        Engine::Itp => itp::run(task, Direction::Forward, Blocking::Clause),
+        Engine::ItpBack => itp::run(task, Direction::Backward, Blocking::Clause),
         Engine::Kind => kind::run(task),
         _ => Ok(Finding::GaveUp(format!("{engine} is not available"))),
     }

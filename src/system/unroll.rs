@@ -15,6 +15,9 @@ use crate::sat::{SatLit, Solver};
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Start {
     Initial,
+    /// An initial state, in which the path may wait before it moves. So step `k` holds exactly the
+    /// states that are reachable within `k` steps. See [`Unroller::moves`].
+    Waiting,
     Free,
 }
 
@@ -30,6 +33,8 @@ pub(crate) struct Unroller<'a, S> {
     steps: Vec<Vec<SatLit>>,
     /// From the flat cover of a gate's true points to its variable.
     hashed: FxHashMap<Box<[SatLit]>, SatLit>,
+    /// By step, for [`Start::Waiting`].
+    moves: Vec<SatLit>,
     covers: [Vec<SatLit>; 2],
     clause: Vec<SatLit>,
 }
@@ -42,6 +47,7 @@ impl<'a, S: Solver> Unroller<'a, S> {
             start,
             steps: Vec::new(),
             hashed: FxHashMap::default(),
+            moves: Vec::new(),
             covers: Default::default(),
             clause: Vec::new(),
         }
@@ -86,6 +92,18 @@ impl<'a, S: Solver> Unroller<'a, S> {
         for constraint in self.constraints(step) {
             self.solver.add_clause(&[constraint]);
         }
+    }
+
+    /// With [`Start::Waiting`], whether the path has stopped waiting by `step`.
+    pub(crate) fn moves(&mut self, step: usize) -> SatLit {
+        while self.moves.len() <= step {
+            let moves = self.solver.new_var();
+            if let Some(&earlier) = self.moves.last() {
+                self.solver.add_clause(&[!earlier, moves]);
+            }
+            self.moves.push(moves);
+        }
+        self.moves[step]
     }
 
     /// A literal equivalent to the conjunction of `lits`; the same one for the same conjunction.
@@ -136,11 +154,10 @@ impl<'a, S: Solver> Unroller<'a, S> {
         step[0] = SatLit::FALSE;
         for (var, latch) in aig.each_latch() {
             let value = match self.steps.last() {
-                Some(previous) => constant(previous, latch.next),
-                None => latch
-                    .reset
-                    .constant()
-                    .filter(|_| self.start == Start::Initial),
+                Some(previous) => constant(previous, latch.next).filter(|&value| {
+                    self.start != Start::Waiting || latch.reset.constant() == Some(value)
+                }),
+                None => latch.reset.constant().filter(|_| self.start != Start::Free),
             };
             step[var.index()] = value.map_or(SatLit::UNDEFINED, SatLit::constant);
         }
@@ -161,7 +178,7 @@ impl<'a, S: Solver> Unroller<'a, S> {
                         let next = self.system.aig.latches[position].next;
                         let image = self.encoded(step - 1, next);
                         pending.extend(image.is_none().then_some((step - 1, next.var())));
-                        image
+                        image.map(|next| self.unless_waiting(step - 1, var, next))
                     }
                     Node::Gate(_) => self
                         .gather_covers(step, var, &mut pending)
@@ -173,6 +190,23 @@ impl<'a, S: Solver> Unroller<'a, S> {
                 pending.pop();
             }
         }
+    }
+
+    /// What `latch` holds after `step`, given its next-state function there.
+    fn unless_waiting(&mut self, step: usize, latch: Var, next: SatLit) -> SatLit {
+        if self.start != Start::Waiting {
+            return next;
+        }
+        let (moves, initial) = (self.moves(step), self.lit(0, latch.lit()));
+        if initial == next {
+            return next;
+        }
+        if initial.is_constant() {
+            let flip = initial == SatLit::TRUE;
+            return self.and(&[moves, next.negate_if(flip)]).negate_if(flip);
+        }
+        let cases = [self.and(&[moves, next]), self.and(&[!moves, initial])];
+        !self.and(&cases.map(|case| !case))
     }
 
     /// Translates the gate's covers, or else queues the operands that are still missing.

@@ -1,0 +1,87 @@
+//! The candidate invariant, and the order in which its lemmas are checked.
+//!
+//! The newest open lemma is the goal. So every lemma after an open one was learned for its sake,
+//! and no lemma before it has relied on it: retracting a refuted lemma is a truncation.
+
+use super::induction::Cti;
+use super::pool::Pool;
+use crate::logic::{Cdnf, Cube, Dnf};
+
+pub(super) struct Lemma {
+    pub(super) dnf: Dnf,
+    /// The cube b that `dnf` is monotone for. It has the negation of each of its literals.
+    pub(super) support: Cube,
+    /// `dnf` contains R at this depth.
+    pub(super) depth: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Candidate {
+    /// Inductive together, given the property.
+    pub(super) facts: Cdnf,
+    lemmas: Vec<Lemma>,
+    /// The positions, ascending, of the lemmas that a step may still violate.
+    open: Vec<usize>,
+    /// Retracted but not refuted. They return when they exclude a counterexample.
+    pub(super) dormant: Vec<Lemma>,
+}
+
+impl Candidate {
+    pub(super) fn len(&self) -> usize {
+        self.facts.len() + self.lemmas.len()
+    }
+
+    pub(super) fn lemmas(&self) -> &[Lemma] {
+        &self.lemmas
+    }
+
+    pub(super) fn dnfs(&self) -> impl Iterator<Item = &Dnf> {
+        let lemmas = self.lemmas.iter().map(|lemma| &lemma.dnf);
+        self.facts.iter().chain(lemmas)
+    }
+
+    /// The lemma to check next. `None` stands for the property.
+    pub(super) fn goal(&self) -> Option<&Dnf> {
+        self.open.last().map(|&position| &self.lemmas[position].dnf)
+    }
+
+    /// Records that every step preserves the goal. False if that was the property.
+    pub(super) fn close_goal(&mut self) -> bool {
+        self.open.pop().is_some()
+    }
+
+    pub(super) fn push(&mut self, lemma: Lemma) {
+        self.open.push(self.lemmas.len());
+        self.lemmas.push(lemma);
+    }
+
+    /// The oldest open lemma that excludes a state that the pool has gained since the last call.
+    pub(super) fn first_refuted(&self, pool: &mut Pool) -> Option<usize> {
+        let fresh = pool.take_fresh();
+        self.open.iter().copied().find(|&position| {
+            let dnf = &self.lemmas[position].dnf;
+            fresh.iter().any(|&word| pool.outside(word, dnf) != 0)
+        })
+    }
+
+    /// Drops an open lemma, and makes those that were learned for its sake dormant.
+    pub(super) fn retract(&mut self, position: usize) {
+        self.dormant.extend(self.lemmas.drain(position..).skip(1));
+        self.open.retain(|&open| open < position);
+    }
+
+    pub(super) fn take_lemmas(&mut self) -> Vec<Lemma> {
+        self.open.clear();
+        std::mem::take(&mut self.lemmas)
+    }
+
+    /// Takes out a dormant lemma that excludes the whole cube of `cti`.
+    pub(super) fn wake_against(&mut self, cti: &Cti) -> Option<Lemma> {
+        let is_false = |term: &Cube| term.iter().any(|&lit| cti.cube.has(!lit));
+        let position = self
+            .dormant
+            .iter()
+            .rposition(|lemma| lemma.dnf.iter().all(is_false))?;
+        Some(self.dormant.remove(position))
+    }
+}

@@ -1,0 +1,147 @@
+use crate::aig::Aig;
+use crate::generate::{DecisionTree, decision_tree, parity, replicas, two_of_each};
+use crate::testing::{
+    assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
+};
+use crate::{Engine, EngineStatistics, Options, Reason, Verdict};
+
+const ENGINES: [Engine; 4] = [Engine::Cdnf, Engine::CdnfBack, Engine::Itp, Engine::ItpBack];
+
+fn exact(engine: Engine) -> Options {
+    Options {
+        exact: true,
+        ..options(engine)
+    }
+}
+
+/// The statistics of a run that must end in a proof.
+fn prove(aig: &Aig, options: &Options) -> EngineStatistics {
+    let outcome = check_with_evidence(aig, options);
+    assert_eq!(outcome.verdict.word(), "unsat");
+    outcome.winner.unwrap()
+}
+
+#[test]
+fn the_exact_engines_agree_with_search() {
+    for engine in ENGINES {
+        assert_agrees_with_search(0..400, &exact(engine));
+    }
+}
+
+#[test]
+fn the_default_engines_agree_with_search() {
+    for engine in ENGINES {
+        assert_agrees_with_search(0..400, &options(engine));
+    }
+}
+
+#[test]
+fn a_depth_limit_is_reported_only_when_its_steps_are_clear() {
+    let mut bounded = 0;
+    for seed in 0..800 {
+        let aig = random_circuit(seed);
+        let limit = (seed / 4 % 4) as usize;
+        let options = Options {
+            max_depth: Some(limit),
+            depth: Some((seed % 7) as usize),
+            exact: seed % 3 == 0,
+            ..options(ENGINES[seed as usize % 4])
+        };
+        let failure = shortest_failure(&aig);
+        match check_with_evidence(&aig, &options).verdict {
+            Verdict::Safe(_) => assert_eq!(failure, None, "circuit {seed}"),
+            Verdict::Unsafe(_) => assert!(failure.is_some(), "circuit {seed}"),
+            Verdict::Unknown(reason) => {
+                assert_eq!(reason, Reason::Bounded(limit));
+                assert!(failure.is_none_or(|step| step > limit), "circuit {seed}");
+                bounded += 1;
+            }
+        }
+    }
+    assert!(bounded > 20, "{bounded}");
+}
+
+fn assert_cheap_terms(run: &EngineStatistics) {
+    assert!(run.sat_calls <= 4 * run.terms, "{run:?}");
+}
+
+#[test]
+fn two_of_each_takes_one_iteration_per_clause() {
+    for latches in [6, 12, 24] {
+        let run = prove(&two_of_each(latches), &exact(Engine::Cdnf));
+        assert_eq!(run.depth, 1);
+        assert!(run.iterations <= 2 * latches as u64, "{run:?}");
+        assert_cheap_terms(&run);
+    }
+}
+
+#[test]
+fn a_decision_tree_takes_at_most_one_iteration_per_false_leaf() {
+    for (leaves, seed) in [(16, 0), (32, 1), (64, 2), (128, 3)] {
+        let tree = DecisionTree::random(leaves, seed);
+        let run = prove(&decision_tree(leaves, seed), &exact(Engine::Cdnf));
+        assert_eq!(run.depth, 1);
+        assert!(run.iterations <= tree.leaf_count(false) as u64, "{run:?}");
+        assert!(
+            run.terms <= run.iterations * tree.leaf_count(true) as u64,
+            "{run:?}"
+        );
+        assert_cheap_terms(&run);
+    }
+}
+
+#[test]
+fn replicas_take_one_term_per_pair_in_each_iteration() {
+    for pairs in [4, 8, 32] {
+        let run = prove(&replicas(pairs), &exact(Engine::Cdnf));
+        assert!(run.iterations <= 1 << pairs, "{run:?}");
+        assert_eq!(run.terms, run.iterations * pairs as u64);
+        assert_cheap_terms(&run);
+    }
+}
+
+#[test]
+fn the_support_rule_learns_replicas_where_clauses_need_exponentially_many() {
+    let clauses = prove(&replicas(7), &options(Engine::Itp));
+    assert!(clauses.iterations >= 1 << 7, "{clauses:?}");
+    assert_eq!(clauses.multi_literal_terms, 0);
+    for seed in 0..3 {
+        let run = prove(
+            &replicas(32),
+            &Options {
+                seed,
+                ..options(Engine::Cdnf)
+            },
+        );
+        assert!(run.iterations <= 64, "{run:?}");
+        assert!(run.multi_literal_terms >= 32, "{run:?}");
+    }
+}
+
+#[test]
+fn the_same_seed_gives_the_same_evidence_and_counts() {
+    for aig in [decision_tree(48, 5), parity(7), replicas(5)] {
+        for engine in ENGINES {
+            let run = || {
+                let outcome = check_with_evidence(
+                    &aig,
+                    &Options {
+                        seed: 9,
+                        ..options(engine)
+                    },
+                );
+                let (Verdict::Safe(certificate), Some(run)) = (outcome.verdict, outcome.winner)
+                else {
+                    panic!("{engine} found no proof");
+                };
+                (
+                    certificate.circuit,
+                    run.iterations,
+                    run.terms,
+                    run.sat_calls,
+                )
+            };
+            assert_eq!(run(), run(), "{engine}");
+        }
+    }
+}
