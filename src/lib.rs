@@ -1,4 +1,37 @@
-//! Picket is a hardware safety model checker.
+//! Picket is a hardware safety model checker, and an implementation of Feldman and Shoham's
+//! *Invariant Inference With Provable Complexity From the Monotone Theory* (SAS 2022).
+//!
+//! | To | Use |
+//! |---|---|
+//! | Load AIGER or BTOR2 | [`Model::read`], [`Model::parse`] |
+//! | Build a system | [`Circuit`], or a [`Family`] of the paper |
+//! | Check it | [`check`], with [`Options`] and a [`Cancel`] handle |
+//! | Read the evidence | [`Verdict`], [`Trace`], [`Certificate`], [`Model::certify`] |
+//! | Monotonize a CNF or a circuit | [`Circuit::monotonize`], [`Circuit::hull`] |
+//! | Learn a formula from queries | [`learn_cdnf`] |
+//!
+//! A token that passes between two latches is never in both:
+//!
+//! ```
+//! use picket::{Cancel, Circuit, Encoding, Engine, Options, Verdict};
+//!
+//! let mut circuit = Circuit::new();
+//! let (left, right) = (circuit.latch(Some(true)), circuit.latch(Some(false)));
+//! circuit.set_next(left, right);
+//! circuit.set_next(right, left);
+//! let both = circuit.and(left, right);
+//! circuit.add_bad(both);
+//! let model = circuit.into_model()?;
+//!
+//! let mut options = Options::default();
+//! options.engines = vec![Engine::Ai];
+//! let outcome = picket::check(&model, &options, &Cancel::new())?;
+//! let Verdict::Safe(certificate) = outcome.verdict else {
+//!     panic!("expected a proof");
+//! };
+//! model.certify(&certificate.to_aiger(Encoding::Ascii), None, &Cancel::new())?;
+//! # Ok::<(), picket::Error>(())
+//! ```
 
 #[allow(unused_macros)]
 macro_rules! knob {
@@ -11,6 +44,7 @@ macro_rules! knob {
 }
 
 mod aig;
+mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod control;
@@ -32,6 +66,7 @@ mod system;
 #[cfg(test)]
 mod testing;
 
+pub use circuit::Circuit;
 pub use control::{Cancel, Stopped};
 pub use error::Error;
 pub use evidence::check::Certified;
@@ -42,6 +77,7 @@ pub use format::basis::Basis;
 pub use generate::Family;
 pub use logic::{Cdnf, Cube, Dnf, Lit, Var};
 pub use model::Model;
+pub use monotone::{Equivalence, Membership, learn_cdnf};
 pub use options::{Engine, Options};
 pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
 pub use portfolio::check;

@@ -43,6 +43,8 @@ pub(super) enum Command {
     Bench(bench::Arguments),
     /// Say whether an invariant meets the fence condition, forwards and backwards
     Fence(super::fence::Arguments),
+    /// Write a member of one of the paper's families as AIGER
+    Generate(super::generate::Arguments),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete for

@@ -5,6 +5,7 @@ mod bench;
 mod certify;
 mod check;
 mod fence;
+mod generate;
 mod output;
 
 use std::process::ExitCode;
@@ -22,6 +23,7 @@ pub fn run() -> ExitCode {
         Some(Command::Certify(arguments)) => certify::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Fence(arguments)) => fence::run(arguments),
+        Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
         Some(Command::Man) => print_manual(),
     };

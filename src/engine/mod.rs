@@ -1,5 +1,6 @@
 //! The algorithms. Each takes a [`Task`] and returns a [`Finding`] about its system.
 
+mod ai;
 mod bmc;
 mod exchange;
 pub(crate) mod ic3;
@@ -44,12 +45,14 @@ pub(crate) fn run(engine: Engine, task: Task<'_>) -> Result<Finding, Stopped> {
         Engine::Ic3 | Engine::Ic3Signals | Engine::Ic3Local | Engine::Ic3Monotone => {
             ic3::run(task, engine, Embedded::new(task.control))
         }
+        Engine::Ai => ai::run(task, ai::Transformer::Monotonized),
+        Engine::AiDirect => ai::run(task, ai::Transformer::Direct),
         Engine::Bmc => bmc::run(task),
         Engine::Cdnf => itp::run(task, Direction::Forward, Blocking::Monotone),
         Engine::CdnfBack => itp::run(task, Direction::Backward, Blocking::Monotone),
         Engine::Itp => itp::run(task, Direction::Forward, Blocking::Clause),
         Engine::ItpBack => itp::run(task, Direction::Backward, Blocking::Clause),
         Engine::Kind => kind::run(task),
-        _ => Ok(Finding::GaveUp(format!("{engine} is not available"))),
+        Engine::Portfolio => unreachable!("the table of workers expands the portfolio"),
     }
 }

@@ -42,6 +42,16 @@ impl Basis {
         Ok(Basis { cubes })
     }
 
+    /// Refuses a basis that was parsed for a model with other latches.
+    pub(crate) fn ensure_fits(&self, aig: &Aig) -> Result<(), Error> {
+        let latches = aig.latch_var(0).index()..aig.first_gate();
+        let mut lits = self.cubes.iter().flat_map(|cube| cube.iter());
+        if lits.all(|lit| latches.contains(&lit.var().index())) {
+            return Ok(());
+        }
+        Err(Error::new("the basis was made for another model"))
+    }
+
     /// The cubes in file order, over the model's latch variables.
     pub(crate) fn cubes(&self) -> &[Cube] {
         &self.cubes

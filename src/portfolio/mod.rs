@@ -87,6 +87,9 @@ impl Run<'_> {
         if options.engines.is_empty() {
             return Err(Error::new("the list of engines is empty"));
         }
+        if let Some(basis) = &options.basis {
+            basis.ensure_fits(&self.model.aig)?;
+        }
         let view = |engine: Engine| {
             let has_basis =
                 options.basis.is_some() && matches!(engine, Engine::Ai | Engine::AiDirect);

@@ -1,0 +1,33 @@
+//! `picket generate FAMILY SIZE`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output;
+use crate::error::Error;
+use crate::format::aiger::Encoding;
+use crate::generate::Family;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The family; all of its members are safe
+    family: Family,
+    /// The number of latches, leaves or pairs
+    size: usize,
+    /// Where the model goes: ASCII if the name ends in .aag, else binary [default: ASCII on
+    /// standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Chooses the decision tree
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
+    let model = arguments.family.generate(arguments.size, arguments.seed)?;
+    match arguments.output.as_deref().filter(|&path| path != "-") {
+        Some(path) => output::write_file(path, &model.to_aiger(Encoding::for_path(path)))?,
+        None => output::print(model.to_aiger(Encoding::Ascii))?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

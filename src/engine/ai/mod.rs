@@ -1,0 +1,79 @@
+//! AI-M[B]: abstract interpretation in the monotone span of a basis B (Alg. 4 and Alg. 5).
+//!
+//! Both compute ξ_0 = MHull_B(Init) and ξ_{i+1} = MHull_B(δ(ξ_i) ∪ Init) up to the fixpoint, which
+//! takes at most ζ steps. They differ in how a step gets the factor of each of B's cubes: see
+//! [`direct`] and [`relation`]. The cubes are independent, and share a [`pool`] of threads.
+//!
+//! The paper never looks at Bad. We stop when an iterate meets it, and unless the user fixed B,
+//! [`refine`] B. Outside `--exact`, the cubes that we choose have supports and budgets.
+
+mod direct;
+mod iterates;
+mod member;
+mod oracle;
+mod pool;
+mod refine;
+mod relation;
+mod solvers;
+#[cfg(test)]
+mod tests;
+
+use super::{Finding, Task};
+use crate::control::{Control, Counter, Stopped};
+use crate::evidence::Proof;
+use crate::logic::Cube;
+use iterates::Iterates;
+use member::Member;
+use refine::Refiner;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Transformer {
+    /// Alg. 4.
+    Direct,
+    /// Alg. 5.
+    Monotonized,
+}
+
+pub(super) fn run(task: Task<'_>, transformer: Transformer) -> Result<Finding, Stopped> {
+    let mut iterates = Iterates::new(task, transformer);
+    let finding = iterate(task, &mut iterates)?;
+    iterates.report();
+    Ok(finding)
+}
+
+fn iterate(task: Task<'_>, iterates: &mut Iterates<'_>) -> Result<Finding, Stopped> {
+    let mut refiner = Refiner::new(task);
+    if let Some(basis) = &task.options.basis {
+        iterates.extend_basis(basis.cubes().iter().cloned().map(Member::whole).collect())?;
+    }
+    loop {
+        let step = iterates.last_step();
+        iterates.report();
+        if task.options.basis.is_some() {
+            iterates.forget_earlier_steps();
+            refiner.solvers.forget_before(step);
+            if iterates.fixpoint().is_none() && refiner.meets_bad(iterates.get(step))? {
+                return Ok(Finding::GaveUp(format!(
+                    "the basis was too coarse: iterate {step} holds a bad state, which may or may not be reachable"
+                )));
+            }
+        } else if let Some(stimulus) = refiner.exclude_bad(iterates)? {
+            return Ok(Finding::Unsafe(stimulus));
+        }
+        if let Some(step) = iterates.fixpoint() {
+            return Ok(Finding::Safe(Proof::inductive(iterates.formula(step))));
+        }
+        task.exchange.clear_through(step);
+        if !task.options.allows_depth(step + 1) {
+            return Ok(Finding::Bounded);
+        }
+        iterates.advance()?;
+    }
+}
+
+fn count_terms<'a>(control: &Control, terms: impl Iterator<Item = &'a Cube>) {
+    for term in terms {
+        control.add(Counter::Terms, 1);
+        control.add(Counter::MultiLiteralTerms, usize::from(term.len() > 1));
+    }
+}
