@@ -10,22 +10,26 @@ pub struct Var(u32);
 impl Var {
     pub(crate) const CONSTANT: Var = Var(0);
 
+    #[inline]
     pub(crate) fn from_index(index: usize) -> Var {
         debug_assert!(index < 1 << 31);
         Var(index as u32)
     }
 
     /// The variable's number.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The literal that is true when the variable is.
+    #[inline]
     pub fn lit(self) -> Lit {
         Lit(self.0 << 1)
     }
 
     /// The literal that is true when the variable has `value`.
+    #[inline]
     pub fn equals(self, value: bool) -> Lit {
         self.lit().negate_if(!value)
     }
@@ -41,33 +45,40 @@ impl Lit {
     /// The constant true.
     pub const TRUE: Lit = Lit(1);
 
+    #[inline]
     pub(crate) fn constant(value: bool) -> Lit {
         Lit(u32::from(value))
     }
 
     /// From AIGER's numbering: twice the variable, plus one if negated.
+    #[inline]
     pub(crate) fn from_code(code: u32) -> Lit {
         Lit(code)
     }
 
+    #[inline]
     pub(crate) fn code(self) -> u32 {
         self.0
     }
 
     /// The literal's variable.
+    #[inline]
     pub fn var(self) -> Var {
         Var(self.0 >> 1)
     }
 
     /// Whether the literal is the negation of its variable.
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub(crate) fn is_constant(self) -> bool {
         self.0 < 2
     }
 
+    #[inline]
     pub(crate) fn negate_if(self, negate: bool) -> Lit {
         Lit(self.0 ^ u32::from(negate))
     }
@@ -76,6 +87,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Lit;
 
+    #[inline]
     fn not(self) -> Lit {
         Lit(self.0 ^ 1)
     }

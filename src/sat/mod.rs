@@ -21,31 +21,38 @@ impl SatLit {
     /// A placeholder in tables, never passed to a solver.
     pub(crate) const UNDEFINED: SatLit = SatLit(u32::MAX);
 
+    #[inline]
     pub(crate) fn constant(value: bool) -> SatLit {
         SatLit(u32::from(value))
     }
 
+    #[inline]
     pub(crate) fn positive(var: usize) -> SatLit {
         SatLit((var as u32) << 1)
     }
 
+    #[inline]
     pub(crate) fn var(self) -> usize {
         (self.0 >> 1) as usize
     }
 
     /// A dense index over literals.
+    #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub(crate) fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub(crate) fn is_constant(self) -> bool {
         self.0 < 2
     }
 
+    #[inline]
     pub(crate) fn negate_if(self, negate: bool) -> SatLit {
         SatLit(self.0 ^ u32::from(negate))
     }
@@ -54,6 +61,7 @@ impl SatLit {
 impl Not for SatLit {
     type Output = SatLit;
 
+    #[inline]
     fn not(self) -> SatLit {
         SatLit(self.0 ^ 1)
     }
