@@ -6,6 +6,11 @@ use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 use crate::sat::{Cadical, SatLit, Solver};
 
+/// A solver propagates through all that it holds, so one solver for very many goals takes quadratic
+/// time. They are first tried in batches of this size, each with only the premises near it, for as
+/// long as that mostly succeeds.
+const BATCH: usize = 256;
+
 /// Shared formulas. Equal structure gives equal literals, which settles most of what a witness
 /// circuit copies from its model before any solver is asked.
 pub(super) struct Formulas {
@@ -55,25 +60,51 @@ impl Formulas {
         let mut seen = FxHashSet::from_iter([Lit::TRUE]);
         let premises = self.conjuncts(premises, &mut seen);
         let goals = self.conjuncts(conclusions, &mut seen);
+        let mut open = Vec::new();
+        for batch in goals.chunks(BATCH) {
+            let proved = if goals.len() > 2 * BATCH && open.len() < 2 * BATCH {
+                self.prove(&self.within_cone(batch, &premises), batch, control)?
+            } else {
+                0
+            };
+            open.extend(&batch[proved..]);
+        }
+        Ok(self.prove(&premises, &open, control)? == open.len())
+    }
+
+    /// The number of leading goals that follow from the premises.
+    fn prove(&self, premises: &[Lit], goals: &[Lit], control: &Control) -> Result<usize, Stopped> {
         if goals.is_empty() {
-            return Ok(true);
+            return Ok(0);
         }
         let mut solver = Cadical::new(control);
-        let roots = [premises.as_slice(), &goals].concat();
-        let encoded = self.encode(&roots, &mut solver, control)?;
+        let encoded = self.encode(&[premises, goals].concat(), &mut solver, control)?;
         let (premises, goals) = encoded.split_at(premises.len());
         for &premise in premises {
             solver.add_clause(&[premise]);
         }
         // Each lemma of an invariant has a short proof of its own, which one query for their
         // conjunction would have to discover.
-        for &goal in goals {
+        for (proved, &goal) in goals.iter().enumerate() {
             if solver.solve(&[!goal])? {
-                return Ok(false);
+                return Ok(proved);
             }
             solver.add_clause(&[goal]);
         }
-        Ok(true)
+        Ok(goals.len())
+    }
+
+    /// The premises that read only unknowns which the goals read too.
+    fn within_cone(&self, goals: &[Lit], premises: &[Lit]) -> Vec<Lit> {
+        let mut within = Vec::with_capacity(self.operands.len());
+        for (operands, used) in self.operands.iter().zip(self.uses(goals)) {
+            within.push(match operands {
+                Some([a, b]) => within[a.var().index()] && within[b.var().index()],
+                None => used != Use::Never,
+            });
+        }
+        let premises = premises.iter().copied();
+        premises.filter(|lit| within[lit.var().index()]).collect()
     }
 
     /// Splits conjunctions as far as they go, and leaves out what has been seen.

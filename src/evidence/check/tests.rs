@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use fastrand::Rng;
 
 use super::{Certified, Obligation, Rejection, check_certificate};
-use crate::aig::{Aig, Reset, Simulator};
+use crate::aig::{Aig, Builder, Reset, Simulator};
 use crate::logic::{Lit, Var};
 use crate::testing::{control, random_circuit};
 use crate::{Cancel, Model};
@@ -114,6 +114,38 @@ fn each_check_agrees_with_enumeration() {
         counts.len() == 6 && counts.values().all(|&count| count > 20),
         "{counts:?}"
     );
+}
+
+/// Two rings of latches that rotate on demand and are never both 1 in the same place.
+fn rings(length: usize) -> Aig {
+    let mut builder = Builder::new();
+    let rotate = builder.input();
+    let [first, second] = [(); 2].map(|()| {
+        let ring: Vec<Lit> = (0..length).map(|_| builder.latch(Reset::ZERO)).collect();
+        for (position, &latch) in ring.iter().enumerate() {
+            let next = builder.mux(rotate, ring[(position + 1) % length], latch);
+            builder.set_next(latch, next);
+        }
+        ring
+    });
+    builder.bads = first
+        .into_iter()
+        .zip(second)
+        .map(|(a, b)| builder.and(a, b))
+        .collect();
+    builder.finish()
+}
+
+#[test]
+fn one_missing_lemma_among_many_is_noticed() {
+    let whole = rings(800);
+    assert_eq!(check_certificate(&whole, &whole, &control()), Ok(()));
+    for missing in [0, 256, 400, 799] {
+        let mut aig = whole.clone();
+        aig.bads.remove(missing);
+        let outcome = check_certificate(&aig, &aig, &control());
+        assert_eq!(outcome, Err(Rejection::Failed(Obligation::Inductive)));
+    }
 }
 
 #[test]

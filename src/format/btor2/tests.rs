@@ -144,7 +144,7 @@ fn operators_agree_with_integer_arithmetic() {
 fn slices_choices_and_complements() {
     for (high, low) in (0..4).flat_map(|high| (0..=high).map(move |low| (high, low))) {
         let aig = circuit(4, high - low + 1, &format!("slice 2 4 {high} {low}"));
-        (0..16).for_each(|a| assert_eq!(evaluate(&aig, a), a % (2 << high) >> low));
+        (0..16).for_each(|a| assert_eq!(evaluate(&aig, a), (a % (2 << high)) >> low));
     }
     let aig = circuit(3, 3, "ite 2 -6 4 -5");
     for [a, b] in operand_pairs(3) {
