@@ -6,7 +6,7 @@
 
 use super::Rejection;
 use super::formula::Formulas;
-use super::product::{Mapping, Product, Side, Step, positional_mapping};
+use super::product::{Mapping, Product, Side, Step};
 use crate::aig::{Aig, Latch, Reset};
 use crate::control::{Control, Stopped};
 use crate::logic::Lit;
@@ -27,14 +27,21 @@ pub(crate) enum Obligation {
 }
 
 /// Checks that `witness` proves `model` safe, sharing inputs and latches by position.
+#[cfg(test)]
 pub(crate) fn check_certificate(
     model: &Aig,
     witness: &Aig,
     control: &Control,
 ) -> Result<(), Rejection> {
-    check_mapped(model, witness, &positional_mapping(model, witness), control)
+    check_mapped(
+        model,
+        witness,
+        &super::positional_mapping(model, witness),
+        control,
+    )
 }
 
+/// Checks that `witness` proves `model` safe, sharing the signals in `mapping`.
 pub(crate) fn check_mapped(
     model: &Aig,
     witness: &Aig,

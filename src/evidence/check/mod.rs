@@ -9,7 +9,9 @@ mod product;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use certificate::{Obligation, check_certificate, check_mapped};
+#[cfg(test)]
+pub(crate) use certificate::check_certificate;
+pub(crate) use certificate::{Obligation, check_mapped};
 pub use certify::Certified;
 pub(crate) use product::{Mapping, positional_mapping};
 
