@@ -10,11 +10,10 @@ module arbiter #(
   // One-hot: the client with the highest priority.
   reg [CLIENTS-1:0] first = 1;
 
-  // The subtraction borrows up to the first request at or above `first`. Two copies of the
-  // requests make that search wrap around.
-  wire [2*CLIENTS-1:0] twice = {request, request};
-  wire [2*CLIENTS-1:0] found = twice & ~(twice - first);
-  wire [CLIENTS-1:0] winner = found[CLIENTS-1:0] | found[2*CLIENTS-1:CLIENTS];
+  // The lowest request at or above `first` wins; if there is none, the search wraps around.
+  wire [CLIENTS-1:0] ahead = request & ~(first - 1'b1);
+  wire [CLIENTS-1:0] candidates = ahead != 0 ? ahead : request;
+  wire [CLIENTS-1:0] winner = candidates & -candidates;
 
   always @(posedge clock) begin
     grant <= winner;
