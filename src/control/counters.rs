@@ -21,6 +21,8 @@ pub(crate) enum Counter {
     SatCalls,
     /// Lemmas in the current candidate invariant.
     Lemmas,
+    /// The solvers' work, in units of about one assignment.
+    Effort,
     /// An estimate of the bytes that the worker's solvers hold.
     Footprint,
 }
@@ -36,8 +38,9 @@ impl Counters {
         self.values[counter as usize].load(Ordering::Relaxed)
     }
 
-    pub(super) fn add(&self, counter: Counter, amount: u64) {
-        self.values[counter as usize].fetch_add(amount, Ordering::Relaxed);
+    /// Returns the earlier value.
+    pub(super) fn add(&self, counter: Counter, amount: u64) -> u64 {
+        self.values[counter as usize].fetch_add(amount, Ordering::Relaxed)
     }
 
     pub(super) fn set(&self, counter: Counter, value: u64) {

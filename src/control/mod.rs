@@ -49,6 +49,8 @@ pub(crate) struct Control {
     cancel: Cancel,
     counters: Arc<Counters>,
     seat: Option<Arc<Seat>>,
+    /// The worker cancels itself once its solvers have spent this much effort.
+    allowance: u64,
 }
 
 impl Control {
@@ -58,6 +60,7 @@ impl Control {
             cancel: cancel.clone(),
             counters: Arc::default(),
             seat: None,
+            allowance: u64::MAX,
         }
     }
 
@@ -67,6 +70,18 @@ impl Control {
             seat: Some(Seat::new(scheduler, weight)),
             ..Control::standalone(&Cancel::new())
         }
+    }
+
+    pub(crate) fn with_allowance(self, allowance: u64) -> Control {
+        Control { allowance, ..self }
+    }
+
+    /// Counts a solver's work, in units of about one assignment, and then acts as a checkpoint.
+    pub(crate) fn spend(&self, effort: u64) -> Result<(), Stopped> {
+        if self.counters.add(Counter::Effort, effort) > self.allowance {
+            self.cancel.cancel();
+        }
+        self.checkpoint()
     }
 
     /// For a further thread of the same worker. Its work belongs inside [`Control::on_core`].

@@ -7,12 +7,15 @@ use crate::control::{Control, Counter, Footprint, Stopped};
 const BYTES_PER_VAR: usize = 250;
 const BYTES_PER_CLAUSE: usize = 100;
 
+/// CaDiCaL does not report its work, but it calls back every few decisions.
+const EFFORT_PER_CALLBACK: u64 = 500;
+
 /// Lets the scheduler pause or end a search from inside CaDiCaL.
 struct Checkpoint(Control);
 
 impl cadical::Callbacks for Checkpoint {
     fn terminate(&mut self) -> bool {
-        self.0.checkpoint().is_err()
+        self.0.spend(EFFORT_PER_CALLBACK).is_err()
     }
 }
 
@@ -56,7 +59,7 @@ impl Solver for Cadical {
     }
 
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
-        self.control.checkpoint()?;
+        self.control.spend(self.var_count as u64)?;
         self.control.add(Counter::SatCalls, 1);
         self.footprint
             .set(self.var_count * BYTES_PER_VAR + self.inner.num_clauses() * BYTES_PER_CLAUSE);

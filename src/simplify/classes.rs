@@ -36,6 +36,15 @@ impl Classes {
         &self.members
     }
 
+    /// The simulator's runs in which every member equals its leader.
+    pub(super) fn holding_runs(&self, simulator: &Simulator<'_>) -> u64 {
+        let agreeing = |&var: &Var| !(simulator.word(var.lit()) ^ simulator.word(self.leader(var)));
+        self.members
+            .iter()
+            .map(agreeing)
+            .fold(u64::MAX, |runs, agreeing| runs & agreeing)
+    }
+
     /// Keeps only the members that `keep` accepts; the others are on their own from now on.
     pub(super) fn retain(&mut self, keep: impl Fn(Var) -> bool) {
         for var in self.members.extract_if(.., |var| !keep(*var)) {

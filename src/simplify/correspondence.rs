@@ -10,7 +10,7 @@ use super::classes::Classes;
 use super::prover::{Comparison, Prover};
 use super::rebuild::Merge;
 use super::simulation::Walks;
-use crate::aig::{Aig, LitMap, Node};
+use crate::aig::{Aig, LitMap, Node, Simulator};
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 
@@ -19,6 +19,9 @@ use crate::logic::{Lit, Var};
 const PATIENCE: usize = 100;
 /// Walks from a counterexample go on until this many steps in a row have split no class.
 const IDLE_STEPS: usize = 2;
+
+/// While the property itself is still a candidate, the budget is renewed this many times.
+const EXTENSIONS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
@@ -68,7 +71,16 @@ pub(super) fn correspond(
         resume_at: Var::CONSTANT,
     };
     let mut case = Case::Base;
-    while pass.budget > 0 && !pass.classes.members().is_empty() {
+    let mut extensions = 0..EXTENSIONS;
+    while !pass.classes.members().is_empty() {
+        if pass.budget == 0 {
+            let may_prove_safety =
+                case == Case::Induction && pass.classes.leaders().get(aig.bads[0]) == Lit::FALSE;
+            if !may_prove_safety || extensions.next().is_none() {
+                break;
+            }
+            pass.budget = budget;
+        }
         match (pass.round(case)?, case) {
             (None, _) => {}
             (Some(_), Case::Base) => case = Case::Induction,
@@ -155,6 +167,16 @@ impl Correspondence<'_> {
             proofs_since_refutation = Some(0);
         }
         self.budget = self.budget.saturating_sub(prover.effort());
+        if knob!("V", 0.0) > 1.0 {
+            eprintln!(
+                "base {} members {} claims {} effort {} left {}",
+                case == Case::Base,
+                self.classes.members().len(),
+                claims.len(),
+                prover.effort(),
+                self.budget
+            );
+        }
         let equalities = first
             .claims
             .iter()
@@ -202,21 +224,43 @@ impl Correspondence<'_> {
         let aig = self.aig;
         // One random word per input of the prover's circuit keeps latches equal that share it.
         let salt = self.walks.rng.u64(..);
-        let word = |lit: Lit| {
-            let noise = Rng::with_seed(salt ^ lit.var().index() as u64).u64(..);
-            prover.word(lit.var().lit(), noise) ^ u64::from(lit.is_negated()).wrapping_neg()
+        let word = |lit: Lit, varied_runs: u64| {
+            let mut rng = Rng::with_seed(
+                salt ^ (lit.var().index() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15),
+            );
+            // Runs differ from the model in about a half, an eighth or a 32nd of their values.
+            let flips = rng.u64(..)
+                & (rng.u64(..) & rng.u64(..) | 0xff << 56)
+                & (rng.u64(..) & rng.u64(..) | u64::MAX << 32);
+            prover.word(lit.var().lit(), rng.u64(..))
+                ^ flips & varied_runs
+                ^ u64::from(lit.is_negated()).wrapping_neg()
         };
         let simulator = &mut self.walks.simulator;
-        aig.input_vars()
-            .chain(aig.latch_vars())
-            .zip(leaves)
-            .for_each(|(var, &lit)| simulator.set_word(var, word(lit)));
-        simulator.evaluate();
+        let start = |simulator: &mut Simulator<'_>, varied_runs: u64| {
+            let vars = aig.input_vars().chain(aig.latch_vars());
+            vars.zip(leaves).for_each(|(var, &lit)| {
+                simulator.set_word(
+                    var,
+                    if lit.is_constant() {
+                        word(lit, 0)
+                    } else {
+                        word(lit, varied_runs)
+                    },
+                )
+            });
+            simulator.evaluate();
+        };
+        start(simulator, !1);
         if let Some(inputs) = second_inputs {
+            let admissible = simulator.constrained()
+                & !simulator.word(aig.bads[0])
+                & self.classes.holding_runs(simulator);
+            start(simulator, admissible & !1);
             simulator.advance();
             aig.input_vars()
                 .zip(inputs)
-                .for_each(|(var, &lit)| simulator.set_word(var, word(lit)));
+                .for_each(|(var, &lit)| simulator.set_word(var, word(lit, !1)));
             simulator.evaluate();
         }
         let mut idle_steps = 0;

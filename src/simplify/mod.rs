@@ -146,15 +146,9 @@ pub(crate) fn semantic(
 /// that the user wants. `bmc`, for one, promises a shortest trace.
 fn takes_simulated_failure(options: &Options, failure: &Stimulus) -> bool {
     options.uses(Technique::Simulation)
-        && options.engines.iter().any(|engine| {
-            matches!(
-                engine,
-                Engine::Portfolio
-                    | Engine::Ic3
-                    | Engine::Ic3Signals
-                    | Engine::Ic3Local
-                    | Engine::Ic3Monotone
-            )
-        })
+        && options
+            .engines
+            .iter()
+            .any(|&engine| engine == Engine::Portfolio || engine.is_ic3())
         && options.allows_depth(failure.inputs.len() - 1)
 }

@@ -15,7 +15,11 @@ const PASSES: [Technique; 6] = [
 ];
 
 fn only(pass: Technique) -> Options {
-    let without = PASSES.into_iter().filter(|&other| other != pass).collect();
+    let without = PASSES
+        .into_iter()
+        .filter(|&other| other != pass)
+        .chain([Technique::FirstLook])
+        .collect();
     Options {
         without,
         ..options(Engine::Ic3)
@@ -29,7 +33,7 @@ fn verdicts_and_evidence_hold_with_each_pass_alone_and_without_it() {
         assert_agrees_with_search(
             first + 250..first + 400,
             &Options {
-                without: vec![pass],
+                without: vec![pass, Technique::FirstLook],
                 ..options(Engine::Ic3)
             },
         );

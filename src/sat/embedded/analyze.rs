@@ -1,7 +1,7 @@
 //! Conflict analysis: first-UIP learning with minimization, and cores of assumptions.
 
 use super::arena::{ClauseRef, Kind};
-use super::{ACTIVATION, Embedded};
+use super::{ACTIVATION, Embedded, TICKS_PER_ASSIGNMENT, Value};
 use crate::sat::SatLit;
 
 /// Deeper implications are not followed when minimizing.
@@ -70,6 +70,7 @@ impl Embedded {
             .iter()
             .fold(0u64, |levels, &lit| levels | 1 << (self.level_of(lit) % 64));
         learnt.retain(|&lit| lit == asserting || !self.is_implied(lit.var(), levels, 0));
+        self.ticks += TICKS_PER_ASSIGNMENT * self.analysis.marked.len() as u64;
         self.analysis.clear_marks();
         self.order.decay();
 
@@ -168,7 +169,7 @@ impl Embedded {
             if reason == ClauseRef::NONE {
                 let positive = SatLit::positive(var);
                 self.analysis
-                    .add_to_core(positive.negate_if(self.state(positive) == super::Value::False));
+                    .add_to_core(positive.negate_if(self.state(positive) == Value::False));
                 continue;
             }
             for lit in self.arena.lits(reason) {

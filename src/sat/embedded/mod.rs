@@ -26,6 +26,9 @@ use watches::Watches;
 /// Guards the temporary clause. Whatever is learnt from that clause contains its negation.
 const ACTIVATION: SatLit = SatLit(2);
 
+const TICKS_PER_ASSIGNMENT: u64 = 6;
+const TICKS_PER_EFFORT: u64 = 10;
+
 /// The state of a literal. The low bit says that clauses containing it need no attention.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[repr(u8)]
@@ -64,8 +67,9 @@ pub(crate) struct Embedded {
     temporary: Vec<ClauseRef>,
     learnt_count: usize,
     conflicts: u64,
-    /// Assignments made so far, the measure of work.
-    effort: u64,
+    /// The work so far: one tick for a watch that was looked at.
+    ticks: u64,
+    reported_effort: u64,
     inconsistent: bool,
     scratch: Vec<SatLit>,
     control: Control,
@@ -89,7 +93,8 @@ impl Embedded {
             temporary: Vec::new(),
             learnt_count: 0,
             conflicts: 0,
-            effort: 0,
+            ticks: 0,
+            reported_effort: 0,
             inconsistent: false,
             scratch: Vec::new(),
             control: control.clone(),
@@ -101,9 +106,15 @@ impl Embedded {
         solver
     }
 
-    /// Assignments made so far. Budgets count these, so that runs repeat.
+    /// The work so far, in units of about one assignment. Budgets count this, so that runs repeat.
     pub(crate) fn effort(&self) -> u64 {
-        self.effort
+        self.ticks / TICKS_PER_EFFORT
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Stopped> {
+        let unreported = self.effort() - self.reported_effort;
+        self.reported_effort += unreported;
+        self.control.spend(unreported)
     }
 
     fn state(&self, lit: SatLit) -> Value {
@@ -205,13 +216,14 @@ impl Solver for Embedded {
     }
 
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
-        self.control.checkpoint()?;
+        self.checkpoint()?;
         self.control.add(Counter::SatCalls, 1);
         self.leave_query();
         self.analysis.clear_core();
         self.reduce_if_due(0);
         let clause = query.clause.unwrap_or_default();
         self.cone.focus(query.assumptions, clause, &mut self.values);
+        self.ticks += self.cone.members().len() as u64;
         if query.clause.is_some() {
             self.insert(
                 clause.iter().copied().chain([!ACTIVATION]),

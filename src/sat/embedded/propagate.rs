@@ -1,7 +1,7 @@
 //! Assignment, unit propagation with two watched literals, and backtracking.
 
 use super::arena::ClauseRef;
-use super::{ACTIVATION, Assignment, Embedded, Value};
+use super::{ACTIVATION, Assignment, Embedded, TICKS_PER_ASSIGNMENT, Value};
 use crate::sat::SatLit;
 
 impl Embedded {
@@ -32,7 +32,6 @@ impl Embedded {
         let Some(&start) = self.level_starts.get(level) else {
             return;
         };
-        self.effort += (self.trail.len() - start) as u64;
         for &lit in &self.trail[start..] {
             self.values[2 * lit.var()..2 * lit.var() + 2].fill(Value::Open);
             self.phases[lit.var()] = lit.is_negated();
@@ -78,6 +77,7 @@ impl Embedded {
 
         let list = self.watches.lists[falsified.index()];
         let (mut position, mut end) = (list.start as usize, (list.start + list.length) as usize);
+        self.ticks += TICKS_PER_ASSIGNMENT + u64::from(list.length);
         let mut conflict = None;
         while position < end {
             // SAFETY: `position` lies in the list, the pool only grows, and this list does not

@@ -15,7 +15,7 @@ impl Embedded {
             if let Some(conflict) = self.propagate::<false>() {
                 self.conflicts += 1;
                 self.learn_from(conflict);
-                self.control.checkpoint()?;
+                self.checkpoint()?;
                 let spent = self.conflicts - first_conflict;
                 if query
                     .conflict_limit
@@ -39,7 +39,9 @@ impl Embedded {
                     Value::Open | Value::Outside => self.decide(assumption),
                 }
             } else if let Some(var) = self.next_open_var() {
-                self.decide(SatLit::positive(var).negate_if(self.phases[var]));
+                self.decide(
+                    SatLit::positive(var).negate_if(self.phases[var] || knob!("PH", 0.0) > 0.0),
+                );
             } else {
                 return Ok(Some(true));
             }
