@@ -42,6 +42,15 @@ pub enum Engine {
     Kind,
 }
 
+impl Engine {
+    pub(crate) fn is_ic3(self) -> bool {
+        matches!(
+            self,
+            Engine::Ic3 | Engine::Ic3Signals | Engine::Ic3Local | Engine::Ic3Monotone
+        )
+    }
+}
+
 impl fmt::Display for Engine {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.to_possible_value()
@@ -61,6 +70,7 @@ impl FromStr for Engine {
 /// Something that can be switched off, to measure or test it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
 pub(crate) enum Technique {
+    FirstLook,
     Cone,
     Latches,
     Simulation,
@@ -71,6 +81,7 @@ pub(crate) enum Technique {
     DynamicCtg,
     ParentLemmas,
     PushWitnesses,
+    StepCache,
     PermanentFrame,
     Sharing,
 }

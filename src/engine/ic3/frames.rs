@@ -200,16 +200,32 @@ impl<S: Solver + Clone> Frames<S> {
             if self.cube(lemma).len() == cube.len() {
                 twin = Some(lemma);
             } else {
-                self.lemmas[lemma as usize] = Lemma {
-                    cube: Box::default(),
-                    frame: None,
-                };
-                self.frames[1..=slot]
-                    .iter_mut()
-                    .for_each(|frame| frame.garbage += 1);
+                self.retire(lemma, slot);
             }
         }
         twin
+    }
+
+    /// Retires the lemmas of the frames up to `frame` that the caller knows to be implied there.
+    pub(super) fn retire_where(&mut self, frame: usize, is_implied: impl Fn(&[SatLit]) -> bool) {
+        for slot in 1..=frame {
+            for position in (0..self.frames[slot].lemmas.len()).rev() {
+                if is_implied(self.cube(self.frames[slot].lemmas[position])) {
+                    let lemma = self.frames[slot].unlist(position);
+                    self.retire(lemma, slot);
+                }
+            }
+        }
+    }
+
+    fn retire(&mut self, lemma: LemmaId, slot: usize) {
+        self.lemmas[lemma as usize] = Lemma {
+            cube: Box::default(),
+            frame: None,
+        };
+        self.frames[1..=slot]
+            .iter_mut()
+            .for_each(|frame| frame.garbage += 1);
     }
 
     /// Lists an unlisted lemma under `frame`, and gives it to the solvers that lack it.

@@ -41,7 +41,7 @@ impl Activity {
     pub(super) fn bump(&mut self, cube: &[SatLit]) {
         cube.iter()
             .for_each(|lit| self.scores[lit.var()] += self.increment);
-        self.increment /= ACTIVITY_DECAY;
+        self.increment /= knob!("AD", ACTIVITY_DECAY as f64) as f32;
         if self.increment > 1e30 {
             self.scores
                 .iter_mut()
@@ -132,7 +132,11 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         effort: Effort,
     ) -> Result<Vec<SatLit>, Stopped> {
         let mut required: Vec<SatLit> = Vec::new();
+        let mut failures = 0;
         for &lit in order {
+            if failures >= knob!("MF", 1e9) as usize {
+                break;
+            }
             let Ok(position) = cube.binary_search(&lit) else {
                 continue;
             };
@@ -142,8 +146,12 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 Some(smaller) => {
                     required.retain(|lit| smaller.binary_search(lit).is_ok());
                     cube = smaller;
+                    failures = 0;
                 }
-                None => required.push(lit),
+                None => {
+                    required.push(lit);
+                    failures += 1;
+                }
             }
         }
         Ok(cube)
@@ -160,6 +168,22 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
         let mut blocked_in_a_row = 0;
         while !self.signals.meets_init(&cube) {
+            if let Some(step) = self.known_step(frame - 1, &cube, required) {
+                let is_hopeless = required
+                    .iter()
+                    .any(|&lit| !self.steps.starts_with(step, lit));
+                if is_hopeless && (knob!("HOPE", 1.0) > 0.0 || effort.ctgs == 0) {
+                    break;
+                }
+                if blocked_in_a_row >= effort.ctgs {
+                    if knob!("DOWN", 1.0) == 0.0 || is_hopeless {
+                        break;
+                    }
+                    cube.retain(|&lit| self.steps.starts_with(step, lit));
+                    blocked_in_a_row = 0;
+                    continue;
+                }
+            }
             if let Some(core) = self.relative_core(frame - 1, &cube)? {
                 return Ok(Some(core));
             }

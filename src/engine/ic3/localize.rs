@@ -83,6 +83,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             self.localization.constraints.extend(broken);
             self.queue.clear();
             self.obstacles.clear();
+            self.steps.forget_all();
             let visible = self
                 .signals
                 .latches

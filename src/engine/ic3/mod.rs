@@ -16,6 +16,7 @@ mod obligation;
 mod push;
 mod share;
 mod signals;
+mod steps;
 
 use std::rc::Rc;
 
@@ -30,10 +31,12 @@ use frames::{FOREVER, Frames, LemmaId};
 use generalize::{Activity, Effort};
 use internal::InternalSignals;
 use localize::Localization;
+use monotone::Schedule;
 use obligation::{Obligation, Queue};
 use push::Obstacle;
 use share::Sharing;
 use signals::Signals;
+use steps::{Step, Steps};
 
 pub(crate) fn run<S: Solver + Clone>(
     task: Task<'_>,
@@ -52,9 +55,11 @@ struct Ic3<'a, S> {
     queue: Queue,
     /// By lemma, and by whether the way that it blocks is the one to the permanent frame.
     obstacles: FxHashMap<(LemmaId, bool), Obstacle>,
+    steps: Steps<'a>,
     activity: Activity,
     localization: Localization,
     internal: Option<InternalSignals>,
+    monotone: Option<Schedule>,
     sharing: Sharing,
     assumptions: Vec<SatLit>,
     clause: Vec<SatLit>,
@@ -76,10 +81,12 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             lifter: template,
             queue: Queue::default(),
             obstacles: FxHashMap::default(),
+            steps: Steps::new(&task.system.aig, &signals, task.seed),
             activity: Activity::new(&signals, task.seed),
             localization,
             internal: (engine == Engine::Ic3Signals)
                 .then(|| InternalSignals::new(&task.system.aig, &signals)),
+            monotone: (engine == Engine::Ic3Monotone).then(Schedule::default),
             sharing: Sharing::default(),
             signals,
             assumptions: Vec::new(),
@@ -132,9 +139,13 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 continue;
             }
             obligation.count_attempt();
+            if obligation.heat() > knob!("DROP", 1e9) as f32 {
+                continue;
+            }
             if let Some(core) = self.relative_core(frame - 1, &obligation.cube)? {
                 let effort = self.effort_for(&obligation);
                 let blocked_through = self.learn(frame, core, effort)?;
+                self.consider_monotone_lemma(blocked_through, &obligation)?;
                 self.postpone(obligation, frame, blocked_through);
             } else {
                 let predecessor = self.lift_predecessor(frame - 1, &obligation.cube)?;
@@ -150,7 +161,10 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
 
     /// A blocked cube still leads to a bad state, so trying it in later frames finds deep failures.
     fn postpone(&mut self, obligation: Rc<Obligation>, frame: usize, blocked_through: usize) {
-        if blocked_through != FOREVER {
+        if blocked_through != FOREVER
+            && (knob!("KEEP", 2.0) > 1.0
+                || knob!("KEEP", 2.0) > 0.0 && blocked_through < self.frames.last())
+        {
             obligation.cool_down(blocked_through + 1 - frame);
             self.queue.push(blocked_through + 1, obligation);
         }
@@ -171,6 +185,9 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             .extend(self.clause.iter().map(|&lit| self.signals.next(!lit)));
         let solver = self.frames.solver(frame);
         if solver.solve_with_clause(&self.assumptions, &self.clause)? {
+            if self.task.options.uses(Technique::StepCache) {
+                self.steps.record(frame, solver, &self.signals);
+            }
             return Ok(None);
         }
         let is_needed = |lit: SatLit| solver.failed(self.signals.next(lit));
@@ -191,6 +208,24 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 .filter(|&lit| is_needed(lit) || Some(lit) == keep)
                 .collect(),
         ))
+    }
+
+    /// A remembered step that answers [`Ic3::relative_core`] with no.
+    fn known_step(
+        &mut self,
+        frame: usize,
+        cube: &[SatLit],
+        preferably_lacking: &[SatLit],
+    ) -> Option<Step> {
+        self.uses(Technique::StepCache)
+            .then(|| self.steps.find(frame, cube, preferably_lacking))?
+    }
+
+    /// Adds the negation of `cube` to the frames up to `frame`, unless a lemma there implies it.
+    fn add_lemma(&mut self, frame: usize, cube: &[SatLit]) -> Option<LemmaId> {
+        let lemma = self.frames.add(frame, cube)?;
+        self.steps.exclude(frame, cube);
+        Some(lemma)
     }
 
     /// Generalizes a cube that is blocked in `frame`, and adds it to the last frame it holds in.

@@ -35,12 +35,15 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     ) -> Result<usize, Stopped> {
         let mut obstacle = None;
         while frame < self.frames.last() && obstacle.is_none() {
+            if self.known_step(frame, &cube, &[]).is_some() {
+                break;
+            }
             match self.relative_core(frame, &cube)? {
                 Some(core) => (frame, cube) = (frame + 1, core),
                 None => obstacle = Some(self.obstacle_from_model(frame)),
             }
         }
-        if let Some(lemma) = self.frames.add(frame, &cube) {
+        if let Some(lemma) = self.add_lemma(frame, &cube) {
             self.obstacles
                 .extend(obstacle.map(|obstacle| ((lemma, false), obstacle)));
             self.offer(frame, &cube);
@@ -55,9 +58,10 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             for lemma in self.shortest_first(frame) {
                 match self.try_to_push(lemma, frame, frame)? {
                     Some(core) if core.len() == self.frames.cube(lemma).len() => {
-                        self.frames.advance(lemma, frame)
+                        self.frames.advance(lemma, frame);
+                        self.steps.exclude(frame + 1, &core);
                     }
-                    Some(core) => drop(self.frames.add(frame + 1, &core)),
+                    Some(core) => drop(self.add_lemma(frame + 1, &core)),
                     None => {}
                 }
             }
@@ -71,7 +75,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         if self.uses(Technique::PermanentFrame) {
             for lemma in self.shortest_first(last) {
                 if let Some(core) = self.try_to_push(lemma, last, FOREVER)? {
-                    self.frames.add(FOREVER, &core);
+                    self.add_lemma(FOREVER, &core);
                     self.offer(FOREVER, &core);
                 }
             }
@@ -115,6 +119,9 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             return Ok(None);
         }
         let cube = self.frames.cube(lemma).to_vec();
+        if self.known_step(frame, &cube, &[]).is_some() {
+            return Ok(None);
+        }
         let core = self.relative_core(frame, &cube)?;
         if core.is_none() {
             let obstacle = self.obstacle_from_model(frame);

@@ -60,7 +60,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         for lemma in exchange.permanent_since(self.sharing.permanent_seen) {
             self.sharing.permanent_seen += 1;
             let cube = self.cube_excluded_by(&lemma);
-            self.sharing.imported += usize::from(self.frames.add(FOREVER, &cube).is_some());
+            self.sharing.imported += usize::from(self.add_lemma(FOREVER, &cube).is_some());
         }
         for offered in exchange.frame_lemmas_since(self.sharing.frame_lemmas_seen) {
             self.sharing.frame_lemmas_seen += 1;
@@ -84,12 +84,12 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             return Ok(());
         }
         if let Some(core) = self.relative_core(frame - 1, &cube)? {
-            self.sharing.imported += usize::from(self.frames.add(frame, &core).is_some());
+            self.sharing.imported += usize::from(self.add_lemma(frame, &core).is_some());
         }
         Ok(())
     }
 
-    fn cube_excluded_by(&mut self, lemma: &Dnf) -> Vec<SatLit> {
+    pub(super) fn cube_excluded_by(&mut self, lemma: &Dnf) -> Vec<SatLit> {
         let mut cube: Vec<SatLit> = lemma.iter().map(|term| !self.term_signal(term)).collect();
         cube.sort_unstable();
         cube.dedup();
