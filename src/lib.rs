@@ -65,6 +65,8 @@ mod simplify;
 mod system;
 #[cfg(test)]
 mod testing;
+#[doc(hidden)]
+pub mod workloads;
 
 pub use circuit::Circuit;
 pub use control::{Cancel, Stopped};

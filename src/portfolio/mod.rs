@@ -5,6 +5,8 @@ mod monitor;
 mod problem;
 mod supervisor;
 mod table;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub(crate) use limits::Limits;
@@ -103,16 +105,7 @@ impl Run<'_> {
             .into_iter()
             .map(|worker| (view(worker.engine), worker))
             .collect();
-        if options.engines.contains(&Engine::Portfolio) && !options.exact {
-            planned.push((
-                View::Structural,
-                Worker {
-                    engine: Engine::Ic3,
-                    weight: 1.0,
-                    copy: 0,
-                },
-            ));
-        }
+        planned.extend(table::first_look(options).map(|worker| (View::Structural, worker)));
         Ok(planned)
     }
 }

@@ -61,6 +61,7 @@ fn describe((job, control): &(Job, Control)) -> EngineStatistics {
         multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
         sat_calls: counters.get(Counter::SatCalls),
         lemmas: counters.get(Counter::Lemmas),
+        effort: counters.get(Counter::Effort),
         core_seconds: control.time_on_core().as_secs_f64(),
         notes: counters.notes(),
     }

@@ -15,6 +15,8 @@ use crate::outcome::{Outcome, Reason, Verdict};
 
 /// Long enough that refilling the caches after a switch costs little.
 const SLICE: Duration = Duration::from_millis(20);
+/// About a fifth of a second.
+const FIRST_LOOK_EFFORT: u64 = 6_000_000;
 /// Some of CaDiCaL's algorithms recurse.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -32,11 +34,13 @@ pub(super) struct Supervisor<'scope, 'env> {
     scope: &'scope Scope<'env>,
     work: Work<'env>,
     monitor: &'env Monitor,
+    cores: usize,
     scheduler: Arc<Scheduler>,
     sender: Sender<(usize, Report)>,
     reports: Receiver<(usize, Report)>,
     /// Workers that wait for their view.
     planned: Vec<(View, Worker)>,
+    prepared: Vec<View>,
     running: Vec<Running>,
     /// Why workers ended without a verdict.
     reasons: Vec<String>,
@@ -62,6 +66,8 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             sender,
             reports,
             planned,
+            cores,
+            prepared: Vec::new(),
             running: Vec::new(),
             reasons: Vec::new(),
             bounded: None,
@@ -70,12 +76,21 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
 
     /// Returns as soon as the outcome is known; the workers have been told to stop by then.
     pub(super) fn run(mut self, mut limits: Limits) -> Outcome {
-        for view in [View::Structural, View::Whole, View::Simplified] {
-            if self.planned.iter().any(|&(needed, _)| needed == view) {
-                self.start(Job::Prepare(view));
+        self.prepare(View::Structural);
+        self.prepare(View::Whole);
+        loop {
+            // On one core the first look goes first, so that the run repeats.
+            if self.cores > 1
+                || !self
+                    .running
+                    .iter()
+                    .any(|worker| worker.job.view() == View::Structural)
+            {
+                self.prepare(View::Simplified);
             }
-        }
-        while !self.running.is_empty() {
+            if self.running.is_empty() {
+                break;
+            }
             if let Some(reason) = limits.exceeded() {
                 return self.monitor.outcome(Verdict::Unknown(reason), None);
             }
@@ -96,13 +111,31 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         self.monitor.outcome(Verdict::Unknown(reason), position)
     }
 
+    /// Starts to prepare a view, if a worker waits for it and that has not been done.
+    fn prepare(&mut self, view: View) {
+        if !self.prepared.contains(&view) && self.planned.iter().any(|&(needed, _)| needed == view)
+        {
+            self.prepared.push(view);
+            self.start(Job::Prepare(view));
+        }
+    }
+
     fn start(&mut self, job: Job) {
         let name = job.name();
         let weight = match job {
             Job::Prepare(_) => 1.0,
             Job::Search(_, worker) => worker.weight,
         };
-        let control = Control::scheduled(&self.scheduler, weight);
+        let mut control = Control::scheduled(&self.scheduler, weight);
+        if let Job::Search(View::Structural, _) = job {
+            control.note("first_look", true);
+            if self.cores == 1 {
+                control = control.with_allowance(knob!("FL", FIRST_LOOK_EFFORT as f64) as u64);
+            }
+        }
+        if let Job::Search(View::Simplified, _) = job {
+            control = control.with_allowance(knob!("EF", 1e19) as u64);
+        }
         let position = self.monitor.register(job, &control);
         let (work, sender, own_control) = (self.work, self.sender.clone(), control.clone());
         let thread = self
@@ -155,16 +188,11 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             // The first look has had its chance.
             self.planned
                 .retain(|&(needed, _)| needed != View::Structural);
-            let first_look = |job: Job| {
-                matches!(
-                    job,
-                    Job::Search(View::Structural, _) | Job::Prepare(View::Structural)
-                )
-            };
-            self.running
+            let first_look = self
+                .running
                 .iter()
-                .filter(|worker| first_look(worker.job))
-                .for_each(|worker| worker.control.stop());
+                .filter(|worker| worker.job.view() == View::Structural);
+            first_look.for_each(|worker| worker.control.stop());
         }
         let ready: Vec<(View, Worker)> = self
             .planned

@@ -1,6 +1,6 @@
 //! Which workers run, and each one's share of the cores.
 
-use crate::options::{Engine, Options};
+use crate::options::{Engine, Options, Technique};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) struct Worker {
@@ -12,7 +12,27 @@ pub(super) struct Worker {
 }
 
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
-const PORTFOLIO: &[(Engine, f64, usize)] = &[(Engine::Cdnf, 1.0, 1), (Engine::CdnfBack, 1.0, 1)];
+const PORTFOLIO: &[(Engine, f64, usize)] = &[
+    (Engine::Ic3Monotone, 8.0, 1),
+    (Engine::Bmc, 4.0, 1),
+    (Engine::Ic3Local, 3.0, 1),
+    (Engine::Ic3Signals, 3.0, 1),
+    (Engine::Kind, 1.0, 1),
+    (Engine::Cdnf, 0.5, 1),
+    (Engine::CdnfBack, 0.25, 1),
+    (Engine::Ai, 0.1, 1),
+    (Engine::Ic3, 4.0, 4),
+];
+
+/// Cores beyond the table get these in turn, each copy with its own seed and configuration.
+const FILLERS: [Engine; 4] = [
+    Engine::Ic3,
+    Engine::Ic3Signals,
+    Engine::Ic3Local,
+    Engine::Ic3Monotone,
+];
+/// More copies than this only repeat each other's work.
+const MAX_WORKERS: usize = 64;
 
 pub(super) fn workers(options: &Options) -> Vec<Worker> {
     let jobs = options.jobs.get();
@@ -33,9 +53,31 @@ pub(super) fn workers(options: &Options) -> Vec<Worker> {
             add(engine, 1.0);
             continue;
         }
-        for &(engine, weight, _) in PORTFOLIO.iter().filter(|row| row.2 <= jobs) {
-            add(engine, weight);
-        }
+        let rows = PORTFOLIO
+            .iter()
+            .filter(|&&(_, _, fewest_jobs)| fewest_jobs <= jobs);
+        let spare_cores = jobs.min(MAX_WORKERS).saturating_sub(rows.clone().count());
+        rows.for_each(|&(engine, weight, _)| add(engine, weight));
+        FILLERS
+            .iter()
+            .cycle()
+            .take(spare_cores)
+            .for_each(|&engine| add(engine, 4.0));
     }
     workers
+}
+
+/// The worker that tries the model while it is still being simplified, since many are easy as
+/// they are. The paper's engines are measured by their counts, so they get one run only.
+pub(super) fn first_look(options: &Options) -> Option<Worker> {
+    let suitable = |&engine: &Engine| match engine {
+        Engine::Portfolio => Some(Engine::Ic3Monotone),
+        _ => (engine.is_ic3() || matches!(engine, Engine::Bmc | Engine::Kind)).then_some(engine),
+    };
+    let engine = options.engines.iter().find_map(suitable)?;
+    (!options.exact && options.uses(Technique::FirstLook)).then_some(Worker {
+        engine,
+        weight: 1.0,
+        copy: 0,
+    })
 }

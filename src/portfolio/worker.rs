@@ -31,6 +31,11 @@ pub(super) enum Job {
 }
 
 impl Job {
+    pub(super) fn view(self) -> View {
+        let (Job::Prepare(view) | Job::Search(view, _)) = self;
+        view
+    }
+
     pub(super) fn name(self) -> String {
         match self {
             Job::Prepare(_) => "simplify".to_owned(),
@@ -124,7 +129,7 @@ impl Shared<'_> {
     }
 }
 
-fn contain_panics(work: impl FnOnce() -> Result<Report, Stopped>) -> Report {
+pub(super) fn contain_panics(work: impl FnOnce() -> Result<Report, Stopped>) -> Report {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(report)) => report,
         Ok(Err(Stopped)) => Report::Stopped,
