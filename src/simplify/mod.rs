@@ -2,6 +2,7 @@
 
 mod classes;
 mod correspondence;
+mod hunt;
 mod known;
 mod latches;
 mod prover;
@@ -72,25 +73,27 @@ pub(crate) fn semantic(
         Technique::Correspondence,
     ];
     passes.retain(|&pass| options.uses(pass));
+    if takes_simulated_failure(options) {
+        let max_steps = options
+            .max_depth
+            .map_or(usize::MAX, |depth| depth.saturating_add(1));
+        if let Some(failure) = hunt::hunt(reduction.aig(), max_steps, options.seed, control)? {
+            return Ok(Some(failure));
+        }
+    }
     let mut explored = None;
     let mut idle_passes = 0;
     for position in 0.. {
         let aig = reduction.aig();
-        let classes = match explored.take() {
-            Some(classes) => classes,
-            None => match simulation::explore(aig, options.seed, control)? {
-                (_, Some(failure)) if takes_simulated_failure(options, &failure) => {
-                    return Ok(Some(failure));
-                }
-                (classes, _) => classes,
-            },
-        };
         if idle_passes >= passes.len()
             || position >= MAX_ROUNDS * passes.len()
             || aig.bads[0] == Lit::FALSE
         {
             break;
         }
+        let classes = explored
+            .take()
+            .map_or_else(|| simulation::candidates(aig, options.seed, control), Ok)?;
         let started = std::time::Instant::now();
         let pass = passes[position % passes.len()];
         let size = aig.var_count() as u64;
@@ -144,11 +147,10 @@ pub(crate) fn semantic(
 
 /// An engine that was asked for by name answers by its own means, unless it is plain bug hunting
 /// that the user wants. `bmc`, for one, promises a shortest trace.
-fn takes_simulated_failure(options: &Options, failure: &Stimulus) -> bool {
+fn takes_simulated_failure(options: &Options) -> bool {
     options.uses(Technique::Simulation)
         && options
             .engines
             .iter()
             .any(|&engine| engine == Engine::Portfolio || engine.is_ic3())
-        && options.allows_depth(failure.inputs.len() - 1)
 }

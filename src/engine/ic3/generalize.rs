@@ -88,7 +88,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .take(3)
             .map(Obligation::heat)
             .fold(0.0, f32::max);
-        let (ctg_heat, extended_heat) = (knob!("CTGH", 10.0) as f32, knob!("EXH", 40.0) as f32);
+        let (ctg_heat, extended_heat) = (knob!("CTGH", 4.0) as f32, knob!("EXH", 24.0) as f32);
         if heat < ctg_heat {
             Effort::PLAIN
         } else if heat < extended_heat {

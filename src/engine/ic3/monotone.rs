@@ -51,7 +51,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         let Some((mut union, siblings)) = self.union_of_siblings(frame) else {
             return Ok(());
         };
-        for near in obligation.path().take(2).filter(|_| is_bold) {
+        for near in obligation.path().take(if is_bold { usize::MAX } else { 0 }) {
             let further = near
                 .cube
                 .iter()
