@@ -15,6 +15,9 @@ use crate::monotone::{Target, monotonize};
 /// How fast old lemmas lose their say in the order of literals.
 const ACTIVITY_DECAY: f64 = 0.99;
 
+/// A literal stays in its clause if it takes more conflicts than this to show that it can go.
+const CONFLICTS_PER_DROP: u32 = 20;
+
 pub(super) struct Blocker<'a> {
     task: Task<'a>,
     blocking: Blocking,
@@ -32,13 +35,7 @@ impl<'a> Blocker<'a> {
             task,
             blocking,
             activity: (0..task.system.aig.first_gate())
-                .map(|v| {
-                    if 0 == 1 {
-                        rng.f64() / 1e3
-                    } else {
-                        v as f64 / 1e9
-                    }
-                })
+                .map(|_| rng.f64() / 1e3)
                 .collect(),
             families: Families::new(rng),
             dnf_lemmas: 0,
@@ -53,71 +50,61 @@ impl<'a> Blocker<'a> {
         reach: &mut Reach<'_>,
         induction: &mut Induction<'_>,
     ) -> Result<Option<Lemma>, Stopped> {
-        let mut lits = cti.cube.to_vec();
+        let learned = match (self.blocking, self.task.options.exact) {
+            (Blocking::Monotone, true) => whole_monotonization(&cti.cube, reach)?,
+            _ => self.clause_or_family(cti, candidate, reach, induction)?,
+        };
+        Ok(learned.map(|dnf| {
+            self.count(&dnf);
+            reach.assume(&dnf);
+            let lits = dnf.iter().flat_map(|term| term.iter());
+            Lemma {
+                support: lits.map(|&lit| !lit).collect(),
+                dnf,
+                depth: reach.depth(),
+            }
+        }))
+    }
+
+    fn clause_or_family(
+        &mut self,
+        cti: &Cti,
+        candidate: &Candidate,
+        reach: &mut Reach<'_>,
+        induction: &mut Induction<'_>,
+    ) -> Result<Option<Dnf>, Stopped> {
+        let Some(core) = self.minimal_core(&cti.cube, reach, induction)? else {
+            return Ok(None);
+        };
+        self.bump(&core);
+        if self.blocking == Blocking::Monotone
+            && let Some(merged) = self.families.merge(&core, cti, candidate.lemmas(), reach)?
+        {
+            return Ok(Some(merged));
+        }
+        Ok(Some(Dnf::excluding(core.to_vec())))
+    }
+
+    /// A small part of `cube` that does not meet R. The candidate contains R, so a clause that is
+    /// inductive relative to it does too. Such a clause is best: it brings no new counterexample.
+    fn minimal_core(
+        &self,
+        cube: &Cube,
+        reach: &mut Reach<'_>,
+        induction: &mut Induction<'_>,
+    ) -> Result<Option<Cube>, Stopped> {
+        let mut lits = cube.to_vec();
         let activity = |lit: &Lit| self.activity[lit.var().index()];
         lits.sort_by(|a, b| activity(b).total_cmp(&activity(a)));
         let exact = self.task.options.exact;
-        let rel = if !exact && induction.is_forward() {
-            0
-        } else {
-            0
-        };
-        let mut relative = None;
-        if rel > 0
-            && reach.pool.find(&lits, None, &[]).is_none()
-            && let Some(core) = induction.relative_core(&lits)?
-        {
-            relative = Some(minimize(core, |cube| {
-                if reach.pool.find(cube, None, &[]).is_some() {
-                    Ok(None)
-                } else {
-                    induction.relative_core(cube)
-                }
-            })?);
+        if !exact && let Some(core) = induction.inductive_part(&lits, reach.pool())? {
+            return minimize(core, |rest| induction.inductive_core(rest, reach.pool())).map(Some);
         }
-        let is_relative = relative.is_some();
-        let core = match relative {
-            Some(core) => core,
-            None => {
-                let Some(core) = reach.core(&lits)? else {
-                    return Ok(None);
-                };
-                core
-            }
-        };
-        let (dnf, support) = if exact && self.blocking == Blocking::Monotone {
-            let target = Target::full(cti.cube.clone());
-            (
-                monotonize(&mut reach.oracle(&cti.cube), &target)?,
-                cti.cube.clone(),
-            )
-        } else {
-            let core: Cube = if is_relative && rel == 1 {
-                core
-            } else {
-                minimize(core, |cube| reach.core(cube))?
-            }
-            .into_iter()
-            .collect();
-            self.bump(&core);
-            let merged = match self.blocking {
-                Blocking::Monotone => {
-                    self.families
-                        .merge(&core, &cti.cube, candidate.lemmas(), reach)?
-                }
-                Blocking::Clause => None,
-            };
-            merged.unwrap_or_else(|| (Dnf::excluding(core.to_vec()), core))
-        };
-        self.count(&dnf);
-        if 1 == 1 {
-            reach.assume(&dnf);
-        }
-        Ok(Some(Lemma {
-            dnf,
-            support,
-            depth: reach.depth,
-        }))
+        let conflict_limit = (!exact).then_some(CONFLICTS_PER_DROP);
+        reach
+            .core(&lits, None)?
+            .map(|core| minimize(core, |rest| reach.core(rest, conflict_limit)))
+            .transpose()
     }
 
     fn bump(&mut self, core: &Cube) {
@@ -143,11 +130,19 @@ impl<'a> Blocker<'a> {
     }
 }
 
+/// M_σ(R) over all latches, as Alg. 3 prints it, or `None` if σ is in R.
+fn whole_monotonization(state: &Cube, reach: &mut Reach<'_>) -> Result<Option<Dnf>, Stopped> {
+    if reach.core(state, None)?.is_none() {
+        return Ok(None);
+    }
+    monotonize(&mut reach.oracle(state), &Target::full(state.clone())).map(Some)
+}
+
 /// Drops literals, the last first, while `core_of` finds that the rest still suffice.
 fn minimize(
     mut core: Vec<Lit>,
     mut core_of: impl FnMut(&[Lit]) -> Result<Option<Vec<Lit>>, Stopped>,
-) -> Result<Vec<Lit>, Stopped> {
+) -> Result<Cube, Stopped> {
     for lit in core.clone().into_iter().rev() {
         let rest: Vec<Lit> = core.iter().copied().filter(|&other| other != lit).collect();
         if rest.len() < core.len()
@@ -156,5 +151,5 @@ fn minimize(
             core = smaller;
         }
     }
-    Ok(core)
+    Ok(core.into_iter().collect())
 }

@@ -9,7 +9,7 @@ use crate::logic::{Cdnf, Cube, Dnf};
 
 pub(super) struct Lemma {
     pub(super) dnf: Dnf,
-    /// The cube b that `dnf` is monotone for. It has the negation of each of its literals.
+    /// The negations of the literals of `dnf`: the part of the cube b that it depends on.
     pub(super) support: Cube,
     /// `dnf` contains R at this depth.
     pub(super) depth: usize,
@@ -23,7 +23,7 @@ pub(super) struct Candidate {
     /// The positions, ascending, of the lemmas that a step may still violate.
     open: Vec<usize>,
     /// Retracted but not refuted. They return when they exclude a counterexample.
-    pub(super) dormant: Vec<Lemma>,
+    dormant: Vec<Lemma>,
 }
 
 impl Candidate {
@@ -60,7 +60,7 @@ impl Candidate {
         let fresh = pool.take_fresh();
         self.open.iter().copied().find(|&position| {
             let dnf = &self.lemmas[position].dnf;
-            fresh.iter().any(|&word| pool.outside(word, dnf) != 0)
+            pool.escapes(&fresh, dnf)
         })
     }
 
@@ -70,9 +70,17 @@ impl Candidate {
         self.open.retain(|&open| open < position);
     }
 
+    /// Takes out all lemmas, the dormant ones too. The facts stay.
     pub(super) fn take_lemmas(&mut self) -> Vec<Lemma> {
         self.open.clear();
-        std::mem::take(&mut self.lemmas)
+        self.dormant
+            .drain(..)
+            .chain(self.lemmas.drain(..))
+            .collect()
+    }
+
+    pub(super) fn put_to_sleep(&mut self, lemma: Lemma) {
+        self.dormant.push(lemma);
     }
 
     /// Takes out a dormant lemma that excludes the whole cube of `cti`.

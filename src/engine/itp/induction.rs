@@ -1,6 +1,7 @@
 //! The inductiveness check: one step of the system, from inside the candidate to outside.
 
 use super::Direction;
+use super::pool::Pool;
 use crate::aig::Simulator;
 use crate::control::Stopped;
 use crate::engine::Task;
@@ -9,29 +10,29 @@ use crate::logic::{Cube, Dnf, Lit};
 use crate::sat::{Embedded, SatLit, Solver};
 use crate::system::{Start, Unroller};
 
-type StepSolver = Embedded;
-
 /// A counterexample to induction.
 pub(super) struct Cti {
     /// The states to exclude. Each leaves the candidate in one step, or backwards, is entered
     /// from outside it.
     pub(super) cube: Cube,
-    /// The step in the direction of time: its first state and its inputs.
-    pub(super) step: Stimulus,
+    /// One state of the cube.
+    pub(super) state: Cube,
+    /// The inputs of the step, and if it ends in Bad, those that show it.
+    pub(super) inputs: Vec<Vec<bool>>,
 }
 
 pub(super) struct Induction<'a> {
     task: Task<'a>,
     direction: Direction,
     /// Holds the candidate in one of its two states.
-    unroller: Unroller<'a, StepSolver>,
+    unroller: Unroller<'a, Embedded>,
     /// Holds the bare circuit, without even the constraints.
-    lifter: Unroller<'a, StepSolver>,
+    lifter: Unroller<'a, Embedded>,
     simulator: Simulator<'a>,
 }
 
-fn unroller(task: Task<'_>) -> Unroller<'_, StepSolver> {
-    Unroller::new(task.system, StepSolver::new(task.control), Start::Free)
+fn unroller(task: Task<'_>) -> Unroller<'_, Embedded> {
+    Unroller::new(task.system, Embedded::new(task.control), Start::Free)
 }
 
 impl<'a> Induction<'a> {
@@ -74,34 +75,60 @@ impl<'a> Induction<'a> {
         Ok(!self.unroller.solver.solve(&violation)?)
     }
 
-    /// The literals of `cube` that show its negation inductive relative to the candidate.
-    pub(super) fn relative_core(&mut self, cube: &[Lit]) -> Result<Option<Vec<Lit>>, Stopped> {
-        let system = self.task.system;
-        let Some(&anchor) = cube.iter().find(|&&lit| system.contradicts_init(lit)) else {
+    /// Forwards, the largest part of `cube` whose negation holds initially and is inductive relative
+    /// to the candidate, cut to a core (Bradley and Manna's `down`, FMCAD'07).
+    pub(super) fn inductive_part(
+        &mut self,
+        cube: &[Lit],
+        pool: &mut Pool,
+    ) -> Result<Option<Vec<Lit>>, Stopped> {
+        let mut cube = cube.to_vec();
+        while self.may_be_inductive(&cube, pool) {
+            if let Some(core) = self.relative_core(&cube, pool)? {
+                return Ok(Some(core));
+            }
+            // The step starts outside the cube, so this drops a literal.
+            cube.retain(|&lit| self.unroller.value(0, lit) == Some(true));
+        }
+        Ok(None)
+    }
+
+    /// As [`Induction::inductive_part`], but all of `cube` must qualify.
+    pub(super) fn inductive_core(
+        &mut self,
+        cube: &[Lit],
+        pool: &mut Pool,
+    ) -> Result<Option<Vec<Lit>>, Stopped> {
+        if !self.may_be_inductive(cube, pool) {
             return Ok(None);
-        };
+        }
+        self.relative_core(cube, pool)
+    }
+
+    fn may_be_inductive(&self, cube: &[Lit], pool: &mut Pool) -> bool {
+        self.direction == Direction::Forward && self.excludes_init(cube) && !pool.meets(cube)
+    }
+
+    fn excludes_init(&self, cube: &[Lit]) -> bool {
+        cube.iter()
+            .any(|&lit| self.task.system.contradicts_init(lit))
+    }
+
+    fn relative_core(&mut self, cube: &[Lit], pool: &Pool) -> Result<Option<Vec<Lit>>, Stopped> {
         let after = self.unroller.lits(1, cube);
         let before: Vec<SatLit> = cube.iter().map(|&lit| self.unroller.lit(0, !lit)).collect();
         if self.unroller.solver.solve_with_clause(&after, &before)? {
             return Ok(None);
         }
-        let failed: Vec<bool> = after
+        let failed = cube
             .iter()
-            .map(|&image| self.unroller.solver.failed(image))
-            .collect();
-        let is_anchored = cube
-            .iter()
-            .zip(&failed)
-            .any(|(&lit, &failed)| failed && system.contradicts_init(lit));
-        let kept = cube
-            .iter()
-            .zip(failed)
-            .filter(|&(&lit, failed)| failed || (!is_anchored && lit == anchor));
-        Ok(Some(kept.map(|(&lit, _)| lit).collect()))
-    }
-
-    pub(super) fn is_forward(&self) -> bool {
-        self.direction == Direction::Forward
+            .zip(after)
+            .filter(|&(_, image)| self.unroller.solver.failed(image));
+        let mut core: Vec<Lit> = failed.map(|(&lit, _)| lit).collect();
+        if !self.excludes_init(&core) {
+            core.extend(cube.iter().find(|&&lit| self.excludes_init(&[lit])));
+        }
+        Ok(Some(pool.separate(core, cube)))
     }
 
     /// A step from the candidate out of `goal`, which is a lemma or else the property.
@@ -110,16 +137,23 @@ impl<'a> Induction<'a> {
         if !self.unroller.solver.solve(&violation)? {
             return Ok(None);
         }
-        let mut step = self.unroller.stimulus(1);
-        let cube = match self.direction {
-            Direction::Forward if self.task.options.exact => {
-                self.state(step.initial.iter().copied())
-            }
-            Direction::Forward => self.lift(&step, goal)?,
+        let ends_in_bad = goal.is_none() && self.direction == Direction::Forward;
+        let step = self.unroller.stimulus(usize::from(ends_in_bad));
+        let state = match self.direction {
+            Direction::Forward => self.state(step.initial.iter().copied()),
             Direction::Backward => self.successor(&step),
         };
-        step.inputs.truncate(1);
-        Ok(Some(Cti { cube, step }))
+        let cube = match self.direction {
+            Direction::Forward if !self.task.options.exact => {
+                self.lift(&state, &step.inputs, goal)?
+            }
+            _ => state.clone(),
+        };
+        Ok(Some(Cti {
+            cube,
+            state,
+            inputs: step.inputs,
+        }))
     }
 
     fn state(&self, values: impl Iterator<Item = bool>) -> Cube {
@@ -145,27 +179,26 @@ impl<'a> Induction<'a> {
         )
     }
 
-    /// The part of the first state that, under the same inputs, meets the constraints and
+    /// The part of `state` that, under the same inputs, meets the constraints and
     /// violates the goal.
-    fn lift(&mut self, path: &Stimulus, goal: Option<&Dnf>) -> Result<Cube, Stopped> {
+    fn lift(
+        &mut self,
+        state: &Cube,
+        inputs: &[Vec<bool>],
+        goal: Option<&Dnf>,
+    ) -> Result<Cube, Stopped> {
         let aig = &self.task.system.aig;
         let mut outcome = violation(&mut self.lifter, self.task, self.direction, goal);
         outcome.extend(self.lifter.constraints(0));
         let other_outcome: Vec<SatLit> = outcome.iter().map(|&lit| !lit).collect();
         let mut assumptions: Vec<SatLit> = Vec::new();
-        for (step, inputs) in
-            path.inputs
-                .iter()
-                .enumerate()
-                .take(if goal.is_some() { 1 } else { 2 })
-        {
+        for (step, inputs) in inputs.iter().enumerate() {
             let lits = aig
                 .input_vars()
                 .zip(inputs)
                 .map(|(var, &value)| var.equals(value));
             assumptions.extend(lits.filter_map(|lit| self.lifter.encoded(step, lit)));
         }
-        let state = self.state(path.initial.iter().copied());
         let latches: Vec<(Lit, SatLit)> = state
             .iter()
             .filter(|&&lit| self.unroller.value(0, lit).is_some())
@@ -186,7 +219,7 @@ impl<'a> Induction<'a> {
 
 /// Literals that together say that the step ends outside `goal`, or backwards, starts outside it.
 fn violation(
-    unroller: &mut Unroller<'_, StepSolver>,
+    unroller: &mut Unroller<'_, Embedded>,
     task: Task<'_>,
     direction: Direction,
     goal: Option<&Dnf>,

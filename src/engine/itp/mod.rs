@@ -7,7 +7,7 @@
 //!
 //! If some invariant I is s-fenced, depth s succeeds. With `--exact`, Alg. 3 then needs at most
 //! |I|_cnf iterations. Without it we lift σ to a cube, add sampled states to R, and monotonize over
-//! small supports only. That keeps the first guarantee and gives up the second.
+//! small supports only. Such lemmas still contain every s-fenced invariant, but the bound is lost.
 
 mod block;
 mod candidate;
@@ -18,6 +18,7 @@ mod reach;
 mod sampler;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use super::{Exchange, Finding, Task};
 use crate::control::{Counter, Stopped};
@@ -44,6 +45,12 @@ pub(super) enum Blocking {
 }
 
 const FIRST_DEPTH: usize = 1;
+/// Forwards, how many lemmas may be refuted at one depth. A deeper solver is slower at everything,
+/// while the state that refutes a lemma joins the pool and prevents its like for free.
+const REFUTATIONS_PER_DEPTH: usize = 100;
+/// Backwards, one hard query is tolerated for this many steps of the unrolling. A free first state
+/// makes them common, and then only a deeper search for a failure makes progress.
+const STEPS_PER_HARD_QUERY: usize = 4;
 
 pub(super) fn run(
     task: Task<'_>,
@@ -69,11 +76,8 @@ pub(super) fn run(
     };
     loop {
         task.control.set(Counter::Depth, depth);
-        if let Some(stimulus) = search.reach.restart(depth, &search.candidate.facts)? {
-            return Ok(Finding::Unsafe(stimulus));
-        }
-        if search.strengthen(depth, depth == limit)? {
-            return Ok(Finding::Safe(search.proof()));
+        if let Some(finding) = search.at_depth(depth)? {
+            return Ok(finding);
         }
         if depth == limit {
             return Ok(Finding::Bounded);
@@ -95,52 +99,89 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Blocks counterexamples until the candidate is inductive. False if `depth` is too small.
-    fn strengthen(&mut self, depth: usize, _last: bool) -> Result<bool, Stopped> {
-        let mut repairs_left = if self.task.options.exact {
-            0
-        } else {
-            8 + 1 * depth
-        };
+    /// Blocks counterexamples until the candidate is inductive. `None` asks for a larger depth.
+    fn at_depth(&mut self, depth: usize) -> Result<Option<Finding>, Stopped> {
+        if let Some(stimulus) = self.reach.restart(depth)? {
+            return Ok(Some(Finding::Unsafe(stimulus)));
+        }
+        self.candidate
+            .facts
+            .iter()
+            .for_each(|fact| self.reach.assume(fact));
+        let mut refutations = 0;
+        while let Some(cti) = self.next_counterexample()? {
+            let is_blocked = self.block(&cti)?;
+            if let Some(stimulus) = self.reach.take_failure() {
+                return Ok(Some(Finding::Unsafe(stimulus)));
+            }
+            let is_repaired = self.retract_refuted_lemma();
+            refutations += usize::from(!is_blocked);
+            if !(is_blocked || is_repaired) || self.has_spent_budget(refutations) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Finding::Safe(self.proof())))
+    }
+
+    /// `None` once the candidate is inductive.
+    fn next_counterexample(&mut self) -> Result<Option<Cti>, Stopped> {
+        self.import_facts();
+        self.task.control.set(Counter::Lemmas, self.candidate.len());
         loop {
-            self.import_facts();
-            self.task.control.set(Counter::Lemmas, self.candidate.len());
-            let Some(cti) = self.induction.counterexample(self.candidate.goal())? else {
-                if self.candidate.close_goal() {
-                    continue;
-                }
-                return Ok(true);
-            };
-            let lemma = self.lemma_against(&cti, depth)?;
-            let is_blocked = lemma.is_some();
-            if let Some(lemma) = lemma {
-                self.induction.assume(&lemma.dnf);
-                self.candidate.push(lemma);
-            } else {
-                self.reach.follow(&cti)?;
+            let cti = self.induction.counterexample(self.candidate.goal())?;
+            if cti.is_some() || !self.candidate.close_goal() {
+                return Ok(cti);
             }
-            let refuted = self.candidate.first_refuted(&mut self.reach.pool);
-            if is_blocked && refuted.is_none() {
-                continue;
-            }
-            let Some(position) = refuted.filter(|_| repairs_left > 0) else {
-                return Ok(false);
-            };
-            repairs_left -= usize::from(!is_blocked);
-            self.candidate.retract(position);
-            self.induction.reset(self.candidate.dnfs());
         }
     }
 
-    /// A lemma that contains R and excludes `cti`, or `None` if `cti` meets R.
-    fn lemma_against(&mut self, cti: &Cti, depth: usize) -> Result<Option<Lemma>, Stopped> {
+    /// Conjoins a lemma that contains R and excludes `cti`. False if `cti` meets R.
+    fn block(&mut self, cti: &Cti) -> Result<bool, Stopped> {
+        let lemma = match self.dormant_lemma_against(cti)? {
+            Some(lemma) => Some(lemma),
+            None => {
+                self.blocker
+                    .block(cti, &self.candidate, &mut self.reach, &mut self.induction)?
+            }
+        };
+        let Some(lemma) = lemma else {
+            self.reach.follow(cti)?;
+            return Ok(false);
+        };
+        self.induction.assume(&lemma.dnf);
+        self.candidate.push(lemma);
+        Ok(true)
+    }
+
+    fn dormant_lemma_against(&mut self, cti: &Cti) -> Result<Option<Lemma>, Stopped> {
         while let Some(lemma) = self.candidate.wake_against(cti) {
-            if self.reach.is_inside(&lemma.dnf, lemma.depth == depth)? {
+            if self.reach.is_inside(&lemma.dnf, lemma.depth)? {
+                let depth = self.reach.depth();
                 return Ok(Some(Lemma { depth, ..lemma }));
             }
         }
-        self.blocker
-            .block(cti, &self.candidate, &mut self.reach, &mut self.induction)
+        Ok(None)
+    }
+
+    /// False if the pool's new states refute no open lemma.
+    fn retract_refuted_lemma(&mut self) -> bool {
+        let Some(position) = self.candidate.first_refuted(self.reach.pool()) else {
+            return false;
+        };
+        self.candidate.retract(position);
+        self.induction.reset(self.candidate.dnfs());
+        true
+    }
+
+    fn has_spent_budget(&self, refutations: usize) -> bool {
+        let depth = self.reach.depth();
+        match self.direction {
+            Direction::Forward => refutations > REFUTATIONS_PER_DEPTH + depth,
+            Direction::Backward => {
+                self.reach.abandoned() > depth / STEPS_PER_HARD_QUERY
+                    && self.task.options.allows_depth(depth + 1)
+            }
+        }
     }
 
     fn import_facts(&mut self) {
@@ -154,9 +195,6 @@ impl Search<'_> {
     /// Before a restart: the largest inductive set of lemmas become facts, and the rest dormant.
     fn keep_inductive_lemmas(&mut self) -> Result<(), Stopped> {
         let mut kept = self.candidate.take_lemmas();
-        if 0 == 1 {
-            kept.append(&mut self.candidate.dormant);
-        }
         loop {
             let dnfs = kept.iter().map(|lemma| &lemma.dnf);
             self.induction
@@ -166,7 +204,7 @@ impl Search<'_> {
                 if self.induction.preserves(&lemma.dnf)? {
                     kept.push(lemma);
                 } else {
-                    self.candidate.dormant.push(lemma);
+                    self.candidate.put_to_sleep(lemma);
                 }
             }
             if kept.len() == count {
@@ -176,7 +214,6 @@ impl Search<'_> {
         self.facts
             .publish_permanent(kept.into_iter().map(|lemma| lemma.dnf));
         self.induction.reset(self.candidate.dnfs());
-        self.task.control.note("facts", self.candidate.facts.len());
         Ok(())
     }
 

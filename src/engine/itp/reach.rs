@@ -4,6 +4,8 @@
 //! is the free first state of a path that meets Bad. Either way one copy of the latches takes all
 //! the assumptions. Constraints bind the steps that the path needs, and no others.
 
+use rustc_hash::FxHashSet;
+
 use super::Direction;
 use super::induction::Cti;
 use super::pool::{Pool, Sample};
@@ -19,149 +21,167 @@ use crate::system::{Start, Unroller};
 pub(super) struct Reach<'a> {
     task: Task<'a>,
     direction: Direction,
-    pub(super) depth: usize,
+    depth: usize,
     unroller: Unroller<'a, Cadical>,
-    /// States that count as part of R, whatever their depth. Empty with `--exact`.
-    pub(super) pool: Pool,
+    /// Its pool counts as part of R, whatever the depth of its states. Unused with `--exact`.
     sampler: Sampler<'a>,
-    /// Where the last satisfiable query found its state, if not in the solver.
-    sample: Option<Sample>,
+    /// The queries at this depth that ended at their conflict limit.
+    abandoned: usize,
 }
 
 impl<'a> Reach<'a> {
+    /// Call [`Reach::restart`] before asking anything.
     pub(super) fn new(task: Task<'a>, direction: Direction) -> Reach<'a> {
         Reach {
             task,
             direction,
             depth: 0,
             unroller: unroller(task, direction),
-            pool: Pool::new(&task.system.aig),
             sampler: Sampler::new(task),
-            sample: None,
+            abandoned: 0,
         }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.depth
+    }
+
+    pub(super) fn abandoned(&self) -> usize {
+        self.abandoned
+    }
+
+    pub(super) fn pool(&mut self) -> &mut Pool {
+        &mut self.sampler.pool
+    }
+
+    /// A failing path that sampling has come across.
+    pub(super) fn take_failure(&mut self) -> Option<Stimulus> {
+        self.sampler.failure.take()
     }
 
     /// Moves to `depth` with a new solver, and looks for a failure within that many steps.
-    pub(super) fn restart(
-        &mut self,
-        depth: usize,
-        facts: &[Dnf],
-    ) -> Result<Option<Stimulus>, Stopped> {
-        self.depth = depth;
+    pub(super) fn restart(&mut self, depth: usize) -> Result<Option<Stimulus>, Stopped> {
+        (self.depth, self.abandoned) = (depth, 0);
         self.unroller = unroller(self.task, self.direction);
-        let failure = match self.direction {
-            Direction::Forward => self.unroll_forward()?,
-            Direction::Backward => self.unroll_backward()?,
-        };
-        if !self.task.exchange.is_cleared(depth) && self.unroller.solver.solve(&failure)? {
-            return Ok(Some(self.path(depth + 1)));
+        match self.direction {
+            Direction::Forward => self.unroll_forward(),
+            Direction::Backward => self.unroll_backward(),
         }
-        self.task.exchange.clear_through(depth);
-        let no_failure: Vec<SatLit> = failure.iter().map(|&lit| !lit).collect();
-        self.unroller.solver.add_clause(&no_failure);
-        facts.iter().for_each(|fact| self.assume(fact));
-        if self.direction == Direction::Forward && !self.task.options.exact {
-            let aig = &self.task.system.aig;
-            let start = Stimulus {
-                initial: self.reset(vec![false; aig.latches.len()]),
-                inputs: Vec::new(),
+    }
+
+    fn unroll_forward(&mut self) -> Result<Option<Stimulus>, Stopped> {
+        // Every earlier step is clear by then, so a failing path does not wait.
+        let never_waits = self.unroller.moves(0);
+        for step in 0..=self.depth {
+            // R includes states that meet no constraint, so a path may end before the last step.
+            let moves = match step < self.depth {
+                true => self.unroller.moves(step),
+                false => self.unroller.solver.new_var(),
             };
-            self.sampler.forward(&start, 128, &mut self.pool)?;
+            let bad = self.encode_step(step, moves);
+            if self.fails(step, &[never_waits, moves, bad])? {
+                return Ok(Some(self.unroller.stimulus(step)));
+            }
+            self.unroller.solver.add_clause(&[!moves, !bad]);
         }
+        if !self.task.options.exact {
+            self.sampler.explore()?;
+        }
+        Ok(self.take_failure())
+    }
+
+    fn unroll_backward(&mut self) -> Result<Option<Stimulus>, Stopped> {
+        let init = self.unroller.lits(0, &self.task.system.init());
+        let initial = self.unroller.and(&init);
+        let mut still_good = SatLit::TRUE;
+        for step in 0..=self.depth {
+            let bad = self.encode_step(step, still_good);
+            if self.fails(step, &[initial, bad])? {
+                return Ok(Some(self.unroller.stimulus(step)));
+            }
+            self.unroller.solver.add_clause(&[!initial, !bad]);
+            still_good = self.unroller.and(&[still_good, !bad]);
+        }
+        self.unroller.solver.add_clause(&[!still_good]);
         Ok(None)
     }
 
-    /// Returns the assumptions under which a model is a failing path.
-    fn unroll_forward(&mut self) -> Result<Vec<SatLit>, Stopped> {
-        for step in 0..self.depth {
-            self.task.control.checkpoint()?;
-            let moves = self.unroller.moves(step);
-            for constraint in self.unroller.constraints(step) {
-                self.unroller.solver.add_clause(&[!moves, constraint]);
-            }
-            let bad = self.unroller.bad(step);
-            if self.task.exchange.is_cleared(step) && 1 == 1 {
-                self.unroller.solver.add_clause(&[!moves, !bad]);
-            }
+    /// Asserts the constraints of `step` if the path takes it, and returns its bad literal.
+    fn encode_step(&mut self, step: usize, taken: SatLit) -> SatLit {
+        for constraint in self.unroller.constraints(step) {
+            self.unroller.solver.add_clause(&[!taken, constraint]);
         }
-        let mut failure = self.unroller.constraints(self.depth);
-        failure.push(self.unroller.bad(self.depth));
-        Ok(failure)
+        self.unroller.bad(step)
     }
 
-    /// Returns the assumptions under which a model is a failing path.
-    fn unroll_backward(&mut self) -> Result<Vec<SatLit>, Stopped> {
-        let mut needed = SatLit::TRUE;
-        for step in 0..=self.depth {
-            self.task.control.checkpoint()?;
-            for constraint in self.unroller.constraints(step) {
-                self.unroller.solver.add_clause(&[!needed, constraint]);
-            }
-            let bad = self.unroller.bad(step);
-            needed = self.unroller.and(&[needed, !bad]);
+    /// Whether `step`, the first that this engine has not cleared, can fail.
+    fn fails(&mut self, step: usize, failure: &[SatLit]) -> Result<bool, Stopped> {
+        self.task.control.checkpoint()?;
+        if !self.task.exchange.is_cleared(step) && self.unroller.solver.solve(failure)? {
+            return Ok(true);
         }
-        self.unroller.solver.add_clause(&[!needed]);
-        Ok(self.unroller.lits(0, &self.task.system.init()))
+        self.task.exchange.clear_through(step);
+        Ok(false)
     }
 
     /// Tells the solver of a formula that contains R, to spare it the proof.
     pub(super) fn assume(&mut self, dnf: &Dnf) {
-        let first = if 0 == 1 { 0 } else { self.step() };
-        for step in first..=self.step() {
-            let clause = self.unroller.terms(step, dnf);
-            self.unroller.solver.add_clause(&clause);
-        }
+        let clause = self.unroller.terms(self.step(), dnf);
+        self.unroller.solver.add_clause(&clause);
     }
 
-    /// Whether `dnf` contains R. If it is known to at this depth, only the pool is asked.
-    pub(super) fn is_inside(&mut self, dnf: &Dnf, is_known: bool) -> Result<bool, Stopped> {
-        if self.pool.find(&[], None, dnf).is_some() {
+    /// Whether R is inside `dnf`, given that it was at `known_depth`.
+    pub(super) fn is_inside(&mut self, dnf: &Dnf, known_depth: usize) -> Result<bool, Stopped> {
+        if self.pool().find(&[], None, dnf).is_some() {
             return Ok(false);
         }
-        if is_known {
+        if known_depth == self.depth {
             return Ok(true);
         }
         let terms = self.unroller.terms(self.step(), dnf);
         let outside: Vec<SatLit> = terms.iter().map(|&term| !term).collect();
-        Ok(!self.solve(&outside, None)?)
+        Ok(!self.may_meet(Query {
+            assumptions: &outside,
+            ..Query::default()
+        })?)
     }
 
-    /// The literals of `cube` that keep it apart from R, in order, or `None` if they meet.
-    pub(super) fn core(&mut self, cube: &[Lit]) -> Result<Option<Vec<Lit>>, Stopped> {
-        self.sample = self.pool.find(cube, None, &[]);
-        if self.sample.is_some() {
+    /// The literals of `cube` that keep it apart from R, in order. `None` if they meet, or at the
+    /// conflict limit.
+    pub(super) fn core(
+        &mut self,
+        cube: &[Lit],
+        conflict_limit: Option<u32>,
+    ) -> Result<Option<Vec<Lit>>, Stopped> {
+        if self.pool().meets(cube) {
             return Ok(None);
         }
-        let assumptions = self.unroller.lits(self.step(), cube);
-        if self.solve(&assumptions, None)? {
+        let images = self.unroller.lits(self.step(), cube);
+        if self.may_meet(Query {
+            assumptions: &images,
+            clause: None,
+            conflict_limit,
+        })? {
+            // Finding the new state marks it as useful.
+            self.pool().meets(cube);
             return Ok(None);
         }
         // Latches can share a solver literal, and one of them is enough.
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let failed = cube
             .iter()
-            .zip(assumptions)
+            .zip(images)
             .filter(|&(_, image)| self.unroller.solver.failed(image) && seen.insert(image));
-        Ok(Some(failed.map(|(&lit, _)| lit).collect()))
+        let core = failed.map(|(&lit, _)| lit).collect();
+        Ok(Some(self.pool().separate(core, cube)))
     }
 
-    /// Adds to the pool the state at the other end of `cti`'s step. `cti` must meet R.
+    /// Forwards, if a known state is in the cube of `cti`, takes its step from there.
     pub(super) fn follow(&mut self, cti: &Cti) -> Result<(), Stopped> {
-        let Some(sample) = self.pool.find(&cti.cube, None, &[]) else {
-            return Ok(());
-        };
-        match self.direction {
-            Direction::Forward => {
-                let latches = self.task.system.aig.latch_vars();
-                let path = Stimulus {
-                    initial: latches.map(|var| self.pool.value(sample, var)).collect(),
-                    inputs: cti.step.inputs.clone(),
-                };
-                self.sampler.forward(&path, 64, &mut self.pool)?;
-            }
-            Direction::Backward => self
-                .pool
-                .add(1, cti.step.initial.iter().map(|&bit| u64::from(bit))),
+        if self.direction == Direction::Forward
+            && let Some(sample) = self.pool().find(&cti.cube, None, &[])
+        {
+            self.sampler.continue_from(sample, &cti.inputs)?;
         }
         Ok(())
     }
@@ -173,6 +193,7 @@ impl<'a> Reach<'a> {
             activation: self.unroller.solver.new_var(),
             reach: self,
             excluded: Vec::new(),
+            sample: None,
         }
     }
 
@@ -184,54 +205,30 @@ impl<'a> Reach<'a> {
         }
     }
 
-    /// Asks the solver, and lets the pool learn from a model.
-    fn solve(
-        &mut self,
-        assumptions: &[SatLit],
-        clause: Option<&[SatLit]>,
-    ) -> Result<bool, Stopped> {
-        let query = Query {
-            assumptions,
-            clause,
-            conflict_limit: None,
-        };
-        let found = self.unroller.solver.ask(query)?.ok_or(Stopped)?;
-        if found && !self.task.options.exact {
+    /// False if the solver refutes the query. The pool learns from a model.
+    fn may_meet(&mut self, query: Query<'_>) -> Result<bool, Stopped> {
+        let answer = self.unroller.solver.ask(query)?;
+        self.abandoned += usize::from(answer.is_none());
+        if answer == Some(true) && !self.task.options.exact {
+            let mut path = self.unroller.stimulus(self.depth);
             match self.direction {
                 Direction::Forward => {
-                    let path = self.path(self.depth);
-                    self.sampler.forward(&path, 4, &mut self.pool)?;
+                    path.inputs.truncate(self.depth);
+                    path.inputs.drain(..self.waiting_steps());
+                    self.sampler.vary_forward(&path)?;
                 }
-                Direction::Backward => {
-                    let path = self.path(self.depth + 1);
-                    self.sampler.backward(&path, &mut self.pool)?;
-                }
+                Direction::Backward => self.sampler.vary_backward(&path)?,
             }
         }
-        Ok(found)
+        Ok(answer != Some(false))
     }
 
-    /// The first `steps` steps of the last model, without those in which it waits.
-    fn path(&mut self, steps: usize) -> Stimulus {
-        let mut path = self.unroller.stimulus(self.depth);
-        path.inputs.truncate(steps);
-        if self.direction == Direction::Forward {
-            let waits = (0..self.depth).take_while(|&step| {
-                let moves = self.unroller.moves(step);
-                self.unroller.solver.value(moves) != Some(true)
-            });
-            path.inputs.drain(..waits.count());
-            path.initial = self.reset(path.initial);
-        }
-        path
-    }
-
-    /// The initial state whose free latches are as in `state`.
-    fn reset(&self, state: Vec<bool>) -> Vec<bool> {
-        let latches = self.task.system.aig.latches.iter().zip(state);
-        latches
-            .map(|(latch, value)| latch.reset.constant().unwrap_or(value))
-            .collect()
+    fn waiting_steps(&mut self) -> usize {
+        let waits = |&step: &usize| {
+            let moves = self.unroller.moves(step);
+            self.unroller.solver.value(moves) != Some(true)
+        };
+        (0..self.depth).take_while(waits).count()
     }
 }
 
@@ -249,25 +246,31 @@ pub(super) struct ReachOracle<'r, 'a> {
     excluded: Vec<Cube>,
     /// Switches on the clauses that exclude terms.
     activation: SatLit,
+    /// The last model, unless it is the solver's.
+    sample: Option<Sample>,
 }
 
 impl Oracle for ReachOracle<'_, '_> {
     fn find(&mut self, all_of: &[Lit], one_of: Option<&[Lit]>) -> Result<bool, Stopped> {
         let reach = &mut *self.reach;
         reach.task.control.checkpoint()?;
-        reach.sample = reach.pool.find(all_of, one_of, &self.excluded);
-        if reach.sample.is_some() {
+        self.sample = reach.pool().find(all_of, one_of, &self.excluded);
+        if self.sample.is_some() {
             return Ok(true);
         }
         let mut assumptions = vec![self.activation];
         assumptions.extend(reach.unroller.lits(reach.step(), all_of));
         let clause = one_of.map(|lits| reach.unroller.lits(reach.step(), lits));
-        reach.solve(&assumptions, clause.as_deref())
+        reach.may_meet(Query {
+            assumptions: &assumptions,
+            clause: clause.as_deref(),
+            conflict_limit: None,
+        })
     }
 
     fn value(&self, var: Var) -> Option<bool> {
-        match self.reach.sample {
-            Some(sample) => Some(self.reach.pool.value(sample, var)),
+        match self.sample {
+            Some(sample) => Some(self.reach.sampler.pool.value(sample, var)),
             None => self.reach.unroller.value(self.reach.step(), var.lit()),
         }
     }

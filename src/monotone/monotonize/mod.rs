@@ -2,7 +2,7 @@
 //!
 //! Each term comes from a model of φ that is minimal in the order ≤_b. The paper walks there one
 //! flip at a time, in O(n²) queries. We ask for any strictly closer model and jump to it, so one
-//! unsatisfiable query shows minimality and a term costs about two queries, and at most n + 2.
+//! unsatisfiable query shows minimality and a term costs about two queries, and at most n + 3.
 
 mod solver_oracle;
 #[cfg(test)]
@@ -12,6 +12,9 @@ pub(crate) use solver_oracle::SolverOracle;
 
 use crate::control::Stopped;
 use crate::logic::{Cube, Dnf, Lit, Var};
+
+/// A solver that saves phases comes closer by one flip per query, so a long walk needs a push.
+const STEPS_BEFORE_LEAPING: usize = 2;
 
 /// Access to the models of a formula φ. An oracle serves one monotonization.
 pub(crate) trait Oracle {
@@ -89,12 +92,31 @@ fn generalize(oracle: &mut impl Oracle, target: &Target) -> Result<Cube, Stopped
     let mut differing: Vec<Lit> = target.cube.to_vec();
     settle_agreeing(oracle, &mut differing, &mut settled);
     let exact = settle_exact(oracle, &target.exact, &mut settled)?;
+    let mut steps = 0;
     while !differing.is_empty() && oracle.find(&settled, Some(&differing))? {
         settle_agreeing(oracle, &mut differing, &mut settled);
+        steps += 1;
+        if steps == STEPS_BEFORE_LEAPING {
+            leap(oracle, &mut differing, &mut settled)?;
+        }
     }
     let term: Cube = differing.iter().map(|&lit| !lit).chain(exact).collect();
     oracle.exclude(&term);
     Ok(term)
+}
+
+/// Flips half of the differing literals at once, for as long as that succeeds.
+fn leap(
+    oracle: &mut impl Oracle,
+    differing: &mut Vec<Lit>,
+    settled: &mut Vec<Lit>,
+) -> Result<(), Stopped> {
+    while differing.len() >= 4
+        && oracle.find(&[settled, &differing[..differing.len() / 2]].concat(), None)?
+    {
+        settle_agreeing(oracle, differing, settled);
+    }
+    Ok(())
 }
 
 /// An unknown value counts as differing from b: the next query asks about it.

@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
+use crate::control::Counter;
 use crate::sat::{Cadical, SatLit, Solver};
 use crate::testing::control;
 
@@ -162,4 +163,19 @@ fn one_solver_serves_many_formulas_and_budgets_are_sharp() {
         case.assert_result(&within(size).unwrap());
         solver.add_clause(&[!guard]);
     }
+}
+
+#[test]
+fn a_long_walk_takes_logarithmically_many_queries() {
+    let control = control();
+    let mut solver = Cadical::new(&control);
+    let images: Vec<(Var, SatLit)> = (0..256).map(|bit| (var(bit), solver.new_var())).collect();
+    let bits: Vec<SatLit> = images.iter().map(|&(_, image)| image).collect();
+    solver.add_clause(&bits);
+    assert!(solver.solve(&bits).unwrap());
+    let zeros: Cube = images.iter().map(|&(var, _)| !var.lit()).collect();
+    let mut oracle = SolverOracle::new(&mut solver, images, &[]);
+    let term = next_term(&mut oracle, &Target::full(zeros)).unwrap();
+    assert_eq!(term.unwrap().len(), 1);
+    assert!(control.counters().get(Counter::SatCalls) <= 16);
 }
