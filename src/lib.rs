@@ -33,16 +33,6 @@
 //! # Ok::<(), picket::Error>(())
 //! ```
 
-#[allow(unused_macros)]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default, |text| text.parse().unwrap())
-        });
-        *VALUE
-    }};
-}
-
 mod aig;
 mod circuit;
 #[doc(hidden)]

@@ -79,7 +79,6 @@ pub struct EngineStatistics {
     pub sat_calls: u64,
     /// Lemmas in its candidate invariant.
     pub lemmas: u64,
-    pub(crate) effort: u64,
     /// How long its threads held a core.
     pub core_seconds: f64,
     #[serde(flatten)]

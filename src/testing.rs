@@ -62,10 +62,12 @@ pub(crate) fn random_circuit(seed: u64) -> Aig {
         builder.set_next(latch, next);
     }
     for _ in 0..rng.usize(1..3) {
-        let mut conditions: Vec<Lit> = latches
-            .iter()
-            .filter_map(|&latch| rng.bool().then(|| latch.negate_if(rng.u8(..3) == 0)))
-            .collect();
+        let mut conditions: Vec<Lit> = Vec::new();
+        for &latch in &latches {
+            if rng.bool() {
+                conditions.push(latch.negate_if(rng.u8(..3) == 0));
+            }
+        }
         conditions.push(pick(rng, &signals));
         let bad = builder.all(conditions);
         builder.bads.push(bad);

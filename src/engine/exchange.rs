@@ -1,7 +1,8 @@
 //! What workers on the same system tell each other.
 //!
-//! The logs only grow, and a reader keeps its own position, so a lock is held just for a copy.
+//! A reader keeps its own position in each log, so a lock is held just for a copy.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -18,10 +19,19 @@ pub(crate) struct FrameLemma {
     pub(crate) lemma: Arc<Dnf>,
 }
 
+/// A reader that is this far behind misses the older frame lemmas.
+const KEPT_FRAME_LEMMAS: usize = 20_000;
+
+#[derive(Default)]
+struct Recent {
+    lemmas: VecDeque<FrameLemma>,
+    published: usize,
+}
+
 #[derive(Default)]
 pub(crate) struct Exchange {
     permanent: RwLock<Vec<Arc<Dnf>>>,
-    frame_lemmas: RwLock<Vec<FrameLemma>>,
+    frame_lemmas: RwLock<Recent>,
     cleared_steps: AtomicUsize,
     workers: AtomicUsize,
 }
@@ -50,11 +60,22 @@ impl Exchange {
     }
 
     pub(crate) fn publish_frame_lemmas(&self, lemmas: Vec<FrameLemma>) {
-        self.frame_lemmas.write().extend(lemmas);
+        let mut recent = self.frame_lemmas.write();
+        recent.published += lemmas.len();
+        recent.lemmas.extend(lemmas);
+        let excess = recent.lemmas.len().saturating_sub(KEPT_FRAME_LEMMAS);
+        recent.lemmas.drain(..excess);
     }
 
-    pub(crate) fn frame_lemmas_since(&self, seen: usize) -> Vec<FrameLemma> {
-        self.frame_lemmas.read()[seen..].to_vec()
+    /// The frame lemmas published since the reader had `seen` that many, which it brings up to date.
+    pub(crate) fn new_frame_lemmas(&self, seen: &mut usize) -> Vec<FrameLemma> {
+        let recent = self.frame_lemmas.read();
+        let unseen = recent.published - std::mem::replace(seen, recent.published);
+        recent
+            .lemmas
+            .range(recent.lemmas.len().saturating_sub(unseen)..)
+            .cloned()
+            .collect()
     }
 
     /// Announces that no path fails in steps `0..=step`.

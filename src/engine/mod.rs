@@ -27,6 +27,8 @@ pub(crate) struct Task<'a> {
     pub(crate) exchange: &'a Exchange,
     /// The worker's position in the portfolio.
     pub(crate) worker: usize,
+    /// How many earlier workers run the same engine.
+    pub(crate) copy: u64,
     /// The run's seed, varied between workers of the same engine.
     pub(crate) seed: u64,
 }

@@ -60,8 +60,19 @@ impl CertificateBuilder {
             mut witness,
             equalities,
         } = self;
-        let mut claims: Vec<Lit> = witness.bads.iter().map(|&bad| !bad).collect();
-        claims.extend(equalities.iter().map(|&[a, b]| witness.equal(a, b)));
+        let mut in_order: Vec<Lit> = equalities
+            .iter()
+            .map(|&[a, b]| witness.equal(a, b))
+            .collect();
+        in_order.push(!witness.any(witness.bads.clone()));
+        // Each equality was proved from the earlier ones. Saying "this is not the first to fail"
+        // means the same in the end, but hands a checker those premises too.
+        let mut claims: Vec<Lit> = Vec::new();
+        let mut earlier_hold = Lit::TRUE;
+        for claim in in_order {
+            claims.push(witness.implies(earlier_hold, claim));
+            earlier_hold = witness.and(earlier_hold, claim);
+        }
         claims.push(proof.encode(&mut witness, system, map));
         witness.bads = vec![!witness.all(claims)];
 

@@ -38,7 +38,13 @@ impl Monitor {
     }
 
     pub(crate) fn outcome(&self, verdict: Verdict, winner: Option<usize>) -> Outcome {
-        let winner = winner.map(|position| describe(&self.workers.lock()[position]));
+        let winner = winner.map(|position| match &self.workers.lock()[position] {
+            worker @ (Job::Prepare(_), _) => EngineStatistics {
+                engine: "simulation".to_owned(),
+                ..describe(worker)
+            },
+            worker => describe(worker),
+        });
         Outcome {
             verdict,
             winner,
@@ -61,7 +67,6 @@ fn describe((job, control): &(Job, Control)) -> EngineStatistics {
         multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
         sat_calls: counters.get(Counter::SatCalls),
         lemmas: counters.get(Counter::Lemmas),
-        effort: counters.get(Counter::Effort),
         core_seconds: control.time_on_core().as_secs_f64(),
         notes: counters.notes(),
     }

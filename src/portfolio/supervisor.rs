@@ -15,6 +15,9 @@ use crate::outcome::{Outcome, Reason, Verdict};
 
 /// Long enough that refilling the caches after a switch costs little.
 const SLICE: Duration = Duration::from_millis(20);
+/// Being stuck for less than this says little, and it never costs more than a share of the time.
+const GRACE: Duration = Duration::from_secs(2);
+const LEAST_PROMISE: f64 = 0.25;
 /// About a fifth of a second.
 const FIRST_LOOK_EFFORT: u64 = 6_000_000;
 /// Some of CaDiCaL's algorithms recurse.
@@ -28,6 +31,23 @@ struct Running {
     name: String,
     job: Job,
     control: Control,
+    /// The greatest depth so far, and the worker's time on a core when it got there.
+    deepest: (u64, Duration),
+}
+
+impl Running {
+    /// A worker that has spent most of its time at one depth is less likely to finish.
+    fn weigh_progress(&mut self) {
+        let (depth, spent) = (
+            self.control.counters().get(Counter::Depth),
+            self.control.time_on_core(),
+        );
+        if depth > self.deepest.0 {
+            self.deepest = (depth, spent);
+        }
+        let promise = (self.deepest.1 + GRACE).div_duration_f64(spent + GRACE);
+        self.control.set_promise(promise.max(LEAST_PROMISE));
+    }
 }
 
 pub(super) struct Supervisor<'scope, 'env> {
@@ -103,7 +123,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                         return self.monitor.outcome(verdict, Some(position));
                     }
                 }
-                Err(_) => self.scheduler.tick(),
+                Err(_) => {
+                    self.running.iter_mut().for_each(Running::weigh_progress);
+                    self.scheduler.tick();
+                }
             }
         }
         let (reason, position) = self.bounded.take().unzip();
@@ -130,11 +153,8 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         if let Job::Search(View::Structural, _) = job {
             control.note("first_look", true);
             if self.cores == 1 {
-                control = control.with_allowance(knob!("FL", FIRST_LOOK_EFFORT as f64) as u64);
+                control = control.with_allowance(FIRST_LOOK_EFFORT);
             }
-        }
-        if let Job::Search(View::Simplified, _) = job {
-            control = control.with_allowance(knob!("EF", 1e19) as u64);
         }
         let position = self.monitor.register(job, &control);
         let (work, sender, own_control) = (self.work, self.sender.clone(), control.clone());
@@ -153,6 +173,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                 name,
                 job,
                 control,
+                deepest: (0, Duration::ZERO),
             }),
             Err(error) => self.record_failure(format!("{name} could not start: {error}")),
         }

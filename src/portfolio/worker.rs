@@ -117,6 +117,7 @@ impl Shared<'_> {
                 &private
             },
             worker: position,
+            copy: worker.copy,
             seed: self.options.seed.wrapping_add(worker.copy),
         };
         task.exchange.join();

@@ -146,10 +146,4 @@ pub(crate) trait Solver {
             }
         }
     }
-
-    /// A literal equivalent to the disjunction of `lits`.
-    fn or_gate(&mut self, lits: &[SatLit]) -> SatLit {
-        let negated: Vec<SatLit> = lits.iter().map(|&lit| !lit).collect();
-        !self.and_gate(&negated)
-    }
 }

@@ -16,9 +16,9 @@ use crate::logic::{Lit, Var};
 
 /// After a refutation, a round ends once this many proofs in a row have succeeded: they rest on a
 /// hypothesis that is now known to be too strong.
-const PATIENCE: usize = 100;
+const PATIENCE: usize = 10;
 /// Walks from a counterexample go on until this many steps in a row have split no class.
-const IDLE_STEPS: usize = 2;
+const IDLE_STEPS: usize = 4;
 
 /// While the property itself is still a candidate, the budget is renewed this many times.
 const EXTENSIONS: usize = 3;
@@ -150,7 +150,7 @@ impl Correspondence<'_> {
                 self.budget = 0;
                 return Ok(None);
             }
-            if proofs_since_refutation == Some(knob!("PAT", PATIENCE as f64) as usize) {
+            if proofs_since_refutation == Some(PATIENCE) {
                 break;
             }
             if self.classes.leader(claim.var) != claim.leader {
@@ -167,16 +167,6 @@ impl Correspondence<'_> {
             proofs_since_refutation = Some(0);
         }
         self.budget = self.budget.saturating_sub(prover.effort());
-        if knob!("V", 0.0) > 1.0 {
-            eprintln!(
-                "base {} members {} claims {} effort {} left {}",
-                case == Case::Base,
-                self.classes.members().len(),
-                claims.len(),
-                prover.effort(),
-                self.budget
-            );
-        }
         let equalities = first
             .claims
             .iter()
@@ -268,7 +258,7 @@ impl Correspondence<'_> {
             let has_split = self.classes.refine(|lit| self.walks.simulator.word(lit));
             self.budget = self.budget.saturating_sub(aig.var_count() as u64 / 8);
             idle_steps = if has_split { 0 } else { idle_steps + 1 };
-            if idle_steps == knob!("IDLE", IDLE_STEPS as f64) as usize || self.budget == 0 {
+            if idle_steps == IDLE_STEPS || self.budget == 0 {
                 return;
             }
             self.walks.advance();

@@ -30,9 +30,7 @@ pub(super) fn hunt(
     control: &Control,
 ) -> Result<Option<Stimulus>, Stopped> {
     let mut seeds = Rng::with_seed(seed);
-    let mut steps_left = (knob!("HUNT", GATE_BUDGET as f64) as usize
-        / (aig.var_count() + INPUT_COST * aig.inputs))
-        .min(MAX_STEPS);
+    let mut steps_left = (GATE_BUDGET / (aig.var_count() + INPUT_COST * aig.inputs)).min(MAX_STEPS);
     for round in 1usize.. {
         let length = (SHORTEST_WALK << round.trailing_zeros())
             .min(max_length)
@@ -47,9 +45,6 @@ pub(super) fn hunt(
             control.checkpoint()?;
             walks.choose_inputs();
             if let Some(walk) = walks.failing() {
-                if knob!("V", 0.0) > 0.0 {
-                    eprintln!("round {round} step {step} left {steps_left}");
-                }
                 return Ok(Some(WideWalks::new(aig, seed).record(walk, step)));
             }
             walks.advance();
@@ -173,7 +168,7 @@ fn evaluate_gates(aig: &Aig, values: &mut [Wide]) {
 
 fn evaluate(aig: &Aig, values: &mut [Wide]) {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && knob!("AVX", 1.0) > 0.0 {
+    if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
         fn with_avx2(aig: &Aig, values: &mut [Wide]) {
             evaluate_gates(aig, values);

@@ -21,11 +21,17 @@ use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Stimulus};
 use crate::logic::Lit;
 use crate::options::{Engine, Options, Technique};
+use classes::Classes;
 use rebuild::Merge;
 use reduction::Stage;
 
-/// A pass that helps can make room for the others, but later rounds rarely find much.
-const MAX_ROUNDS: usize = 3;
+/// A pass that helps can make room for the others, but later rounds rarely find much, so their
+/// budgets are divided.
+const ROUND_DIVISORS: [u64; 2] = [1, 8];
+/// The budgets of the passes that call a solver: a fixed part, and a part for each gate.
+const SWEEPING_EFFORT: u64 = 2_000_000;
+const CORRESPONDENCE_EFFORT: u64 = 15_000_000;
+const EFFORT_PER_GATE: u64 = 30;
 
 /// The model as given, in the form that a system needs. Its inputs and latches keep their
 /// variables; reset functions add one latch at the end.
@@ -67,86 +73,79 @@ pub(crate) fn semantic(
     options: &Options,
     control: &Control,
 ) -> Result<Option<Stimulus>, Stopped> {
+    if takes_simulated_failure(options) {
+        let max_length = options
+            .max_depth
+            .map_or(usize::MAX, |depth| depth.saturating_add(1));
+        if let Some(failure) = hunt::hunt(reduction.aig(), max_length, options.seed, control)? {
+            return Ok(Some(failure));
+        }
+    }
+    merge_signals(reduction, options, control).map(|()| None)
+}
+
+/// Runs the merging passes in turn until none finds more.
+fn merge_signals(
+    reduction: &mut Reduction<'_>,
+    options: &Options,
+    control: &Control,
+) -> Result<(), Stopped> {
     let mut passes = vec![
         Technique::Latches,
         Technique::Sweeping,
         Technique::Correspondence,
     ];
     passes.retain(|&pass| options.uses(pass));
-    if takes_simulated_failure(options) {
-        let max_steps = options
-            .max_depth
-            .map_or(usize::MAX, |depth| depth.saturating_add(1));
-        if let Some(failure) = hunt::hunt(reduction.aig(), max_steps, options.seed, control)? {
-            return Ok(Some(failure));
-        }
-    }
-    let mut explored = None;
+    let mut unchanged_candidates: Option<Classes> = None;
     let mut idle_passes = 0;
-    for position in 0.. {
+    for (divisor, &pass) in ROUND_DIVISORS
+        .into_iter()
+        .flat_map(|divisor| passes.iter().map(move |pass| (divisor, pass)))
+    {
         let aig = reduction.aig();
-        if idle_passes >= passes.len()
-            || position >= MAX_ROUNDS * passes.len()
-            || aig.bads[0] == Lit::FALSE
-        {
+        if idle_passes == passes.len() || aig.bads[0] == Lit::FALSE {
             break;
         }
-        let classes = explored
-            .take()
-            .map_or_else(|| simulation::candidates(aig, options.seed, control), Ok)?;
-        let started = std::time::Instant::now();
-        let pass = passes[position % passes.len()];
-        let size = aig.var_count() as u64;
-        let share = 1 + (position / passes.len()) as u64 * 3;
+        let budget = |base: u64| (base + EFFORT_PER_GATE * aig.var_count() as u64) / divisor;
+        let mut candidates = || -> Result<Classes, Stopped> {
+            let classes = unchanged_candidates
+                .take()
+                .map_or_else(|| simulation::candidates(aig, options.seed, control), Ok)?;
+            Ok(unchanged_candidates.insert(classes).clone())
+        };
         let merge = match pass {
-            Technique::Latches => latches::merge_latches(aig, classes.clone(), control)?,
-            Technique::Sweeping => sweep::sweep(
-                aig,
-                (knob!("SWB", 2e6) as u64 + 30 * size) / share,
-                options.seed,
-                control,
-            )?,
+            Technique::Latches => latches::merge_latches(aig, candidates()?, control)?,
+            Technique::Sweeping => {
+                sweep::sweep(aig, budget(SWEEPING_EFFORT), options.seed, control)?
+            }
             _ => correspondence::correspond(
                 aig,
-                classes.clone(),
-                (knob!("SCB", 2e7) as u64 + 30 * size) / share,
+                candidates()?,
+                budget(CORRESPONDENCE_EFFORT),
                 options.seed,
                 control,
             )?,
         };
         idle_passes += 1;
-        let Some(Merge { images, equalities }) = merge else {
-            if knob!("V", 0.0) > 0.0 {
-                eprintln!("{pass:?} nothing {:?}", started.elapsed());
-            }
-            explored = Some(classes);
-            continue;
-        };
-        let stage = Stage {
-            equalities,
-            ..rebuild::merge(aig, &images, options.uses(Technique::Cone))
-        };
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!(
-                "{pass:?} {}/{} -> {}/{} {:?}",
-                aig.latches.len(),
-                aig.gates.len(),
-                stage.aig.latches.len(),
-                stage.aig.gates.len(),
-                started.elapsed()
-            );
+        if let Some(Merge { images, equalities }) = merge {
+            reduction.push(Stage {
+                equalities,
+                ..rebuild::merge(aig, &images, options.uses(Technique::Cone))
+            });
+            // Correspondence ends at a fixpoint that includes what the other passes can find.
+            idle_passes = if pass == Technique::Correspondence {
+                passes.len()
+            } else {
+                1
+            };
+            unchanged_candidates = None;
         }
-        // Correspondence ends at a fixpoint that includes what the other passes can find.
-        if pass == Technique::Correspondence {
-            idle_passes = passes.len();
-        }
-        reduction.push(stage);
     }
-    Ok(None)
+    Ok(())
 }
 
-/// An engine that was asked for by name answers by its own means, unless it is plain bug hunting
-/// that the user wants. `bmc`, for one, promises a shortest trace.
+/// `bmc` promises a shortest trace, and the paper's engines are there to be studied, so those
+/// answer by their own means.
 fn takes_simulated_failure(options: &Options) -> bool {
     options.uses(Technique::Simulation)
         && options

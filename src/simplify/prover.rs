@@ -60,7 +60,7 @@ impl Prover {
             match self.solver.ask(Query {
                 assumptions,
                 clause: None,
-                conflict_limit: Some(knob!("SCL", CONFLICT_LIMIT as f64) as u32),
+                conflict_limit: Some(CONFLICT_LIMIT),
             })? {
                 Some(true) => return Ok(Comparison::Different),
                 Some(false) => {}
@@ -84,6 +84,30 @@ impl Prover {
         Some(image.negate_if(lit.is_negated()))
     }
 
+    /// The select, then and otherwise inputs, if the gate is a multiplexer or an XOR.
+    fn as_multiplexer(&self, operands: [Lit; 2]) -> Option<[Lit; 3]> {
+        let [Node::Gate(left), Node::Gate(right)] =
+            operands.map(|lit| self.circuit.node(lit.var()))
+        else {
+            return None;
+        };
+        let select = *left.iter().find(|&&lit| right.contains(&!lit))?;
+        let beside = |[a, b]: [Lit; 2], lit: Lit| if a == lit { b } else { a };
+        operands
+            .iter()
+            .all(|lit| lit.is_negated())
+            .then(|| [select, !beside(left, select), !beside(right, !select)])
+    }
+
+    fn multiplexer(&mut self, select: SatLit, then: SatLit, otherwise: SatLit) -> SatLit {
+        let gate = self.solver.new_var();
+        for (unless, data) in [(!select, then), (select, otherwise)] {
+            self.solver.add_gate_clause(gate, &[unless, !data, gate]);
+            self.solver.add_gate_clause(gate, &[unless, data, !gate]);
+        }
+        gate
+    }
+
     fn encode(&mut self, root: Lit) -> SatLit {
         self.images
             .resize(self.circuit.var_count(), SatLit::UNDEFINED);
@@ -97,11 +121,17 @@ impl Prover {
                 self.images[var.index()] = self.solver.new_var();
                 continue;
             };
-            let [Some(a), Some(b)] = operands.map(|lit| self.image(lit)) else {
-                pending.extend(operands.map(Lit::var));
+            let mux = self.as_multiplexer(operands);
+            let reads = mux.unwrap_or([operands[0], operands[1], Lit::TRUE]);
+            let [Some(a), Some(b), Some(c)] = reads.map(|lit| self.image(lit)) else {
+                pending.extend(reads.map(Lit::var));
                 continue;
             };
-            self.images[var.index()] = self.solver.and_gate(&[a, b]);
+            self.images[var.index()] = if mux.is_some() {
+                self.multiplexer(a, b, c)
+            } else {
+                self.solver.and_gate(&[a, b])
+            };
             self.encoded_gates += 1;
         }
         self.images[root.var().index()].negate_if(root.is_negated())

@@ -122,6 +122,7 @@ impl Recording {
             control: &control,
             exchange: &Exchange::default(),
             worker: 0,
+            copy: 0,
             seed: 0,
         };
         let log: Rc<RefCell<Log>> = Rc::default();

@@ -87,9 +87,14 @@ impl Answer {
             Verdict::Safe(certificate) => {
                 let count = certificate.lemma_count();
                 let plural = if count == 1 { "" } else { "s" };
-                format!(
-                    "safe: invariant of {count} lemma{plural} found by {engine} at depth {depth}"
-                )
+                match count {
+                    0 => {
+                        format!("safe: proved by {engine} at depth {depth}, with no lemma needed,")
+                    }
+                    _ => format!(
+                        "safe: invariant of {count} lemma{plural} found by {engine} at depth {depth}"
+                    ),
+                }
             }
             Verdict::Unsafe(trace) => {
                 format!(

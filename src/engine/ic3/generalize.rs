@@ -14,6 +14,9 @@ use crate::options::Technique;
 use crate::sat::{SatLit, Solver};
 
 const ACTIVITY_DECAY: f32 = 0.99;
+/// How hot an obligation's successors must be for CTGs to be blocked, and for their predecessors.
+const CTG_HEAT: f32 = 4.0;
+const EXTENDED_CTG_HEAT: f32 = 24.0;
 
 /// How often each signal has lately appeared in lemmas.
 pub(super) struct Activity {
@@ -41,7 +44,7 @@ impl Activity {
     pub(super) fn bump(&mut self, cube: &[SatLit]) {
         cube.iter()
             .for_each(|lit| self.scores[lit.var()] += self.increment);
-        self.increment /= knob!("AD", ACTIVITY_DECAY as f64) as f32;
+        self.increment /= ACTIVITY_DECAY;
         if self.increment > 1e30 {
             self.scores
                 .iter_mut()
@@ -79,7 +82,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         if !self.uses(Technique::Ctg) {
             return Effort::PLAIN;
         }
-        if !self.uses(Technique::DynamicCtg) {
+        // Every other copy of an engine differs in more than its seed.
+        if !self.uses(Technique::DynamicCtg) || self.task.copy % 2 == 1 {
             return Effort::FIXED_CTG;
         }
         let heat = obligation
@@ -88,18 +92,17 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .take(3)
             .map(Obligation::heat)
             .fold(0.0, f32::max);
-        let (ctg_heat, extended_heat) = (knob!("CTGH", 4.0) as f32, knob!("EXH", 24.0) as f32);
-        if heat < ctg_heat {
+        if heat < CTG_HEAT {
             Effort::PLAIN
-        } else if heat < extended_heat {
+        } else if heat < EXTENDED_CTG_HEAT {
             Effort {
-                ctgs: 2 + ((heat - ctg_heat) / 10.0) as usize,
+                ctgs: 2 + ((heat - CTG_HEAT) / 10.0) as usize,
                 cubes_per_ctg: 1,
             }
         } else {
             Effort {
                 ctgs: 5,
-                cubes_per_ctg: 5 + (2.0 * (heat - extended_heat).powf(0.45)) as usize,
+                cubes_per_ctg: 5 + (2.0 * (heat - EXTENDED_CTG_HEAT).powf(0.45)) as usize,
             }
         }
     }
@@ -132,11 +135,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         effort: Effort,
     ) -> Result<Vec<SatLit>, Stopped> {
         let mut required: Vec<SatLit> = Vec::new();
-        let mut failures = 0;
         for &lit in order {
-            if failures >= knob!("MF", 1e9) as usize {
-                break;
-            }
             let Ok(position) = cube.binary_search(&lit) else {
                 continue;
             };
@@ -146,12 +145,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 Some(smaller) => {
                     required.retain(|lit| smaller.binary_search(lit).is_ok());
                     cube = smaller;
-                    failures = 0;
                 }
-                None => {
-                    required.push(lit);
-                    failures += 1;
-                }
+                None => required.push(lit),
             }
         }
         Ok(cube)
@@ -166,54 +161,38 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         required: &[SatLit],
         effort: Effort,
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
+        let is_hopeless = |shared: &[SatLit]| {
+            required
+                .iter()
+                .any(|lit| shared.binary_search(lit).is_err())
+        };
         let mut blocked_in_a_row = 0;
         while !self.signals.meets_init(&cube) {
-            if let Some(step) = self.known_step(frame - 1, &cube, required) {
-                let is_hopeless = required
+            let may_block = blocked_in_a_row < effort.ctgs && frame > 1;
+            let mut shared = cube.clone();
+            let step = self.known_step(frame - 1, &cube, required);
+            step.inspect(|&step| shared.retain(|&lit| self.steps.starts_with(step, lit)));
+            // A remembered step lacks the inputs that lifting a CTG needs.
+            if step.is_none() || may_block && !is_hopeless(&shared) {
+                if let Some(core) = self.relative_core(frame - 1, &cube)? {
+                    return Ok(Some(core));
+                }
+                let model = self.frames.solver(frame - 1);
+                shared = cube
                     .iter()
-                    .any(|&lit| !self.steps.starts_with(step, lit));
-                if is_hopeless && (knob!("HOPE", 1.0) > 0.0 || effort.ctgs == 0) {
-                    break;
-                }
-                if blocked_in_a_row >= effort.ctgs {
-                    if knob!("DOWN", 1.0) == 0.0 || is_hopeless {
-                        break;
+                    .copied()
+                    .filter(|&lit| model.value(lit) == Some(true))
+                    .collect();
+                if may_block && !is_hopeless(&shared) {
+                    let ctg = self.lift_predecessor(frame - 1, &cube)?.cube;
+                    if self.block_within(frame - 1, &ctg, &mut { effort.cubes_per_ctg })? {
+                        blocked_in_a_row += 1;
+                        continue;
                     }
-                    cube.retain(|&lit| self.steps.starts_with(step, lit));
-                    blocked_in_a_row = 0;
-                    continue;
-                }
-            }
-            if let Some(core) = self.relative_core(frame - 1, &cube)? {
-                return Ok(Some(core));
-            }
-            let model = self.frames.solver(frame - 1);
-            let mut shared: Vec<SatLit> = cube
-                .iter()
-                .copied()
-                .filter(|&lit| model.value(lit) == Some(true))
-                .collect();
-            let is_hopeless = required
-                .iter()
-                .any(|lit| shared.binary_search(lit).is_err());
-            if is_hopeless && knob!("HOPE", 1.0) > 0.0 {
-                break;
-            }
-            if blocked_in_a_row < effort.ctgs && frame > 1 {
-                let ctg = self.lift_predecessor(frame - 1, &cube)?.cube;
-                if self.block_within(frame - 1, &ctg, &mut { effort.cubes_per_ctg })? {
-                    blocked_in_a_row += 1;
-                    continue;
-                }
-                if knob!("JOINL", 1.0) > 0.0 {
                     shared.retain(|lit| ctg.binary_search(lit).is_ok());
                 }
             }
-            if required
-                .iter()
-                .any(|lit| shared.binary_search(lit).is_err())
-                || knob!("DOWN", 1.0) == 0.0
-            {
+            if is_hopeless(&shared) {
                 break;
             }
             blocked_in_a_row = 0;

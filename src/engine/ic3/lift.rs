@@ -4,6 +4,9 @@ use super::Ic3;
 use crate::control::Stopped;
 use crate::sat::{SatLit, Solver};
 
+/// A core favours the early assumptions, so a second round in reverse order shrinks it further.
+const LIFTING_ROUNDS: usize = 2;
+
 pub(super) struct Lifted {
     pub(super) cube: Vec<SatLit>,
     /// The inputs that matter, and the latches that localization treats as inputs.
@@ -36,7 +39,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .collect();
 
         let solver = &mut self.lifter;
-        for _ in 0..knob!("LIFT", 2.0) as usize {
+        for _ in 0..LIFTING_ROUNDS {
             self.assumptions.clear();
             self.assumptions.extend(inputs.iter().chain(&cube));
             let is_missed = solver.solve_with_clause(&self.assumptions, &missed)?;

@@ -139,9 +139,6 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 continue;
             }
             obligation.count_attempt();
-            if obligation.heat() > knob!("DROP", 1e9) as f32 {
-                continue;
-            }
             if let Some(core) = self.relative_core(frame - 1, &obligation.cube)? {
                 let effort = self.effort_for(&obligation);
                 let blocked_through = self.learn(frame, core, effort)?;
@@ -161,10 +158,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
 
     /// A blocked cube still leads to a bad state, so trying it in later frames finds deep failures.
     fn postpone(&mut self, obligation: Rc<Obligation>, frame: usize, blocked_through: usize) {
-        if blocked_through != FOREVER
-            && (knob!("KEEP", 2.0) > 1.0
-                || knob!("KEEP", 2.0) > 0.0 && blocked_through < self.frames.last())
-        {
+        if blocked_through != FOREVER {
             obligation.cool_down(blocked_through + 1 - frame);
             self.queue.push(blocked_through + 1, obligation);
         }

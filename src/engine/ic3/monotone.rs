@@ -19,6 +19,10 @@ const MIN_CLAUSE_LENGTH: usize = 4;
 const MIN_SIBLINGS: usize = 6;
 /// How many of a frame's newest lemmas are searched for siblings.
 const WINDOW: usize = 64;
+/// A lemma must stand for this many clauses per sibling seen.
+const MIN_GAIN: f64 = 2.0;
+/// One that stands for this many clauses is kept even if it cannot be pushed.
+const WORTH_ONE_FRAME: f64 = 32.0;
 const MAX_PAUSE: usize = 4096;
 
 /// Attempts come after a pause, counted in lemmas, that doubles with each one that does not pay.
@@ -61,7 +65,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         }
         let lemma = self.monotonize_post_image(frame - 1, &union)?;
         let has_paid = match &lemma {
-            Some(lemma) if is_worth_learning(lemma, siblings) => {
+            Some(lemma) if clause_count(lemma) >= MIN_GAIN * siblings as f64 => {
                 self.learn_monotone(frame, lemma)?
             }
             _ => false,
@@ -77,7 +81,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         schedule.pause = if has_paid {
             schedule.pause / 2
         } else {
-            (2 * schedule.pause + 8).min(knob!("MP", MAX_PAUSE as f64) as usize)
+            (2 * schedule.pause + 8).min(MAX_PAUSE)
         };
         self.task
             .control
@@ -103,7 +107,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     fn union_of_siblings(&self, frame: usize) -> Option<(Cube, usize)> {
         let mut recent = self.frames.lemmas_in(frame).iter().rev().take(WINDOW);
         let newest = self.support(*recent.next()?);
-        if newest.len() < knob!("ML", MIN_CLAUSE_LENGTH as f64) as usize {
+        if newest.len() < MIN_CLAUSE_LENGTH {
             return None;
         }
         let (mut union, mut siblings) = (newest.clone(), 1);
@@ -114,7 +118,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 siblings += 1;
             }
         }
-        (siblings >= knob!("MS", MIN_SIBLINGS as f64) as usize).then_some((union, siblings))
+        (siblings >= MIN_SIBLINGS).then_some((union, siblings))
     }
 
     /// M_b(Init ∪ δ(F)) over the variables of b, unless it has more terms than b has literals.
@@ -135,11 +139,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .map(|&lit| !lit)
             .collect();
         oracle.exclude(&initial);
-        let Some(mut lemma) = monotonize_within(
-            &mut oracle,
-            &Target::full(b.clone()),
-            (b.len() as f64 * knob!("MB", 1.0)) as usize,
-        )?
+        let Some(mut lemma) = monotonize_within(&mut oracle, &Target::full(b.clone()), b.len())?
         else {
             return Ok(None);
         };
@@ -160,10 +160,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             return Ok(false);
         }
         // The strongest lemma of one frame tends to be false in the next, and then only adds weight.
-        if knob!("MPUSH", 1.0) > 0.0
-            && self.relative_core(frame, &cube)?.is_none()
-            && !self.is_far_stronger(lemma)
-        {
+        if clause_count(lemma) < WORTH_ONE_FRAME && self.relative_core(frame, &cube)?.is_none() {
             return Ok(false);
         }
         let frame = self.add_as_late_as_possible(frame, cube)?;
@@ -172,18 +169,11 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 .iter()
                 .all(|term| other.iter().any(|weaker| is_sorted_subset(weaker, term)))
         };
-        if knob!("MR", 1.0) > 0.0 {
-            let signals = &self.signals;
-            self.frames.retire_where(frame, |cube| {
-                let other = signals.lemma(cube);
-                implies(&other) && !other.iter().all(|term| lemma.contains(term))
-            });
-        }
+        self.frames.retire_where(frame, |cube| {
+            let other = self.signals.lemma(cube);
+            implies(&other) && !other.iter().all(|term| lemma.contains(term))
+        });
         Ok(true)
-    }
-
-    fn is_far_stronger(&self, lemma: &Dnf) -> bool {
-        clause_count(lemma) >= knob!("MF2", 32.0)
     }
 
     /// The signal for a conjunction of latch literals, defined in every solver on first use.
@@ -213,8 +203,4 @@ fn clause_count(lemma: &Dnf) -> f64 {
         is_disjoint
     });
     disjoint.map(|term| term.len() as f64).product()
-}
-
-fn is_worth_learning(lemma: &Dnf, siblings: usize) -> bool {
-    clause_count(lemma) >= knob!("MW", 2.0) * siblings as f64
 }

@@ -78,27 +78,12 @@ pub(super) struct Queue {
 impl Queue {
     pub(super) fn push(&mut self, frame: usize, obligation: Rc<Obligation>) {
         self.pushed += 1;
-        let priority = match knob!("PRI", 0.0) as u32 {
-            0 => (
-                frame,
-                Reverse(obligation.distance),
-                obligation.cube.len(),
-                Reverse(self.pushed),
-            ),
-            1 => (
-                frame,
-                Reverse(1000000 - obligation.distance),
-                obligation.cube.len(),
-                Reverse(self.pushed),
-            ),
-            2 => (frame, Reverse(0), 0, Reverse(self.pushed)),
-            _ => (
-                frame,
-                Reverse(0),
-                obligation.cube.len(),
-                Reverse(self.pushed),
-            ),
-        };
+        let priority = (
+            frame,
+            Reverse(obligation.distance),
+            obligation.cube.len(),
+            Reverse(self.pushed),
+        );
         self.entries.insert(priority, obligation);
     }
 

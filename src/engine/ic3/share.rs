@@ -62,8 +62,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             let cube = self.cube_excluded_by(&lemma);
             self.sharing.imported += usize::from(self.add_lemma(FOREVER, &cube).is_some());
         }
-        for offered in exchange.frame_lemmas_since(self.sharing.frame_lemmas_seen) {
-            self.sharing.frame_lemmas_seen += 1;
+        for offered in exchange.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
             if offered.worker != self.task.worker {
                 self.import_if_inductive(&offered)?;
             }

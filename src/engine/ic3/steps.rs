@@ -40,8 +40,8 @@ pub(super) struct Steps<'a> {
 impl<'a> Steps<'a> {
     pub(super) fn new(aig: &'a Aig, signals: &Signals, seed: u64) -> Steps<'a> {
         let latches = aig.latches.len();
-        let width = (TOTAL_WORDS / (2 * latches + 1))
-            .clamp(*WORDS_PER_ROW.start(), knob!("W", 128.0) as usize);
+        let width =
+            (TOTAL_WORDS / (2 * latches + 1)).clamp(*WORDS_PER_ROW.start(), *WORDS_PER_ROW.end());
         let mut steps = Steps {
             aig,
             first_latch: signals.latches.first().map_or(0, |latch| latch.var()),

@@ -5,16 +5,15 @@ use super::{Embedded, Value};
 use crate::sat::SatLit;
 
 /// Learnt clauses slow every later query, and few of them are needed again.
-const KEPT_LEARNT_CLAUSES: usize = 1000;
+const KEPT_LEARNT_CLAUSES: usize = 500;
 const BYTES_PER_VAR: usize = 50;
 
 impl Embedded {
     /// At level 0. A query that has had many conflicts may keep more.
     pub(super) fn reduce_if_due(&mut self, query_conflicts: u64) {
         // A collection visits the whole arena, so a large one waits for more garbage.
-        let limit = knob!("KL", KEPT_LEARNT_CLAUSES as f64) as usize
-            + self.values.len() / 32
-            + 30 * query_conflicts.isqrt() as usize;
+        let limit =
+            KEPT_LEARNT_CLAUSES + self.values.len() / 32 + 30 * query_conflicts.isqrt() as usize;
         if self.learnt_count + self.temporary.len() > 2 * limit {
             let now = self.conflicts as u32;
             let learnt = self

@@ -39,9 +39,7 @@ impl Embedded {
                     Value::Open | Value::Outside => self.decide(assumption),
                 }
             } else if let Some(var) = self.next_open_var() {
-                self.decide(
-                    SatLit::positive(var).negate_if(self.phases[var] || knob!("PH", 0.0) > 0.0),
-                );
+                self.decide(SatLit::positive(var).negate_if(self.phases[var]));
             } else {
                 return Ok(Some(true));
             }

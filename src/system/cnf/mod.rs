@@ -130,7 +130,7 @@ impl Network {
             return;
         }
         let var = Var::from_index(self.first_gate + gate);
-        let mut allowance = self.functions[gate].clause_count() + knob!("GROW", 0.0) as usize;
+        let mut allowance = self.functions[gate].clause_count();
         let mut rewritten: Vec<(usize, Function)> = Vec::new();
         for &reader in readers {
             let before = &self.functions[reader as usize];

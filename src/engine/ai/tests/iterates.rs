@@ -120,6 +120,7 @@ impl Explicit {
             control: &control(),
             exchange: &Exchange::default(),
             worker: 0,
+            copy: 0,
             seed: 0,
         };
         test(&mut Iterates::new(task, transformer), task)
