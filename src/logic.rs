@@ -221,3 +221,13 @@ pub(crate) fn is_sorted_subset<T: Ord>(small: &[T], large: &[T]) -> bool {
             .iter()
             .all(|item| rest.find(|&other| other >= item) == Some(item))
 }
+
+/// The positions of the ones in `word`, lowest first.
+#[inline]
+pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(bit)
+    })
+}

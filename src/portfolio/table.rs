@@ -14,9 +14,9 @@ pub(super) struct Worker {
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Ic3Monotone, 8.0, 1),
-    (Engine::Bmc, 4.0, 1),
-    (Engine::Ic3Local, 3.0, 1),
-    (Engine::Ic3Signals, 3.0, 1),
+    (Engine::Ic3Local, 5.0, 1),
+    (Engine::Bmc, 3.0, 1),
+    (Engine::Ic3Signals, 2.5, 1),
     (Engine::Kind, 1.0, 1),
     (Engine::Cdnf, 0.5, 1),
     (Engine::CdnfBack, 0.25, 1),

@@ -110,16 +110,24 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 initial[position] = !lit.is_negated();
             }
         }
-        let values = |obligation: &Obligation| {
-            self.signals
-                .inputs
+        let values = |obligation: &Obligation, inputs: &[SatLit]| {
+            inputs
                 .iter()
                 .map(|input| obligation.inputs.binary_search(input).is_ok())
                 .collect()
         };
-        Stimulus {
-            initial,
-            inputs: start.path().map(values).collect(),
-        }
+        let (now, later) = self.signals.inputs.split_at(self.task.system.aig.inputs);
+        let mut inputs: Vec<Vec<bool>> = start
+            .path()
+            .map(|obligation| values(obligation, now))
+            .collect();
+        inputs.extend(
+            start
+                .path()
+                .last()
+                .filter(|_| self.signals.next_bad.is_some())
+                .map(|last| values(last, later)),
+        );
+        Stimulus { initial, inputs }
     }
 }

@@ -67,8 +67,14 @@ struct Ic3<'a, S> {
 
 impl<'a, S: Solver + Clone> Ic3<'a, S> {
     fn new(task: Task<'a>, engine: Engine, solver: S) -> Ic3<'a, S> {
-        let (signals, template) =
-            Signals::encode(task.system, solver, engine == Engine::Ic3Signals);
+        // Looking ahead wins and loses about as often, so it serves to set the variants apart.
+        let looks_ahead = matches!(engine, Engine::Ic3Signals | Engine::Ic3Local);
+        let (signals, template) = Signals::encode(
+            task.system,
+            solver,
+            engine == Engine::Ic3Signals,
+            looks_ahead,
+        );
         let localization = Localization::new(&signals, engine == Engine::Ic3Local);
         let mut frames = Frames::new(template.clone(), &signals);
         localization
@@ -99,18 +105,20 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     }
 
     fn search(&mut self) -> Result<Finding, Stopped> {
+        // Looking ahead, frames assume the property, and lemmas need only keep the next step good.
+        let mut goal = self.signals.bad;
+        if let Some(next_bad) = self.signals.next_bad {
+            if let Some(stimulus) = self.block_goal(goal)? {
+                return Ok(Finding::Unsafe(stimulus));
+            }
+            self.frames.constrain(!goal);
+            goal = next_bad;
+        }
         loop {
             let last = self.frames.last();
             self.task.control.set(Counter::Depth, last);
-            loop {
-                if let Some(stimulus) = self.discharge_obligations()? {
-                    return Ok(Finding::Unsafe(stimulus));
-                }
-                if !self.frames.solver(last).solve(&[self.signals.bad])? {
-                    break;
-                }
-                let bad_states = self.lift(last, &[self.signals.bad])?;
-                self.queue.push(last, Obligation::new(bad_states, None));
+            if let Some(stimulus) = self.block_goal(goal)? {
+                return Ok(Finding::Unsafe(stimulus));
             }
             self.task.exchange.clear_through(last);
             self.frames.open_next();
@@ -120,6 +128,19 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             if !self.task.options.allows_depth(last + 1) {
                 return Ok(Finding::Bounded);
             }
+        }
+    }
+
+    /// Strengthens the last frame until none of its states makes `goal` true.
+    fn block_goal(&mut self, goal: SatLit) -> Result<Option<Stimulus>, Stopped> {
+        let last = self.frames.last();
+        loop {
+            let failure = self.discharge_obligations()?;
+            if failure.is_some() || !self.frames.solver(last).solve(&[goal])? {
+                return Ok(failure);
+            }
+            let states = self.lift(last, &[goal])?;
+            self.queue.push(last, Obligation::new(states, None));
         }
     }
 

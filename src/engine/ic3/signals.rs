@@ -35,11 +35,18 @@ pub(super) struct Signals {
     pub(super) inputs: Vec<SatLit>,
     pub(super) constraints: Vec<SatLit>,
     pub(super) bad: SatLit,
+    /// When looking ahead: the next step fails. `inputs` then has that step's inputs too.
+    pub(super) next_bad: Option<SatLit>,
 }
 
 impl Signals {
     /// Returns the solver as the template of all others.
-    pub(super) fn encode<S: Solver>(system: &System, solver: S, with_gates: bool) -> (Signals, S) {
+    pub(super) fn encode<S: Solver>(
+        system: &System,
+        solver: S,
+        with_gates: bool,
+        looks_ahead: bool,
+    ) -> (Signals, S) {
         let aig = &system.aig;
         let mut step = Unroller::new(system, solver, Start::Free);
         let mut signals = Signals {
@@ -51,6 +58,7 @@ impl Signals {
             inputs: aig.input_vars().map(|var| step.lit(0, var.lit())).collect(),
             constraints: step.constraints(0),
             bad: step.bad(0),
+            next_bad: None,
         };
         for (var, latch) in aig.each_latch() {
             let signal = Signal {
@@ -59,6 +67,14 @@ impl Signals {
                 meaning: var.lit(),
             };
             signals.insert(step.lit(0, var.lit()), signal);
+        }
+        if looks_ahead {
+            signals
+                .inputs
+                .extend(aig.input_vars().map(|var| step.lit(1, var.lit())));
+            let mut failure = step.constraints(1);
+            failure.push(step.bad(1));
+            signals.next_bad = Some(step.and(&failure));
         }
         if with_gates {
             for (var, initial) in gates_over_latches(aig) {

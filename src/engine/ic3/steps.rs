@@ -8,6 +8,7 @@ use fastrand::Rng;
 
 use super::signals::Signals;
 use crate::aig::{Aig, Simulator};
+use crate::logic::set_bits;
 use crate::sat::{SatLit, Solver};
 
 /// The rows together should stay in the processor's cache.
@@ -198,12 +199,4 @@ impl<'a> Steps<'a> {
             (self.before[position * self.width + step / 64] ^ flip) >> (step % 64) & 1 == 1
         })
     }
-}
-
-fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(bit)
-    })
 }

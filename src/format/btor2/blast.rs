@@ -6,7 +6,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::{Word, Words, complement};
+use super::operator::Operator;
 use super::parse::{Definition, Node, Operand, Program, State};
+use super::products::Products;
 use super::{Layout, Variable};
 use crate::aig::{Builder, Reset};
 use crate::error::{Error, Place};
@@ -18,6 +20,7 @@ pub(super) fn blast(program: &Program) -> Result<Model, Error> {
     let mut blaster = Blaster {
         builder: Builder::new(),
         words: Vec::new(),
+        products: Products::default(),
         names: Names::default(),
         layout: Layout::default(),
         input_count: 0,
@@ -47,6 +50,7 @@ struct Blaster {
     builder: Builder,
     /// By node.
     words: Vec<Word>,
+    products: Products,
     names: Names,
     layout: Layout,
     input_count: usize,
@@ -92,8 +96,14 @@ impl Blaster {
                     .map(|&operand| read(&self.words, operand))
                     .collect();
                 let operands: Vec<&[Lit]> = operands.iter().map(AsRef::as_ref).collect();
-                let gates = &mut self.builder;
-                operator.apply(&mut Words { gates }, &operands, numbers)
+                let words = &mut Words {
+                    gates: &mut self.builder,
+                };
+                let result = operator.apply(words, &operands, numbers);
+                match operator {
+                    Operator::Mul => self.products.tie(words, operands[0], operands[1], result),
+                    _ => result,
+                }
             }
         }
     }

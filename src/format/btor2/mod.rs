@@ -4,6 +4,7 @@ mod arithmetic;
 mod blast;
 mod operator;
 mod parse;
+mod products;
 #[cfg(test)]
 mod tests;
 pub(crate) mod witness;

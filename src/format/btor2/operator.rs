@@ -109,7 +109,8 @@ impl Operator {
             Add | Sub | Uaddo | Saddo | Ssubo => 8,
             Sll | Srl | Sra => 3 * stages,
             Rol | Ror => 16 * stages,
-            Mul | Umulo | Smulo => 4 * width + 32,
+            Mul => 4 * width + 96,
+            Umulo | Smulo => 4 * width + 32,
             Udiv | Urem | Sdiv | Srem | Smod => 5 * width + 48,
         })
     }

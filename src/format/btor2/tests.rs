@@ -317,3 +317,18 @@ fn witnesses_are_checked() {
         assert!(error.contains(message), "{to}: {error}");
     }
 }
+
+#[test]
+fn tied_multipliers_keep_their_values() {
+    let inputs =
+        "1 sort bitvec 8 / 2 sort bitvec 1 / 3 input 1 / 4 input 1 / 5 input 1 / 6 input 1";
+    let products =
+        "7 mul 1 3 4 / 8 mul 1 5 6 / 9 state 1 / 10 next 1 9 8 / 11 redor 2 7 / 12 bad 11";
+    let aig = parse(&format!("{inputs} / {products}")).unwrap().aig;
+    let values = [0, 1, 7, 90, 255];
+    for choice in 0..values.len().pow(4) {
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|place| values[choice / values.len().pow(place) % values.len()]);
+        assert_eq!(evaluate(&aig, a | b << 8 | c << 16 | d << 24), c * d % 256);
+    }
+}

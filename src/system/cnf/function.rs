@@ -1,6 +1,6 @@
 //! A small Boolean function as two covers of bit-mask cubes.
 
-use crate::logic::{Lit, Var};
+use crate::logic::{Lit, Var, set_bits};
 
 const MAX_SUPPORT: usize = 24;
 const MAX_CUBES: usize = 32;
@@ -11,14 +11,6 @@ const POSITIVE_BITS: Mask = 0x5555_5555_5555_5555;
 
 fn negated(cube: Mask) -> Mask {
     (cube & POSITIVE_BITS) << 1 | (cube >> 1) & POSITIVE_BITS
-}
-
-fn bits(mut mask: Mask) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(bit)
-    })
 }
 
 pub(super) struct Function {
@@ -56,7 +48,7 @@ impl Function {
     pub(super) fn cubes(&self, value: bool) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
         self.covers[usize::from(value)]
             .iter()
-            .map(|&cube| bits(cube).map(|bit| self.support[bit / 2].equals(bit % 2 == 0)))
+            .map(|&cube| set_bits(cube).map(|bit| self.support[bit / 2].equals(bit % 2 == 0)))
     }
 
     /// This function with `inner` in the place of `var`, unless that is too large.
@@ -72,7 +64,7 @@ impl Function {
             return None;
         }
         let relocate = |cube: Mask| {
-            bits(cube).fold(0, |moved: Mask, bit| {
+            set_bits(cube).fold(0, |moved: Mask, bit| {
                 moved | 1 << (2 * places[bit / 2] + bit % 2)
             })
         };
