@@ -1,5 +1,10 @@
+use super::{Exchange, Task, run};
+use crate::sat::{Cadical, Solver};
+use crate::simplify;
+use crate::system::{Start, System, Unroller};
 use crate::testing::{
-    assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
+    assert_agrees_with_search, check_with_evidence, control, options, random_circuit,
+    shortest_failure,
 };
 use crate::{Engine, Options, Reason, Verdict};
 
@@ -73,4 +78,39 @@ fn every_ic3_variant_agrees_with_explicit_search() {
         );
         assert_agrees_with_search(500..700, &options(engine));
     }
+}
+
+/// Whoever imports a prefix of the permanent lemmas puts just that prefix in a certificate.
+#[test]
+fn published_permanent_lemmas_are_inductive_even_if_no_reader_had_joined() {
+    let mut published = 0;
+    for seed in 0..1500 {
+        let mut aig = random_circuit(seed);
+        aig.bads.truncate(1);
+        let system = System::new(simplify::whole(&aig, &[0]).aig().clone());
+        let (exchange, control) = (Exchange::default(), control());
+        let task = Task {
+            system: &system,
+            options: &options(Engine::Ic3),
+            control: &control,
+            exchange: &exchange,
+            worker: 0,
+            copy: 0,
+            seed,
+        };
+        run(Engine::Ic3, task).unwrap();
+        let lemmas = exchange.permanent_since(0);
+        for (position, lemma) in lemmas.iter().enumerate() {
+            let mut step = Unroller::new(&system, Cadical::new(&control), Start::Free);
+            step.constrain(0);
+            for earlier in &lemmas[..=position] {
+                let clause = step.terms(0, earlier);
+                step.solver.add_clause(&clause);
+            }
+            let broken: Vec<_> = step.terms(1, lemma).into_iter().map(|term| !term).collect();
+            assert_eq!(step.solver.solve(&broken), Ok(false), "circuit {seed}");
+            published += 1;
+        }
+    }
+    assert!(published > 20, "{published}");
 }

@@ -28,7 +28,6 @@ pub(super) type Work<'env> = &'env (dyn Fn(Job, usize, &Control) -> Report + Syn
 
 struct Running {
     position: usize,
-    name: String,
     job: Job,
     control: Control,
     /// The greatest depth so far, and the worker's time on a core when it got there.
@@ -170,7 +169,6 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         match thread {
             Ok(_) => self.running.push(Running {
                 position,
-                name,
                 job,
                 control,
                 deepest: (0, Duration::ZERO),
@@ -186,11 +184,21 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             .iter()
             .position(|worker| worker.position == position)
             .map(|index| self.running.remove(index));
-        let name = worker.map_or_else(String::new, |worker| worker.name);
+        let name = worker.map_or_else(String::new, |worker| worker.job.name());
         match report {
             Report::Prepared(view) => self.start_searches(view),
             Report::Verdict(Verdict::Unknown(reason @ Reason::Bounded(_))) => {
-                self.bounded = Some((reason, position))
+                self.bounded = Some((reason, position));
+                // After a first look has reached the limit, the same engine need not go there again.
+                self.planned
+                    .retain(|(_, worker)| worker.engine.to_string() != name);
+                if self.planned.is_empty() {
+                    let preparing = self
+                        .running
+                        .iter()
+                        .filter(|worker| matches!(worker.job, Job::Prepare(_)));
+                    preparing.for_each(|worker| worker.control.stop());
+                }
             }
             Report::Verdict(Verdict::Unknown(reason)) => {
                 self.reasons.push(format!("{name}: {reason}"))
@@ -238,7 +246,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         if let Some(index) = hungriest.filter(|_| searches().count() > 1) {
             let worker = self.running.remove(index);
             worker.control.stop();
-            self.record_failure(format!("{} was dropped near the memory limit", worker.name));
+            self.record_failure(format!(
+                "{} was dropped near the memory limit",
+                worker.job.name()
+            ));
         }
     }
 

@@ -24,17 +24,15 @@ pub(super) struct Sharing {
 }
 
 impl<S: Solver + Clone> Ic3<'_, S> {
+    /// Permanent lemmas go out even while nobody reads, for a later one may rest on them.
     pub(super) fn offer(&mut self, frame: usize, cube: &[SatLit]) {
-        if !self.task.exchange.has_readers() {
-            return;
-        }
         if !self.signals.is_over_latches(cube) {
             self.sharing.has_private_permanent |= frame == FOREVER;
         } else if frame == FOREVER && !self.sharing.has_private_permanent {
             self.task
                 .exchange
                 .publish_permanent([self.signals.lemma(cube)]);
-        } else {
+        } else if self.task.exchange.has_readers() {
             let lemma = Arc::new(self.signals.lemma(cube));
             self.sharing.outbox.push(FrameLemma {
                 worker: self.task.worker,
