@@ -80,7 +80,6 @@ pub(crate) enum Technique {
     Ctg,
     DynamicCtg,
     ParentLemmas,
-    PushWitnesses,
     StepCache,
     PermanentFrame,
     Sharing,

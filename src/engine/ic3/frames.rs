@@ -24,8 +24,8 @@ struct Frame<S> {
     lemmas: Vec<LemmaId>,
     /// In step with `lemmas`.
     signatures: Vec<Signature>,
-    /// Every lemma that the solver was given, in order.
-    history: Vec<LemmaId>,
+    /// How many lemmas the solver was given.
+    given: usize,
     /// How many of the solver's clauses have been subsumed since it was last compacted.
     garbage: usize,
 }
@@ -36,7 +36,7 @@ impl<S> Frame<S> {
             solver,
             lemmas: Vec::new(),
             signatures: Vec::new(),
-            history: Vec::new(),
+            given: 0,
             garbage: 0,
         }
     }
@@ -113,10 +113,6 @@ impl<S: Solver + Clone> Frames<S> {
             .iter()
             .flat_map(|frame| &frame.lemmas)
             .map(|&lemma| self.cube(lemma))
-    }
-
-    pub(super) fn history(&self, frame: usize) -> &[LemmaId] {
-        &self.frames[self.slot(frame)].history
     }
 
     pub(super) fn cube(&self, lemma: LemmaId) -> &[SatLit] {
@@ -241,8 +237,8 @@ impl<S: Solver + Clone> Frames<S> {
         self.frames[slot].signatures.push(signature(cube));
         for frame in &mut self.frames[had_through + 1..=slot] {
             frame.solver.add_tagged_clause(&clause, lemma);
-            frame.history.push(lemma);
-            if frame.garbage > self.garbage_allowance + frame.history.len() / 8 {
+            frame.given += 1;
+            if frame.garbage > self.garbage_allowance + frame.given / 8 {
                 frame.garbage = 0;
                 frame
                     .solver

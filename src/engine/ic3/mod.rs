@@ -20,8 +20,6 @@ mod steps;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Proof, Stimulus};
@@ -33,7 +31,6 @@ use internal::InternalSignals;
 use localize::Localization;
 use monotone::Schedule;
 use obligation::{Obligation, Queue};
-use push::Obstacle;
 use share::Sharing;
 use signals::Signals;
 use steps::{Step, Steps};
@@ -53,8 +50,6 @@ struct Ic3<'a, S> {
     /// Has the circuit alone: lifting must show the constraints, not assume them.
     lifter: S,
     queue: Queue,
-    /// By lemma, and by whether the way that it blocks is the one to the permanent frame.
-    obstacles: FxHashMap<(LemmaId, bool), Obstacle>,
     steps: Steps<'a>,
     activity: Activity,
     localization: Localization,
@@ -86,7 +81,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             frames,
             lifter: template,
             queue: Queue::default(),
-            obstacles: FxHashMap::default(),
+
             steps: Steps::new(&task.system.aig, &signals, task.seed),
             activity: Activity::new(&signals, task.seed),
             localization,
