@@ -6,7 +6,7 @@ use std::time::Duration;
 use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
 use picket::{Basis, Cancel, Circuit, Engine, Lit, Model, Options};
 
-const LATCHES: usize = 131;
+const LATCHES: usize = 231;
 
 /// States of odd parity, so none is reachable and none has a trivial monotonization.
 const PREFIXES: [&str; 8] = [
