@@ -1,7 +1,6 @@
 //! Builds an [`Aig`] in any order, with structural hashing and constant propagation.
 
-use rustc_hash::FxHashMap;
-
+use super::gate_index::GateIndex;
 use super::{Aig, Latch, Node, Reset};
 use crate::logic::{Cdnf, Dnf, Lit, Var};
 
@@ -33,7 +32,7 @@ pub(crate) struct Builder {
     nodes: Vec<Node>,
     inputs: usize,
     latches: Vec<Latch>,
-    hashed: FxHashMap<[Lit; 2], Lit>,
+    gates: GateIndex,
     pub(crate) bads: Vec<Lit>,
     pub(crate) constraints: Vec<Lit>,
 }
@@ -44,7 +43,7 @@ impl Builder {
             nodes: vec![Node::Constant],
             inputs: 0,
             latches: Vec::new(),
-            hashed: FxHashMap::default(),
+            gates: GateIndex::default(),
             bads: Vec::new(),
             constraints: Vec::new(),
         }
@@ -52,16 +51,17 @@ impl Builder {
 
     /// A gate-for-gate copy in which every literal of `aig` keeps its meaning.
     pub(crate) fn extending(aig: &Aig) -> Builder {
+        let mut gates = GateIndex::default();
+        for (var, [a, b]) in aig.each_gate() {
+            gates.find_or_insert([a.max(b), a.min(b)], var);
+        }
         Builder {
             nodes: (0..aig.var_count())
                 .map(|index| aig.node(Var::from_index(index)))
                 .collect(),
             inputs: aig.inputs,
             latches: aig.latches.clone(),
-            hashed: aig
-                .each_gate()
-                .map(|(var, [a, b])| ([a.max(b), a.min(b)], var.lit()))
-                .collect(),
+            gates,
             bads: aig.bads.clone(),
             constraints: aig.constraints.clone(),
         }
@@ -115,10 +115,12 @@ impl Builder {
         if low == Lit::TRUE || low == high {
             return high;
         }
-        *self.hashed.entry([high, low]).or_insert_with(|| {
+        let new = Var::from_index(self.nodes.len());
+        let gate = self.gates.find_or_insert([high, low], new);
+        if gate == new {
             self.nodes.push(Node::Gate([high, low]));
-            Var::from_index(self.nodes.len() - 1).lit()
-        })
+        }
+        gate.lit()
     }
 
     pub(crate) fn or(&mut self, a: Lit, b: Lit) -> Lit {

@@ -1,10 +1,15 @@
 //! The and-inverter graph: a sequential circuit in AIGER's binary numbering.
 
 mod builder;
+mod gate_index;
 mod simulate;
+mod walks;
+mod word;
 
 pub(crate) use builder::{Builder, LitMap};
 pub(crate) use simulate::{Simulator, ternary_and};
+pub(crate) use walks::Walks;
+pub(crate) use word::{Wide, Word};
 
 use crate::logic::{Lit, Var};
 

@@ -1,48 +1,61 @@
-//! Bit-parallel simulation: 64 runs of a circuit at once, one per bit of a word.
+//! Bit-parallel simulation: many runs of a circuit at once, one per bit of a word.
 
-use super::{Aig, Node};
+use super::{Aig, Node, Word};
 use crate::logic::{Lit, Var};
 
-pub(crate) struct Simulator<'a> {
+pub(crate) struct Simulator<'a, W = u64> {
     aig: &'a Aig,
-    words: Vec<u64>,
-    next_state: Vec<u64>,
+    words: Vec<W>,
+    next_state: Vec<W>,
 }
 
 impl<'a> Simulator<'a> {
-    /// Starts with every variable at 0.
+    /// 64 runs, with every variable at 0.
     pub(crate) fn new(aig: &'a Aig) -> Simulator<'a> {
-        Simulator {
-            aig,
-            words: vec![0; aig.var_count()],
-            next_state: Vec::new(),
-        }
-    }
-
-    pub(crate) fn word(&self, lit: Lit) -> u64 {
-        self.words[lit.var().index()] ^ u64::from(lit.is_negated()).wrapping_neg()
+        Simulator::with_words(aig)
     }
 
     /// The value in the first run.
     pub(crate) fn bit(&self, lit: Lit) -> bool {
         self.word(lit) & 1 == 1
     }
+}
 
-    pub(crate) fn set_word(&mut self, leaf: Var, word: u64) {
+impl<'a, W: Word> Simulator<'a, W> {
+    pub(super) fn with_words(aig: &'a Aig) -> Simulator<'a, W> {
+        Simulator {
+            aig,
+            words: vec![W::constant(false); aig.var_count()],
+            next_state: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(&self, lit: Lit) -> W {
+        read(&self.words, lit)
+    }
+
+    pub(crate) fn set_word(&mut self, leaf: Var, word: W) {
         self.words[leaf.index()] = word;
     }
 
     /// Gives an input or latch the same value in all runs.
     pub(crate) fn set_bit(&mut self, leaf: Var, value: bool) {
-        self.set_word(leaf, u64::from(value).wrapping_neg());
+        self.set_word(leaf, W::constant(value));
     }
 
     /// Computes every gate from the inputs and latches.
     pub(crate) fn evaluate(&mut self) {
-        let first_gate = self.aig.first_gate();
-        for (offset, &[a, b]) in self.aig.gates.iter().enumerate() {
-            self.words[first_gate + offset] = self.word(a) & self.word(b);
+        #[cfg(target_arch = "x86_64")]
+        if size_of::<W>() > size_of::<u64>() && is_x86_feature_detected!("avx2") {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2<W: Word>(aig: &Aig, words: &mut [W]) {
+                evaluate_gates(aig, words);
+            }
+            // SAFETY: the processor has just been found to support AVX2.
+            return unsafe { with_avx2(self.aig, &mut self.words) };
         }
+        evaluate_gates(self.aig, &mut self.words);
     }
 
     /// Gives each initialised latch its reset value. Reset functions read the inputs and the free
@@ -84,11 +97,11 @@ impl<'a> Simulator<'a> {
 
     /// Moves every latch to its next value. Call it after [`Simulator::evaluate`].
     pub(crate) fn advance(&mut self) {
-        self.advance_runs(u64::MAX);
+        self.advance_runs(W::constant(true));
     }
 
     /// Like [`Simulator::advance`] in the given runs; the others keep their state.
-    pub(crate) fn advance_runs(&mut self, runs: u64) {
+    pub(crate) fn advance_runs(&mut self, runs: W) {
         let mut next_state = std::mem::take(&mut self.next_state);
         next_state.clear();
         next_state.extend(
@@ -101,11 +114,23 @@ impl<'a> Simulator<'a> {
     }
 
     /// The runs in which every constraint holds.
-    pub(crate) fn constrained(&self) -> u64 {
+    pub(crate) fn constrained(&self) -> W {
         self.aig
             .constraints
             .iter()
-            .fold(u64::MAX, |runs, &lit| runs & self.word(lit))
+            .fold(W::constant(true), |runs, &lit| runs & self.word(lit))
+    }
+}
+
+#[inline(always)]
+fn read<W: Word>(words: &[W], lit: Lit) -> W {
+    words[lit.var().index()] ^ W::constant(lit.is_negated())
+}
+
+#[inline(always)]
+fn evaluate_gates<W: Word>(aig: &Aig, words: &mut [W]) {
+    for (index, &[a, b]) in (aig.first_gate()..).zip(&aig.gates) {
+        words[index] = read(words, a) & read(words, b);
     }
 }
 

@@ -2,8 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::aig::{LitMap, Simulator};
+use crate::aig::{Aig, LitMap, Simulator, Walks};
+use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
+
+/// The walks from Init evaluate about this many gates, within the bounds on steps.
+const GATE_BUDGET: usize = 2_000_000;
+const STEPS: std::ops::RangeInclusive<usize> = 32..=512;
 
 #[derive(Clone)]
 pub(super) struct Classes {
@@ -22,6 +27,23 @@ impl Classes {
             .iter()
             .for_each(|&var| leaders.set(var, Lit::constant(simulator.bit(var.lit()))));
         Classes { leaders, members }
+    }
+
+    /// The equivalences that hold throughout some random walks from Init.
+    pub(super) fn from_walks(aig: &Aig, seed: u64, control: &Control) -> Result<Classes, Stopped> {
+        let mut walks = Walks::new(aig, seed);
+        let mut classes = Classes::all_constant(&walks.simulator, aig.var_count());
+        for _ in 0..(GATE_BUDGET / aig.var_count()).clamp(*STEPS.start(), *STEPS.end()) {
+            control.checkpoint()?;
+            classes.refine(|lit| walks.simulator.word(lit));
+            walks.step();
+        }
+        Ok(classes)
+    }
+
+    /// What simulating a step and refining by it costs, in the solver's unit of one assignment.
+    pub(super) fn refinement_effort(aig: &Aig) -> u64 {
+        aig.var_count() as u64 / 8
     }
 
     pub(super) fn leaders(&self) -> &LitMap {

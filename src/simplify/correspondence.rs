@@ -9,8 +9,7 @@ use fastrand::Rng;
 use super::classes::Classes;
 use super::prover::{Comparison, Prover};
 use super::rebuild::Merge;
-use super::simulation::Walks;
-use crate::aig::{Aig, LitMap, Node, Simulator};
+use crate::aig::{Aig, LitMap, Node, Simulator, Walks};
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 
@@ -20,8 +19,13 @@ const PATIENCE: usize = 10;
 /// Walks from a counterexample go on until this many steps in a row have split no class.
 const IDLE_STEPS: usize = 4;
 
-/// While the property itself is still a candidate, the budget is renewed this many times.
-const EXTENSIONS: usize = 3;
+/// While the property is a candidate, and so is one signal in this many, the model looks like an
+/// equivalence check that the pass may prove outright. The budget is then multiplied.
+const SIGNALS_PER_CANDIDATE: usize = 7;
+const PROOF_BUDGET_FACTOR: u64 = 4;
+/// Few candidates gain little, so the budget is also cut to a fixed part and a part for each.
+const LEAST_BUDGET: u64 = 4_000_000;
+const EFFORT_PER_CANDIDATE: u64 = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
@@ -50,6 +54,8 @@ struct Correspondence<'a> {
     walks: Walks<'a>,
     control: &'a Control,
     budget: u64,
+    /// Without the work of the current round's prover.
+    spent: u64,
     /// The next round starts here, so that all candidates get their turn.
     resume_at: Var,
 }
@@ -68,19 +74,11 @@ pub(super) fn correspond(
         walks: Walks::new(aig, seed),
         control,
         budget,
+        spent: 0,
         resume_at: Var::CONSTANT,
     };
     let mut case = Case::Base;
-    let mut extensions = 0..EXTENSIONS;
-    while !pass.classes.members().is_empty() {
-        if pass.budget == 0 {
-            let may_prove_safety =
-                case == Case::Induction && pass.classes.leaders().get(aig.bads[0]) == Lit::FALSE;
-            if !may_prove_safety || extensions.next().is_none() {
-                break;
-            }
-            pass.budget = budget;
-        }
+    while !pass.classes.members().is_empty() && pass.spent < pass.allowance() {
         match (pass.round(case)?, case) {
             (None, _) => {}
             (Some(_), Case::Base) => case = Case::Induction,
@@ -96,6 +94,18 @@ pub(super) fn correspond(
 }
 
 impl Correspondence<'_> {
+    fn allowance(&self) -> u64 {
+        let candidates = self.classes.members().len();
+        let may_prove_safety = self.classes.leaders().get(self.aig.bads[0]) == Lit::FALSE
+            && SIGNALS_PER_CANDIDATE * candidates >= self.aig.var_count();
+        let factor = if may_prove_safety {
+            PROOF_BUDGET_FACTOR
+        } else {
+            1
+        };
+        (factor * self.budget).min(LEAST_BUDGET + EFFORT_PER_CANDIDATE * candidates as u64)
+    }
+
     /// If every candidate holds, returns the equalities that the hypothesis needed.
     fn round(&mut self, case: Case) -> Result<Option<Vec<[Lit; 2]>>, Stopped> {
         self.control.checkpoint()?;
@@ -146,8 +156,8 @@ impl Correspondence<'_> {
         let mut proofs_since_refutation: Option<usize> = None;
         for claim in later.iter().chain(earlier) {
             self.resume_at = claim.var;
-            if prover.effort() >= self.budget {
-                self.budget = 0;
+            if self.spent + prover.effort() >= self.allowance() {
+                self.spent += prover.effort();
                 return Ok(None);
             }
             if proofs_since_refutation == Some(PATIENCE) {
@@ -166,7 +176,7 @@ impl Correspondence<'_> {
             }
             proofs_since_refutation = Some(0);
         }
-        self.budget = self.budget.saturating_sub(prover.effort());
+        self.spent += prover.effort();
         let equalities = first
             .claims
             .iter()
@@ -256,13 +266,12 @@ impl Correspondence<'_> {
         let mut idle_steps = 0;
         loop {
             let has_split = self.classes.refine(|lit| self.walks.simulator.word(lit));
-            self.budget = self.budget.saturating_sub(aig.var_count() as u64 / 8);
+            self.spent += Classes::refinement_effort(aig);
             idle_steps = if has_split { 0 } else { idle_steps + 1 };
-            if idle_steps == IDLE_STEPS || self.budget == 0 {
+            if idle_steps == IDLE_STEPS || self.spent >= self.allowance() {
                 return;
             }
-            self.walks.advance();
-            self.walks.choose_inputs();
+            self.walks.step();
         }
     }
 }

@@ -1,15 +1,12 @@
 //! Looks for a failure by long random walks, 256 at a time. It finds bugs that lie hundreds of
 //! steps deep but need little luck, such as a queue that must fill, and those defeat SAT engines.
 
-use std::array::from_fn;
-
 use fastrand::Rng;
 
-use super::simulation::Bias;
-use crate::aig::Aig;
+use crate::aig::{Aig, Walks, Wide};
 use crate::control::{Control, Stopped};
 use crate::evidence::Stimulus;
-use crate::logic::{Lit, Var};
+use crate::logic::Var;
 
 /// Gate evaluations in all, about a fifth of a second, unless the steps run out first.
 const GATE_BUDGET: usize = 200_000_000;
@@ -18,9 +15,6 @@ const MAX_STEPS: usize = 12_000;
 const INPUT_COST: usize = 16;
 /// Walks have this length times 1, 2, 1, 4, 1, 2, 1, 8, …
 const SHORTEST_WALK: usize = 512;
-
-const WORDS: usize = 4;
-type Wide = [u64; WORDS];
 
 /// No walk is longer than `max_length` steps. The circuit has no reset functions.
 pub(super) fn hunt(
@@ -40,141 +34,32 @@ pub(super) fn hunt(
         }
         steps_left -= length;
         let seed = seeds.u64(..);
-        let mut walks = WideWalks::new(aig, seed);
+        let mut walks: Walks<'_, Wide> = Walks::new(aig, seed);
         for step in 0..length {
             control.checkpoint()?;
-            walks.choose_inputs();
-            if let Some(walk) = walks.failing() {
-                return Ok(Some(WideWalks::new(aig, seed).record(walk, step)));
+            if let Some(walk) = walks.failing().first_run() {
+                return Ok(Some(repeat(aig, seed, walk, step)));
             }
-            walks.advance();
+            walks.step();
         }
     }
     Ok(None)
 }
 
-struct WideWalks<'a> {
-    aig: &'a Aig,
-    values: Vec<Wide>,
-    /// The walks that meet the constraints in this step. The others stay put and draw again.
-    moving: Wide,
-    next_state: Vec<Wide>,
-    biases: Vec<[Bias; WORDS]>,
-    rng: Rng,
-}
-
-impl<'a> WideWalks<'a> {
-    fn new(aig: &'a Aig, seed: u64) -> WideWalks<'a> {
-        let mut rng = Rng::with_seed(seed);
-        let mut values = vec![[0; WORDS]; aig.var_count()];
-        for (var, latch) in aig.each_latch() {
-            values[var.index()] = from_fn(|_| {
-                latch
-                    .reset
-                    .constant()
-                    .map_or_else(|| rng.u64(..), |value| u64::from(value).wrapping_neg())
-            });
+/// Takes the same walks again up to step `last`, and notes what one of them does.
+fn repeat(aig: &Aig, seed: u64, walk: usize, last: usize) -> Stimulus {
+    let mut walks: Walks<'_, Wide> = Walks::new(aig, seed);
+    let bit = |walks: &Walks<'_, Wide>, var: Var| walks.simulator.word(var.lit()).in_run(walk);
+    let mut stimulus = Stimulus {
+        initial: aig.latch_vars().map(|var| bit(&walks, var)).collect(),
+        inputs: Vec::new(),
+    };
+    for _ in 0..=last {
+        if walks.simulator.constrained().in_run(walk) {
+            let inputs = aig.input_vars().map(|var| bit(&walks, var));
+            stimulus.inputs.push(inputs.collect());
         }
-        let biases = (0..aig.inputs)
-            .map(|_| from_fn(|_| Bias::new(&mut rng)))
-            .collect();
-        WideWalks {
-            aig,
-            values,
-            moving: [0; WORDS],
-            next_state: Vec::new(),
-            biases,
-            rng,
-        }
+        walks.step();
     }
-
-    fn choose_inputs(&mut self) {
-        for (value, biases) in self.values[1..].iter_mut().zip(&self.biases) {
-            *value = biases.map(|bias| bias.draw(&mut self.rng));
-        }
-        evaluate(self.aig, &mut self.values);
-        let constraints = self
-            .aig
-            .constraints
-            .iter()
-            .map(|&lit| read(&self.values, lit));
-        self.moving = constraints.fold([u64::MAX; WORDS], and);
-    }
-
-    fn failing(&self) -> Option<usize> {
-        let failing = and(self.moving, read(&self.values, self.aig.bads[0]));
-        let word = failing.iter().position(|&word| word != 0)?;
-        Some(64 * word + failing[word].trailing_zeros() as usize)
-    }
-
-    fn advance(&mut self) {
-        self.next_state.clear();
-        self.next_state
-            .extend(self.aig.each_latch().map(|(var, latch)| {
-                let (now, next) = (self.values[var.index()], read(&self.values, latch.next));
-                from_fn(|word| next[word] & self.moving[word] | now[word] & !self.moving[word])
-            }));
-        self.values[1 + self.aig.inputs..self.aig.first_gate()].copy_from_slice(&self.next_state);
-    }
-
-    /// Walks up to step `last`, and notes what one walk does.
-    fn record(mut self, walk: usize, last: usize) -> Stimulus {
-        let bit = |value: Wide| value[walk / 64] >> (walk % 64) & 1 == 1;
-        let bits = |values: &[Wide], vars: &mut dyn Iterator<Item = Var>| {
-            vars.map(|var| bit(values[var.index()])).collect()
-        };
-        let mut stimulus = Stimulus {
-            initial: bits(&self.values, &mut self.aig.latch_vars()),
-            inputs: Vec::new(),
-        };
-        for _ in 0..=last {
-            self.choose_inputs();
-            if bit(self.moving) {
-                stimulus
-                    .inputs
-                    .push(bits(&self.values, &mut self.aig.input_vars()));
-            }
-            self.advance();
-        }
-        stimulus
-    }
-}
-
-#[inline(always)]
-fn read(values: &[Wide], lit: Lit) -> Wide {
-    let (value, flip) = (
-        values[lit.var().index()],
-        u64::from(lit.is_negated()).wrapping_neg(),
-    );
-    [
-        value[0] ^ flip,
-        value[1] ^ flip,
-        value[2] ^ flip,
-        value[3] ^ flip,
-    ]
-}
-
-#[inline(always)]
-fn and(a: Wide, b: Wide) -> Wide {
-    [a[0] & b[0], a[1] & b[1], a[2] & b[2], a[3] & b[3]]
-}
-
-#[inline(always)]
-fn evaluate_gates(aig: &Aig, values: &mut [Wide]) {
-    for (index, &[a, b]) in (aig.first_gate()..).zip(&aig.gates) {
-        values[index] = and(read(values, a), read(values, b));
-    }
-}
-
-fn evaluate(aig: &Aig, values: &mut [Wide]) {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2(aig: &Aig, values: &mut [Wide]) {
-            evaluate_gates(aig, values);
-        }
-        // SAFETY: the processor has just been found to support AVX2.
-        return unsafe { with_avx2(aig, values) };
-    }
-    evaluate_gates(aig, values);
+    stimulus
 }

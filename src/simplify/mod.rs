@@ -9,7 +9,6 @@ mod prover;
 mod rebuild;
 mod reduction;
 mod resets;
-mod simulation;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -110,7 +109,7 @@ fn merge_signals(
         let mut candidates = || -> Result<Classes, Stopped> {
             let classes = unchanged_candidates
                 .take()
-                .map_or_else(|| simulation::candidates(aig, options.seed, control), Ok)?;
+                .map_or_else(|| Classes::from_walks(aig, options.seed, control), Ok)?;
             Ok(unchanged_candidates.insert(classes).clone())
         };
         let merge = match pass {

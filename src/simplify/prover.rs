@@ -23,6 +23,8 @@ pub(super) struct Prover {
     solver: Embedded,
     /// By circuit variable; [`SatLit::UNDEFINED`] until encoded.
     images: Vec<SatLit>,
+    /// By solver variable, the input that it stands for.
+    inputs: Vec<Option<Var>>,
     encoded_gates: u64,
 }
 
@@ -32,6 +34,7 @@ impl Prover {
             circuit: Builder::new(),
             solver: Embedded::new(control),
             images: vec![SatLit::FALSE],
+            inputs: Vec::new(),
             encoded_gates: 0,
         }
     }
@@ -76,6 +79,12 @@ impl Prover {
         value.map_or(noise, |value| u64::from(value).wrapping_neg())
     }
 
+    /// The inputs that the last model rests on, as true literals, unless assumptions fix them.
+    pub(super) fn assigned_inputs(&self) -> impl Iterator<Item = Lit> {
+        let input = |lit: &SatLit| Some((*self.inputs.get(lit.var())?)?.equals(!lit.is_negated()));
+        self.solver.trail().iter().filter_map(input)
+    }
+
     fn image(&self, lit: Lit) -> Option<SatLit> {
         let image = self
             .images
@@ -118,7 +127,10 @@ impl Prover {
                 continue;
             }
             let Node::Gate(operands) = self.circuit.node(var) else {
-                self.images[var.index()] = self.solver.new_var();
+                let image = self.solver.new_var();
+                self.images[var.index()] = image;
+                self.inputs.resize(image.var(), None);
+                self.inputs.push(Some(var));
                 continue;
             };
             let mux = self.as_multiplexer(operands);

@@ -29,6 +29,9 @@ pub(super) fn merge(aig: &Aig, merged: &LitMap, cut_to_cone: bool) -> Stage {
     let cone = stage
         .aig
         .cone_of_influence(stage.aig.bads.iter().chain(&stage.aig.constraints).copied());
+    if !cone[1..].contains(&false) {
+        return stage;
+    }
     let (aig, kept) = copy(
         &stage.aig,
         &LitMap::identity(stage.aig.var_count()),

@@ -1,15 +1,38 @@
 //! SAT sweeping: merges gates that are equal whatever the inputs and latches hold.
+//!
+//! A query costs its cone, but a simulation costs the whole circuit. So counterexamples gather in
+//! the simulator's runs until a simulation is small beside the solver's work since the last.
 
 use fastrand::Rng;
 
 use super::classes::Classes;
 use super::prover::{Comparison, Prover};
 use super::rebuild::Merge;
-use crate::aig::{Aig, LitMap, Simulator};
+use crate::aig::{Aig, LitMap, Simulator, Word};
 use crate::control::{Control, Stopped};
-use crate::logic::{Lit, Var};
+use crate::logic::Var;
 
 const RANDOM_ROUNDS: usize = 24;
+/// Between two simulations, the solver does this many times the work of one.
+const SOLVING_PER_SIMULATION: u64 = 6;
+
+struct Sweep<'a> {
+    classes: Classes,
+    simulator: Simulator<'a>,
+    rng: Rng,
+    /// Its inputs are the circuit's inputs and latches, under the same variables.
+    prover: Prover,
+    /// From the circuit to the prover's.
+    copy: LitMap,
+    merge: Merge,
+    /// The gates whose counterexamples wait for a simulation.
+    refuted: Vec<Var>,
+    /// By input or latch, the last simulation for which a counterexample has set it.
+    set_for: Vec<u64>,
+    simulations: u64,
+    /// The prover's effort at the last simulation.
+    simulated_at: u64,
+}
 
 /// Each merge is proved on its own, so those found within `budget` stand.
 pub(super) fn sweep(
@@ -18,60 +41,113 @@ pub(super) fn sweep(
     seed: u64,
     control: &Control,
 ) -> Result<Option<Merge>, Stopped> {
-    let leaves = || aig.input_vars().chain(aig.latch_vars());
-    let mut rng = Rng::with_seed(seed);
-    let mut simulator = Simulator::new(aig);
-    simulator.evaluate();
-    let mut classes = Classes::all_constant(&simulator, aig.var_count());
-    for round in 0..RANDOM_ROUNDS {
-        for var in leaves() {
-            // Wide conjunctions show their true points only under skewed values.
-            let skewed = (0..=round % 3).fold(u64::MAX, |word, _| word & rng.u64(..));
-            simulator.set_word(var, if round % 2 == 0 { skewed } else { !skewed });
-        }
-        simulator.evaluate();
-        classes.refine(|lit| simulator.word(lit));
-    }
-
-    let mut prover = Prover::new(control);
-    let mut copy = LitMap::identity(aig.var_count());
-    leaves().for_each(|var| copy.set(var, prover.circuit.input()));
-    let mut merge = Merge {
-        images: LitMap::identity(aig.var_count()),
-        equalities: Vec::new(),
-    };
-    let mut simulation_effort = 0;
+    let mut sweep = Sweep::new(aig, seed, control);
+    let cost = Classes::refinement_effort(aig);
+    let may_go_on = |sweep: &Sweep<'_>| sweep.prover.effort() + sweep.simulations * cost < budget;
     for (var, [a, b]) in aig.each_gate() {
-        let own = prover.circuit.and(copy.get(a), copy.get(b));
-        copy.set(var, own);
-        while classes.leader(var) != var.lit() && prover.effort() + simulation_effort < budget {
-            let leader = classes.leader(var);
-            match prover.compare(own, copy.get(leader))? {
-                Comparison::Equal => {
-                    merge
-                        .equalities
-                        .extend((own != copy.get(leader)).then_some([var.lit(), leader]));
-                    merge.images.set(var, leader);
-                    copy.set(var, copy.get(leader));
-                    break;
-                }
-                Comparison::Undecided => break,
-                Comparison::Different => {
-                    leaves().for_each(|leaf| {
-                        simulator.set_word(leaf, near_model(&prover, leaf, &mut rng))
-                    });
-                    simulator.evaluate();
-                    classes.refine(|lit: Lit| simulator.word(lit));
-                    simulation_effort += aig.var_count() as u64 / 8;
-                }
-            }
+        if !may_go_on(&sweep) {
+            break;
+        }
+        let own = sweep
+            .prover
+            .circuit
+            .and(sweep.copy.get(a), sweep.copy.get(b));
+        sweep.copy.set(var, own);
+        sweep.compare_with_leader(var)?;
+        let solving = sweep.prover.effort() - sweep.simulated_at;
+        if !sweep.refuted.is_empty() && solving >= SOLVING_PER_SIMULATION * cost {
+            sweep.simulate_and_compare_again()?;
         }
     }
-    Ok((!merge.equalities.is_empty()).then_some(merge))
+    while !sweep.refuted.is_empty() && may_go_on(&sweep) {
+        sweep.simulate_and_compare_again()?;
+    }
+    Ok((!sweep.merge.equalities.is_empty()).then_some(sweep.merge))
 }
 
-/// The model in the first run, and in each other run with a few values flipped.
-fn near_model(prover: &Prover, leaf: Var, rng: &mut Rng) -> u64 {
-    let flips = (1 << rng.u32(..64) | 1 << rng.u32(..64)) & !1;
-    prover.word(leaf.lit(), rng.u64(..)) ^ flips
+impl<'a> Sweep<'a> {
+    fn new(aig: &'a Aig, seed: u64, control: &Control) -> Sweep<'a> {
+        let leaves = || aig.input_vars().chain(aig.latch_vars());
+        let mut rng = Rng::with_seed(seed);
+        let mut simulator = Simulator::new(aig);
+        simulator.evaluate();
+        let mut classes = Classes::all_constant(&simulator, aig.var_count());
+        for round in 0..RANDOM_ROUNDS {
+            for var in leaves() {
+                // Wide conjunctions show their true points only under skewed values.
+                let skewed = (0..=round % 3).fold(u64::MAX, |word, _| word & rng.u64(..));
+                simulator.set_word(var, if round % 2 == 0 { skewed } else { !skewed });
+            }
+            simulator.evaluate();
+            classes.refine(|lit| simulator.word(lit));
+        }
+        let mut prover = Prover::new(control);
+        let mut copy = LitMap::identity(aig.var_count());
+        leaves().for_each(|var| copy.set(var, prover.circuit.input()));
+        Sweep {
+            classes,
+            simulator,
+            rng,
+            prover,
+            copy,
+            merge: Merge {
+                images: LitMap::identity(aig.var_count()),
+                equalities: Vec::new(),
+            },
+            refuted: Vec::new(),
+            set_for: vec![u64::MAX; aig.first_gate()],
+            simulations: 0,
+            simulated_at: 0,
+        }
+    }
+
+    fn compare_with_leader(&mut self, var: Var) -> Result<(), Stopped> {
+        let leader = self.classes.leader(var);
+        if leader == var.lit() {
+            return Ok(());
+        }
+        let (own, image) = (self.copy.get(var.lit()), self.copy.get(leader));
+        match self.prover.compare(own, image)? {
+            Comparison::Equal => {
+                let equality = (own != image).then_some([var.lit(), leader]);
+                self.merge.equalities.extend(equality);
+                self.merge.images.set(var, leader);
+                self.copy.set(var, image);
+            }
+            Comparison::Different => {
+                self.take_counterexample();
+                self.refuted.push(var);
+            }
+            Comparison::Undecided => {}
+        }
+        Ok(())
+    }
+
+    /// The model gets one run. Of the leaves that no earlier one has set, it gets the other runs
+    /// too, with a few values flipped.
+    fn take_counterexample(&mut self) {
+        let own_run: u64 = 1 << (self.refuted.len() % 64);
+        for lit in self.prover.assigned_inputs() {
+            let (leaf, value) = (lit.var(), u64::constant(!lit.is_negated()));
+            let set_for = std::mem::replace(&mut self.set_for[leaf.index()], self.simulations);
+            let other_runs = if set_for == self.simulations {
+                self.simulator.word(leaf.lit())
+            } else {
+                value ^ (1 << self.rng.u32(..64) | 1 << self.rng.u32(..64))
+            };
+            self.simulator
+                .set_word(leaf, value & own_run | other_runs & !own_run);
+        }
+    }
+
+    /// The newest counterexample is intact in its run, so each call splits some class.
+    fn simulate_and_compare_again(&mut self) -> Result<(), Stopped> {
+        self.simulator.evaluate();
+        self.classes.refine(|lit| self.simulator.word(lit));
+        self.simulations += 1;
+        self.simulated_at = self.prover.effort();
+        std::mem::take(&mut self.refuted)
+            .into_iter()
+            .try_for_each(|var| self.compare_with_leader(var))
+    }
 }

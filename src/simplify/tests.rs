@@ -107,3 +107,28 @@ fn sweeping_merges_unlike_gates() {
         [Lit::FALSE]
     );
 }
+
+/// Each wide conjunction looks constant until a counterexample refutes that, and in a circuit of this
+/// size many counterexamples share one simulation.
+#[test]
+fn sweeping_merges_gates_that_random_values_never_make_true() {
+    let mut builder = Builder::new();
+    let mut differences = Vec::new();
+    for _ in 0..200 {
+        let lits: Vec<Lit> = (0..40)
+            .map(|bit| builder.input().negate_if(bit % 2 == 0))
+            .collect();
+        let chain = lits
+            .iter()
+            .fold(Lit::TRUE, |all, &lit| builder.and(all, lit));
+        let tree = builder.all(lits);
+        differences.push(builder.xor(chain, tree));
+    }
+    builder.bads = differences;
+    let aig = builder.finish();
+    let merge = super::sweep::sweep(&aig, u64::MAX, 0, &control())
+        .unwrap()
+        .unwrap();
+    let merged = super::rebuild::merge(&aig, &merge.images, true).aig;
+    assert_eq!(merged.bads, [Lit::FALSE; 200]);
+}

@@ -111,6 +111,11 @@ impl Embedded {
         self.ticks / TICKS_PER_EFFORT
     }
 
+    /// The true literals of the last model, without those that hold in every model.
+    pub(crate) fn trail(&self) -> &[SatLit] {
+        &self.trail
+    }
+
     fn checkpoint(&mut self) -> Result<(), Stopped> {
         let unreported = self.effort() - self.reported_effort;
         self.reported_effort += unreported;

@@ -1,0 +1,81 @@
+//! Random walks through a circuit's states, one for each bit of a word.
+
+use fastrand::Rng;
+
+use super::{Aig, Simulator, Word};
+
+/// The walks in which an input is mostly 0, and mostly 1. Resets and enables need that.
+#[derive(Clone, Copy)]
+struct Bias<W> {
+    low: W,
+    high: W,
+}
+
+fn noise<W: Word>(rng: &mut Rng) -> W {
+    W::from_parts(|| rng.u64(..))
+}
+
+impl<W: Word> Bias<W> {
+    fn new(rng: &mut Rng) -> Bias<W> {
+        let (biased, high): (W, W) = (noise(rng), noise(rng));
+        Bias {
+            low: biased & !high,
+            high: biased & high,
+        }
+    }
+
+    fn draw(self, rng: &mut Rng) -> W {
+        let even: W = noise(rng);
+        let rare = even & noise(rng) & noise(rng) & noise(rng);
+        even & !(self.low | self.high) | rare & self.low | !rare & self.high
+    }
+}
+
+pub(crate) struct Walks<'a, W = u64> {
+    aig: &'a Aig,
+    pub(crate) simulator: Simulator<'a, W>,
+    pub(crate) rng: Rng,
+    biases: Vec<Bias<W>>,
+}
+
+impl<'a, W: Word> Walks<'a, W> {
+    /// Each walk is in a random initial state, with its first inputs drawn. The circuit has one bad
+    /// literal and no reset functions.
+    pub(crate) fn new(aig: &'a Aig, seed: u64) -> Walks<'a, W> {
+        let mut rng = Rng::with_seed(seed);
+        let mut simulator = Simulator::with_words(aig);
+        for var in aig.latch_vars() {
+            simulator.set_word(var, noise(&mut rng));
+        }
+        simulator.reset();
+        let biases = (0..aig.inputs).map(|_| Bias::new(&mut rng)).collect();
+        let mut walks = Walks {
+            aig,
+            simulator,
+            rng,
+            biases,
+        };
+        walks.draw_inputs();
+        walks
+    }
+
+    /// The walks that meet the constraints and fail in this step.
+    pub(crate) fn failing(&self) -> W {
+        self.simulator.constrained() & self.simulator.word(self.aig.bads[0])
+    }
+
+    /// Moves on the walks that meet the constraints and do not fail; the others stay where they
+    /// are. All get new inputs.
+    pub(crate) fn step(&mut self) {
+        let moving = self.simulator.constrained() & !self.simulator.word(self.aig.bads[0]);
+        self.simulator.advance_runs(moving);
+        self.draw_inputs();
+    }
+
+    fn draw_inputs(&mut self) {
+        for (var, bias) in self.aig.input_vars().zip(&self.biases) {
+            self.simulator.set_word(var, bias.draw(&mut self.rng));
+        }
+        self.simulator.evaluate();
+    }
+}

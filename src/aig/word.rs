@@ -1,0 +1,74 @@
+//! The value of one signal in many runs of a circuit, a bit for each.
+
+use std::array::from_fn;
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+pub(crate) trait Word:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
+    /// Calls `part` once for every 64 runs.
+    fn from_parts(part: impl FnMut() -> u64) -> Self;
+
+    /// The same value in every run.
+    #[inline(always)]
+    fn constant(value: bool) -> Self {
+        Self::from_parts(|| u64::from(value).wrapping_neg())
+    }
+}
+
+impl Word for u64 {
+    #[inline(always)]
+    fn from_parts(mut part: impl FnMut() -> u64) -> u64 {
+        part()
+    }
+}
+
+/// 256 runs: one AVX2 register.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(crate) struct Wide([u64; 4]);
+
+impl Wide {
+    pub(crate) fn in_run(self, run: usize) -> bool {
+        self.0[run / 64] >> (run % 64) & 1 == 1
+    }
+
+    /// The first run in which the signal is true.
+    pub(crate) fn first_run(self) -> Option<usize> {
+        let part = self.0.iter().position(|&part| part != 0)?;
+        Some(64 * part + self.0[part].trailing_zeros() as usize)
+    }
+}
+
+impl Word for Wide {
+    #[inline(always)]
+    fn from_parts(mut part: impl FnMut() -> u64) -> Wide {
+        Wide([part(), part(), part(), part()])
+    }
+}
+
+macro_rules! partwise {
+    ($operator:ident, $method:ident) => {
+        impl $operator for Wide {
+            type Output = Wide;
+
+            #[inline(always)]
+            fn $method(self, other: Wide) -> Wide {
+                Wide(from_fn(|part| self.0[part].$method(other.0[part])))
+            }
+        }
+    };
+}
+
+partwise!(BitAnd, bitand);
+partwise!(BitOr, bitor);
+partwise!(BitXor, bitxor);
+
+impl Not for Wide {
+    type Output = Wide;
+
+    #[inline(always)]
+    fn not(self) -> Wide {
+        self ^ Wide::constant(true)
+    }
+}
