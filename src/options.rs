@@ -79,7 +79,6 @@ pub(crate) enum Technique {
     CompactCnf,
     Ctg,
     DynamicCtg,
-    ParentLemmas,
     StepCache,
     PermanentFrame,
     Sharing,

@@ -64,7 +64,8 @@ impl Control {
         }
     }
 
-    /// For a worker that shares the scheduler's cores in proportion to `weight`.
+    /// For a worker that shares the scheduler's cores in proportion to `weight`. It is in line
+    /// for one from now on, so it must call [`Control::on_core`].
     pub(crate) fn scheduled(scheduler: &Arc<Scheduler>, weight: f64) -> Control {
         Control {
             seat: Some(Seat::new(scheduler, weight)),

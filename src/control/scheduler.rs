@@ -8,9 +8,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::Cancel;
+
+/// A new worker is charged this many seconds, so that light ones do not hold up an easy model.
+const ENTRY_CHARGE: f64 = 0.005;
 
 pub(crate) struct Scheduler {
     state: Mutex<State>,
@@ -80,6 +83,22 @@ impl State {
         }
     }
 
+    /// Puts the thread in the queue, giving up any core that it holds.
+    fn enqueue(&mut self, thread: &Thread) {
+        thread.asked_to_yield.store(false, Ordering::Relaxed);
+        self.remove(thread);
+        self.waiting.push(thread.clone());
+        self.hand_out_cores();
+    }
+
+    fn is_waiting(&self, thread: &Thread) -> bool {
+        self.waiting.iter().any(|other| other.is(thread))
+    }
+
+    fn is_running(&self, thread: &Thread) -> bool {
+        self.running.iter().any(|(other, _)| other.is(thread))
+    }
+
     fn remove(&mut self, thread: &Thread) {
         self.charge_running();
         self.running.retain(|(other, _)| !other.is(thread));
@@ -131,16 +150,20 @@ impl Drop for Turn<'_> {
 }
 
 impl Seat {
+    /// Joins the queue at once, so that workers get cores in the order in which they were made and
+    /// not in which their threads happen to start. The thread must go on to [`Seat::occupy`].
     pub(super) fn new(scheduler: &Arc<Scheduler>, weight: f64) -> Arc<Seat> {
         let mut state = scheduler.state.lock();
         let account = Account {
             weight,
             promise: 1.0,
-            virtual_time: 0.0,
+            virtual_time: state.clock + ENTRY_CHARGE / weight,
             time_on_core: Duration::ZERO,
         };
         state.accounts.push(account);
-        Seat::on_account(scheduler, state.accounts.len() - 1)
+        let seat = Seat::on_account(scheduler, state.accounts.len() - 1);
+        state.enqueue(&seat.thread);
+        seat
     }
 
     fn on_account(scheduler: &Arc<Scheduler>, account: usize) -> Arc<Seat> {
@@ -160,27 +183,24 @@ impl Seat {
     }
 
     pub(super) fn occupy(&self, cancel: &Cancel) -> Turn<'_> {
-        {
-            let mut state = self.scheduler.state.lock();
-            let clock = state.clock;
-            let account = &mut state.accounts[self.thread.account];
-            if account.time_on_core.is_zero() {
-                account.virtual_time = clock;
-            }
+        let mut state = self.scheduler.state.lock();
+        if !state.is_waiting(&self.thread) && !state.is_running(&self.thread) {
+            state.enqueue(&self.thread);
         }
-        self.acquire(cancel);
+        self.wait_for_core(state, cancel);
         Turn(self)
     }
 
     /// Joins the queue, giving up any core held, and returns with a core or once cancelled.
     pub(super) fn acquire(&self, cancel: &Cancel) {
         let mut state = self.scheduler.state.lock();
-        self.thread.asked_to_yield.store(false, Ordering::Relaxed);
-        state.remove(&self.thread);
-        state.waiting.push(self.thread.clone());
-        state.hand_out_cores();
+        state.enqueue(&self.thread);
         self.scheduler.changed.notify_all();
-        while state.waiting.iter().any(|other| other.is(&self.thread)) && !cancel.is_cancelled() {
+        self.wait_for_core(state, cancel);
+    }
+
+    fn wait_for_core(&self, mut state: MutexGuard<'_, State>, cancel: &Cancel) {
+        while state.is_waiting(&self.thread) && !cancel.is_cancelled() {
             self.scheduler.changed.wait(&mut state);
         }
     }

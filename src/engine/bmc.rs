@@ -1,15 +1,17 @@
 //! Bounded model checking, one step at a time, so that the first trace is a shortest one.
 
 use super::{Finding, Task};
-use crate::control::{Counter, Stopped};
+use crate::control::{Counter, Footprint, Stopped};
 use crate::evidence::Stimulus;
-use crate::sat::{Cadical, Solver};
+use crate::sat::{Cadical, SatLit, Solver};
 use crate::system::{Start, Unroller};
 
 pub(super) struct Bmc<'a> {
     task: Task<'a>,
     unroller: Unroller<'a, Cadical>,
     next_step: usize,
+    /// The unroller's tables. They dominate while constants leave the solver nothing to do.
+    footprint: Footprint,
 }
 
 impl<'a> Bmc<'a> {
@@ -19,13 +21,16 @@ impl<'a> Bmc<'a> {
             task,
             unroller,
             next_step: 0,
+            footprint: task.control.footprint(),
         }
     }
 
     /// Looks for a failure in the steps up to `last` that it has not yet cleared.
     pub(super) fn search_through(&mut self, last: usize) -> Result<Option<Stimulus>, Stopped> {
         for step in self.next_step..=last {
-            self.task.control.checkpoint()?;
+            let signals = self.task.system.aig.var_count();
+            self.task.control.spend(signals as u64)?;
+            self.footprint.set(step * signals * size_of::<SatLit>());
             self.unroller.constrain(step);
             let bad = self.unroller.bad(step);
             if !self.task.exchange.is_cleared(step) && self.unroller.solver.solve(&[bad])? {

@@ -3,6 +3,7 @@
 mod limits;
 mod monitor;
 mod problem;
+mod progress;
 mod supervisor;
 mod table;
 #[cfg(test)]
@@ -105,7 +106,8 @@ impl Run<'_> {
             .into_iter()
             .map(|worker| (view(worker.engine), worker))
             .collect();
-        planned.extend(table::first_look(options).map(|worker| (View::Structural, worker)));
+        let first_look = table::first_look(options).into_iter();
+        planned.extend(first_look.map(|worker| (View::Structural, worker)));
         Ok(planned)
     }
 }

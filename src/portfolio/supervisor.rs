@@ -8,45 +8,27 @@ use crossbeam::thread::Scope;
 
 use super::Monitor;
 use super::limits::Limits;
+use super::progress::Progress;
 use super::table::Worker;
-use super::worker::{Job, Report, View};
-use crate::control::{Control, Counter, Scheduler};
+use super::worker::{Job, Report, View, contain_panics};
+use crate::control::{Control, Counter, Scheduler, Stopped};
 use crate::outcome::{Outcome, Reason, Verdict};
 
 /// Long enough that refilling the caches after a switch costs little.
 const SLICE: Duration = Duration::from_millis(20);
-/// Being stuck for less than this says little, and it never costs more than a share of the time.
-const GRACE: Duration = Duration::from_secs(2);
-const LEAST_PROMISE: f64 = 0.25;
 /// About a fifth of a second.
-const FIRST_LOOK_EFFORT: u64 = 6_000_000;
+const FIRST_LOOK_EFFORT: f64 = 6e6;
 /// Some of CaDiCaL's algorithms recurse.
 const STACK_BYTES: usize = 64 << 20;
 
 /// Does a job on the calling thread, given the worker's position and control.
-pub(super) type Work<'env> = &'env (dyn Fn(Job, usize, &Control) -> Report + Sync);
+pub(super) type Work<'env> = &'env (dyn Fn(Job, usize, &Control) -> Result<Report, Stopped> + Sync);
 
 struct Running {
     position: usize,
     job: Job,
     control: Control,
-    /// The greatest depth so far, and the worker's time on a core when it got there.
-    deepest: (u64, Duration),
-}
-
-impl Running {
-    /// A worker that has spent most of its time at one depth is less likely to finish.
-    fn weigh_progress(&mut self) {
-        let (depth, spent) = (
-            self.control.counters().get(Counter::Depth),
-            self.control.time_on_core(),
-        );
-        if depth > self.deepest.0 {
-            self.deepest = (depth, spent);
-        }
-        let promise = (self.deepest.1 + GRACE).div_duration_f64(spent + GRACE);
-        self.control.set_promise(promise.max(LEAST_PROMISE));
-    }
+    progress: Progress,
 }
 
 pub(super) struct Supervisor<'scope, 'env> {
@@ -123,7 +105,13 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                     }
                 }
                 Err(_) => {
-                    self.running.iter_mut().for_each(Running::weigh_progress);
+                    for worker in &mut self.running {
+                        let (counters, spent) =
+                            (worker.control.counters(), worker.control.time_on_core());
+                        worker
+                            .control
+                            .set_promise(worker.progress.promise(counters, spent));
+                    }
                     self.scheduler.tick();
                 }
             }
@@ -152,7 +140,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         if let Job::Search(View::Structural, _) = job {
             control.note("first_look", true);
             if self.cores == 1 {
-                control = control.with_allowance(FIRST_LOOK_EFFORT);
+                control = control.with_allowance((weight * FIRST_LOOK_EFFORT) as u64);
             }
         }
         let position = self.monitor.register(job, &control);
@@ -163,17 +151,28 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             .name(name.clone())
             .stack_size(STACK_BYTES)
             .spawn(move |_| {
+                let report = contain_panics(|| {
+                    own_control.on_core(|| {
+                        own_control.checkpoint()?;
+                        work(job, position, &own_control)
+                    })
+                });
                 // The supervisor is gone once it has a verdict, and then nobody needs this report.
-                let _ = sender.send((position, work(job, position, &own_control)));
+                let _ = sender.send((position, report));
             });
         match thread {
             Ok(_) => self.running.push(Running {
                 position,
                 job,
                 control,
-                deepest: (0, Duration::ZERO),
+                progress: Progress::default(),
             }),
-            Err(error) => self.record_failure(format!("{name} could not start: {error}")),
+            Err(error) => {
+                // Gives up its place in line.
+                control.stop();
+                control.on_core(|| ());
+                self.record_failure(format!("{name} could not start: {error}"));
+            }
         }
     }
 

@@ -14,19 +14,23 @@ pub(super) struct Worker {
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Ic3Monotone, 8.0, 1),
-    (Engine::Ic3Local, 5.0, 1),
-    (Engine::Bmc, 3.0, 1),
-    (Engine::Ic3Signals, 2.5, 1),
+    (Engine::Cdnf, 5.0, 1),
+    (Engine::Ic3Local, 4.0, 1),
+    (Engine::Bmc, 2.0, 1),
+    (Engine::Ic3Signals, 1.5, 1),
     (Engine::Kind, 1.0, 1),
-    (Engine::Cdnf, 0.5, 1),
-    (Engine::CdnfBack, 0.25, 1),
+    (Engine::CdnfBack, 0.3, 1),
     (Engine::Ai, 0.1, 1),
     (Engine::Ic3, 4.0, 4),
 ];
 
+/// The default mix before simplification ends. The weights add up to the simplifier's.
+const FIRST_LOOK: [(Engine, f64); 2] = [(Engine::Ic3Monotone, 0.7), (Engine::Bmc, 0.3)];
+
 /// Cores beyond the table get these in turn, each copy with its own seed and configuration.
-const FILLERS: [Engine; 4] = [
+const FILLERS: [Engine; 5] = [
     Engine::Ic3,
+    Engine::Cdnf,
     Engine::Ic3Signals,
     Engine::Ic3Local,
     Engine::Ic3Monotone,
@@ -67,17 +71,22 @@ pub(super) fn workers(options: &Options) -> Vec<Worker> {
     workers
 }
 
-/// The worker that tries the model while it is still being simplified, since many are easy as
-/// they are. The paper's engines are measured by their counts, so they get one run only.
-pub(super) fn first_look(options: &Options) -> Option<Worker> {
-    let suitable = |&engine: &Engine| match engine {
-        Engine::Portfolio => Some(Engine::Ic3Monotone),
-        _ => (engine.is_ic3() || matches!(engine, Engine::Bmc | Engine::Kind)).then_some(engine),
+/// The workers that try the model while it is still being simplified, since many are easy as they
+/// are. The paper's engines are measured by their counts, so they get one run only.
+pub(super) fn first_look(options: &Options) -> Vec<Worker> {
+    let rows = |&engine: &Engine| match engine {
+        Engine::Portfolio => Some(FIRST_LOOK.to_vec()),
+        Engine::Bmc | Engine::Kind => Some(vec![(engine, 1.0)]),
+        _ => engine.is_ic3().then(|| vec![(engine, 1.0)]),
     };
-    let engine = options.engines.iter().find_map(suitable)?;
-    (!options.exact && options.uses(Technique::FirstLook)).then_some(Worker {
-        engine,
-        weight: 1.0,
-        copy: 0,
-    })
+    let is_wanted = !options.exact && options.uses(Technique::FirstLook);
+    let rows = options.engines.iter().find_map(rows).filter(|_| is_wanted);
+    rows.into_iter()
+        .flatten()
+        .map(|(engine, weight)| Worker {
+            engine,
+            weight,
+            copy: 0,
+        })
+        .collect()
 }

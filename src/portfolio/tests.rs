@@ -1,11 +1,13 @@
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use super::supervisor::Supervisor;
 use super::table::{self, Worker};
-use super::worker::{Job, Report, View, contain_panics};
+use super::worker::{Job, Report, View};
 use super::{Limits, Monitor, Run};
+use crate::aig::{Aig, Builder, Reset};
 use crate::control::{Control, Stopped};
+use crate::logic::Lit;
 use crate::options::Technique;
 use crate::testing::{
     self, assert_agrees_with_search, check_with_evidence, random_circuit, shortest_failure,
@@ -23,13 +25,12 @@ fn with_jobs(jobs: usize) -> Options {
 fn supervise(
     engines: &[Engine],
     options: &Options,
+    resident: fn() -> Option<u64>,
     search: impl Fn(Engine, &Control) -> Result<Report, Stopped> + Sync,
 ) -> Outcome {
     let work = |job: Job, _: usize, control: &Control| match job {
-        Job::Prepare(view) => Report::Prepared(view),
-        Job::Search(_, worker) => {
-            contain_panics(|| control.on_core(|| search(worker.engine, control)))
-        }
+        Job::Prepare(view) => Ok(Report::Prepared(view)),
+        Job::Search(_, worker) => search(worker.engine, control),
     };
     let planned = engines
         .iter()
@@ -44,10 +45,11 @@ fn supervise(
             )
         })
         .collect();
-    let (monitor, limits) = (
+    let (monitor, mut limits) = (
         Monitor::default(),
         Limits::starting_now(options, &Cancel::new()),
     );
+    limits.resident = resident;
     crossbeam::scope(|scope| {
         Supervisor::new(scope, &work, &monitor, options.jobs.get(), planned).run(limits)
     })
@@ -65,6 +67,7 @@ fn a_panic_is_reported_and_the_others_go_on() {
     let outcome = supervise(
         &[Engine::Bmc, Engine::Kind],
         &with_jobs(1),
+        || None,
         |engine, control| {
             assert!(engine != Engine::Bmc, "broken on purpose");
             control.off_core(|| std::thread::sleep(std::time::Duration::from_millis(300)));
@@ -81,20 +84,57 @@ fn a_panic_is_reported_and_the_others_go_on() {
 #[test]
 fn no_more_workers_run_than_jobs_and_each_gets_a_turn() {
     let (running, started) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let outcome = supervise(&[Engine::Ic3; 6], &with_jobs(2), |_, control| {
-        started.fetch_add(1, Ordering::SeqCst);
-        while started.load(Ordering::SeqCst) < 6 {
-            control.checkpoint()?;
-            assert!(running.fetch_add(1, Ordering::SeqCst) < 2);
-            std::thread::yield_now();
-            running.fetch_sub(1, Ordering::SeqCst);
-        }
-        Ok(some_verdict())
-    });
+    let outcome = supervise(
+        &[Engine::Ic3; 6],
+        &with_jobs(2),
+        || None,
+        |_, control| {
+            started.fetch_add(1, Ordering::SeqCst);
+            while started.load(Ordering::SeqCst) < 6 {
+                control.checkpoint()?;
+                assert!(running.fetch_add(1, Ordering::SeqCst) < 2);
+                std::thread::yield_now();
+                running.fetch_sub(1, Ordering::SeqCst);
+            }
+            Ok(some_verdict())
+        },
+    );
     assert_eq!(
         (outcome.verdict.word(), outcome.warnings),
         ("unsat", vec![])
     );
+}
+
+#[test]
+fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
+    static RESIDENT: AtomicU64 = AtomicU64::new(0);
+    let options = Options {
+        memory_limit: Some(100),
+        ..with_jobs(2)
+    };
+    let (ready, dropped) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let resident = || Some(RESIDENT.load(Ordering::SeqCst));
+    let outcome = supervise(
+        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
+        &options,
+        resident,
+        |engine, control| {
+            let mut footprint = control.footprint();
+            footprint.set(if engine == Engine::Bmc { 60 } else { 10 });
+            if ready.fetch_add(1, Ordering::SeqCst) == 2 {
+                RESIDENT.store(85, Ordering::SeqCst);
+            }
+            while !dropped.load(Ordering::SeqCst) {
+                control
+                    .checkpoint()
+                    .inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
+                std::thread::yield_now();
+            }
+            Ok(some_verdict())
+        },
+    );
+    assert_eq!(outcome.verdict.word(), "unsat");
+    assert_eq!(outcome.warnings, ["bmc was dropped near the memory limit"]);
 }
 
 #[test]
@@ -157,15 +197,31 @@ fn the_portfolio_agrees_with_explicit_search_on_any_number_of_threads() {
     }
 }
 
+/// Bad is a second token while the first place has one. The invariant has a clause for each pair.
+fn token_ring(places: usize) -> Aig {
+    let mut builder = Builder::new();
+    let turns = builder.input();
+    let ring: Vec<Lit> = (0..places)
+        .map(|place| builder.latch(Reset::To(Lit::constant(place == 0))))
+        .collect();
+    for (place, &latch) in ring.iter().enumerate() {
+        let next = builder.mux(turns, ring[(place + 1) % places], latch);
+        builder.set_next(latch, next);
+    }
+    let elsewhere = builder.any(ring[1..].iter().copied());
+    builder.bads = vec![builder.and(ring[0], elsewhere)];
+    builder.finish()
+}
+
 /// Random circuits are over before anything is exchanged, so these take hundreds of lemmas.
 #[test]
 fn certificates_hold_when_lemmas_are_imported() {
-    let mut imported = 0;
+    let (mut imported, mut hinted) = (0, 0);
     for seed in 0..12 {
-        let aig = if seed % 2 == 0 {
-            generate::replicas(9)
-        } else {
-            generate::two_of_each(24)
+        let aig = match seed % 3 {
+            0 => generate::replicas(9),
+            1 => generate::two_of_each(24),
+            _ => token_ring(40),
         };
         let engines = vec![
             Engine::Ic3,
@@ -185,13 +241,17 @@ fn certificates_hold_when_lemmas_are_imported() {
             },
         );
         assert_eq!(outcome.verdict.word(), "unsat");
-        imported += outcome
-            .engines
-            .iter()
-            .filter_map(|engine| engine.notes.get("imported_lemmas")?.as_u64())
-            .sum::<u64>();
+        let total = |key| {
+            let counts = outcome
+                .engines
+                .iter()
+                .filter_map(|engine| engine.notes.get(key)?.as_u64());
+            counts.sum::<u64>()
+        };
+        imported += total("imported_lemmas");
+        hinted += total("used_hints");
     }
-    assert!(imported > 0);
+    assert!(imported > 0 && hinted > 0, "{imported} {hinted}");
 }
 
 #[test]
@@ -213,7 +273,7 @@ fn a_proof_of_one_property_serves_the_next() {
                 proved: &proved,
             };
             let verdict = run.execute(|outcome| outcome.verdict).unwrap();
-            let alone = crate::aig::Aig {
+            let alone = Aig {
                 bads: vec![model.aig.bads[property]],
                 ..model.aig.clone()
             };

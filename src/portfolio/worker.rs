@@ -63,16 +63,16 @@ pub(super) struct Shared<'a> {
 }
 
 impl Shared<'_> {
-    pub(super) fn work(&self, job: Job, position: usize, control: &Control) -> Report {
-        contain_panics(|| {
-            control.on_core(|| {
-                control.checkpoint()?;
-                match job {
-                    Job::Prepare(view) => self.prepare(view, control),
-                    Job::Search(view, worker) => self.search(view, worker, position, control),
-                }
-            })
-        })
+    pub(super) fn work(
+        &self,
+        job: Job,
+        position: usize,
+        control: &Control,
+    ) -> Result<Report, Stopped> {
+        match job {
+            Job::Prepare(view) => self.prepare(view, control),
+            Job::Search(view, worker) => self.search(view, worker, position, control),
+        }
     }
 
     fn prepare(&self, view: View, control: &Control) -> Result<Report, Stopped> {

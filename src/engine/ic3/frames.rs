@@ -11,9 +11,9 @@ pub(super) const FOREVER: usize = usize::MAX;
 pub(super) type LemmaId = u32;
 
 /// Has a bit for each literal of a cube, so that most subset tests take one instruction.
-type Signature = u128;
+pub(super) type Signature = u128;
 
-fn signature(cube: &[SatLit]) -> Signature {
+pub(super) fn signature(cube: &[SatLit]) -> Signature {
     cube.iter().fold(0, |bits, lit| {
         bits | 1 << (lit.index() % Signature::BITS as usize)
     })
@@ -134,12 +134,6 @@ impl<S: Solver + Clone> Frames<S> {
         candidates
             .map(|(_, &lemma)| lemma)
             .find(|&lemma| is_sorted_subset(self.cube(lemma), cube))
-    }
-
-    /// A lemma listed under exactly this frame whose cube is part of `cube`.
-    pub(super) fn subsuming_in(&self, frame: usize, cube: &[SatLit]) -> Option<&[SatLit]> {
-        self.find_subsuming(self.slot(frame), cube, signature(cube))
-            .map(|lemma| self.cube(lemma))
     }
 
     /// The last frame, from `frame` on, in which one lemma excludes all of `cube`.

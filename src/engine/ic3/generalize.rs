@@ -117,13 +117,6 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         let mut order = cube.clone();
         self.activity.sort_most_active_first(&mut order);
         order.reverse();
-        // Ending at a lemma of the frame before amounts to pushing it, which brings a proof closer
-        // (Xia et al., CAV'23).
-        if self.uses(Technique::ParentLemmas)
-            && let Some(parent) = self.frames.subsuming_in(frame - 1, &cube)
-        {
-            order.sort_by_key(|lit| parent.binary_search(lit).is_ok());
-        }
         self.drop_in_order(frame, cube, &order, effort)
     }
 

@@ -82,7 +82,6 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 .for_each(|&constraint| self.frames.constrain(constraint));
             self.localization.constraints.extend(broken);
             self.queue.clear();
-
             self.steps.forget_all();
             let visible = self
                 .signals

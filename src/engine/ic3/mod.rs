@@ -8,6 +8,7 @@
 
 mod frames;
 mod generalize;
+mod hints;
 mod internal;
 mod lift;
 mod localize;
@@ -81,7 +82,6 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             frames,
             lifter: template,
             queue: Queue::default(),
-
             steps: Steps::new(&task.system.aig, &signals, task.seed),
             activity: Activity::new(&signals, task.seed),
             localization,
@@ -156,8 +156,10 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             }
             obligation.count_attempt();
             if let Some(core) = self.relative_core(frame - 1, &obligation.cube)? {
-                let effort = self.effort_for(&obligation);
-                let blocked_through = self.learn(frame, core, effort)?;
+                let blocked_through = match self.hinted_core(frame, &obligation.cube)? {
+                    Some(hinted) => self.adopt(frame, hinted)?,
+                    None => self.learn(frame, core, self.effort_for(&obligation))?,
+                };
                 self.consider_monotone_lemma(blocked_through, &obligation)?;
                 self.postpone(obligation, frame, blocked_through);
             } else {
@@ -244,6 +246,10 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
         if self.internal.is_some() {
             cube = self.generalize_over_internal_signals(frame, cube)?;
         }
+        self.adopt(frame, cube)
+    }
+
+    fn adopt(&mut self, frame: usize, cube: Vec<SatLit>) -> Result<usize, Stopped> {
         self.task.control.add(Counter::Iterations, 1);
         self.activity.bump(&cube);
         self.add_as_late_as_possible(frame, cube)

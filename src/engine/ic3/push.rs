@@ -77,7 +77,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     }
 
     /// [`Ic3::relative_core`] for a caller that needs no model, so a remembered step can answer.
-    fn pushed_core(
+    pub(super) fn pushed_core(
         &mut self,
         frame: usize,
         cube: &[SatLit],

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Ic3;
 use super::frames::FOREVER;
+use super::hints::Hints;
 use crate::control::{Counter, Stopped};
 use crate::engine::exchange::FrameLemma;
 use crate::logic::Dnf;
@@ -11,6 +12,8 @@ use crate::sat::{SatLit, Solver};
 
 /// The exchange is visited once per this many obligations.
 const INTERVAL: usize = 32;
+/// A longer clause is only kept as a hint. Taking them all is slower than taking none.
+const LONGEST_IMPORT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Sharing {
@@ -20,7 +23,9 @@ pub(super) struct Sharing {
     frame_lemmas_seen: usize,
     /// Set once a permanent lemma could not be published, for later ones may rest on it.
     has_private_permanent: bool,
+    hints: Hints,
     imported: usize,
+    used_hints: usize,
 }
 
 impl<S: Solver + Clone> Ic3<'_, S> {
@@ -61,8 +66,14 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             self.sharing.imported += usize::from(self.add_lemma(FOREVER, &cube).is_some());
         }
         for offered in exchange.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
-            if offered.worker != self.task.worker {
-                self.import_if_inductive(&offered)?;
+            if offered.worker == self.task.worker {
+                continue;
+            }
+            let cube = self.cube_excluded_by(&offered.lemma);
+            if offered.lemma.is_clause() && cube.len() > LONGEST_IMPORT {
+                self.sharing.hints.add(offered.frame, cube);
+            } else {
+                self.import_if_inductive(offered.frame.min(self.frames.last()), &cube)?;
             }
         }
         self.task
@@ -71,19 +82,37 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         Ok(())
     }
 
-    fn import_if_inductive(&mut self, offered: &FrameLemma) -> Result<(), Stopped> {
-        let frame = offered.frame.min(self.frames.last());
-        let cube = self.cube_excluded_by(&offered.lemma);
+    fn import_if_inductive(&mut self, frame: usize, cube: &[SatLit]) -> Result<(), Stopped> {
         if frame == 0
-            || self.signals.meets_init(&cube)
-            || self.frames.blocked_through(frame, &cube).is_some()
+            || self.signals.meets_init(cube)
+            || self.frames.blocked_through(frame, cube).is_some()
         {
             return Ok(());
         }
-        if let Some(core) = self.relative_core(frame - 1, &cube)? {
+        if let Some(core) = self.relative_core(frame - 1, cube)? {
             self.sharing.imported += usize::from(self.add_lemma(frame, &core).is_some());
         }
         Ok(())
+    }
+
+    /// A part of `cube` that another worker has generalized, if it is blocked in `frame` here too.
+    pub(super) fn hinted_core(
+        &mut self,
+        frame: usize,
+        cube: &[SatLit],
+    ) -> Result<Option<Vec<SatLit>>, Stopped> {
+        for hint in self.sharing.hints.within(frame, cube) {
+            if !self.signals.meets_init(&hint)
+                && let Some(core) = self.pushed_core(frame - 1, &hint)?
+            {
+                self.sharing.used_hints += 1;
+                self.task
+                    .control
+                    .note("used_hints", self.sharing.used_hints);
+                return Ok(Some(core));
+            }
+        }
+        Ok(None)
     }
 
     pub(super) fn cube_excluded_by(&mut self, lemma: &Dnf) -> Vec<SatLit> {

@@ -104,6 +104,7 @@ impl Search<'_> {
         if let Some(stimulus) = self.reach.restart(depth)? {
             return Ok(Some(Finding::Unsafe(stimulus)));
         }
+        self.import_facts();
         self.candidate
             .facts
             .iter()
@@ -125,7 +126,6 @@ impl Search<'_> {
 
     /// `None` once the candidate is inductive.
     fn next_counterexample(&mut self) -> Result<Option<Cti>, Stopped> {
-        self.import_facts();
         self.task.control.set(Counter::Lemmas, self.candidate.len());
         loop {
             let cti = self.induction.counterexample(self.candidate.goal())?;
@@ -184,10 +184,10 @@ impl Search<'_> {
         }
     }
 
+    /// Once per depth, when the unrolling is new and takes all the facts anyway.
     fn import_facts(&mut self) {
         for fact in self.facts.permanent_since(self.candidate.facts.len()) {
             self.induction.assume(&fact);
-            self.reach.assume(&fact);
             self.candidate.facts.push(Dnf::clone(&fact));
         }
     }
