@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::output;
+use super::{output, read_model};
 use crate::control::Cancel;
 use crate::error::Error;
-use crate::format::source::display_name;
-use crate::model::Model;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -21,12 +19,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
-    let model = Model::read(&arguments.model)?;
-    let property = arguments
-        .property
-        .map(|text| model.find_property(&text))
-        .transpose();
-    let property = property.map_err(|error| error.in_file(display_name(&arguments.model)))?;
+    let (model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
     let certified = model.certify_file(&arguments.evidence, property, &Cancel::new())?;
     output::print(format!("{certified}\n"))?;
     Ok(ExitCode::SUCCESS)

@@ -8,14 +8,12 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::seconds;
-use super::output;
+use super::{UNKNOWN, output, read_model};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
 use crate::fence::{Boundary, Gap, Invariant};
 use crate::format::source;
 use crate::model::Model;
-
-const UNKNOWN: u8 = 30;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -45,14 +43,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
             cancel.cancel();
         });
     }
-    let model = Model::read(&arguments.model)?;
-    let property = arguments
-        .property
-        .as_deref()
-        .map(|text| model.find_property(text));
-    let property = property.transpose();
-    let property =
-        property.map_err(|error| error.in_file(source::display_name(&arguments.model)))?;
+    let (model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
     let invariant = source::read(&arguments.invariant, |bytes| {
         Invariant::parse(bytes, &model, property, &Control::standalone(&cancel))
     });

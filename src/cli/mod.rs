@@ -8,12 +8,18 @@ mod fence;
 mod generate;
 mod output;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
+use crate::format::source::display_name;
+use crate::model::Model;
 use arguments::{Cli, Command};
+
+/// The exit status when a limit or a signal ends a command.
+const UNKNOWN: u8 = 30;
 
 /// Runs the `picket` command.
 pub fn run() -> ExitCode {
@@ -31,6 +37,14 @@ pub fn run() -> ExitCode {
         output::tell(format_args!("picket: {error}"));
         ExitCode::FAILURE
     })
+}
+
+/// The model, and the number of the property that `--property` names.
+fn read_model(path: &Path, property: Option<&str>) -> Result<(Model, Option<usize>), Error> {
+    let model = Model::read(path)?;
+    let property = property.map(|text| model.find_property(text)).transpose();
+    let property = property.map_err(|error| error.in_file(display_name(path)))?;
+    Ok((model, property))
 }
 
 fn print_completions(shell: clap_complete::Shell) -> Result<ExitCode, Error> {

@@ -15,7 +15,7 @@ impl Certificate {
             "# In every reachable state the property holds, and so does each line below."
                 .to_owned(),
         ];
-        let mut lemmas = self.lemmas.iter().map(|lemma| printer.dnf(lemma));
+        let lemmas = self.lemmas.iter().map(|lemma| printer.dnf(lemma));
         match self.argument {
             Argument::Inductive => lines.extend(lemmas),
             Argument::Induction(depth) => {
@@ -27,11 +27,7 @@ impl Certificate {
             Argument::Complement => {
                 lines.push("# $initial holds in the initial states.".to_owned());
                 let first = "$initial".to_owned();
-                lines.push(
-                    lemmas
-                        .by_ref()
-                        .fold(first, |line, lemma| line + &format!(" | !({lemma})")),
-                );
+                lines.push(lemmas.fold(first, |line, lemma| line + &format!(" | !({lemma})")));
             }
         }
         lines.extend(self.equalities.iter().map(|&[a, b]| match b {

@@ -2,7 +2,7 @@
 
 use crate::aig::{Aig, Builder, Node, Reset, Simulator};
 use crate::control::{Control, Stopped};
-use crate::logic::{Lit, Var};
+use crate::logic::{Lit, Var, set_bits};
 
 /// A circuit without latches. Its inputs are the bits of a state, followed by the choices.
 pub(super) struct Condition {
@@ -164,10 +164,8 @@ impl Condition {
             }
             simulator.evaluate();
             for (latch, &bit) in self.destination.iter().enumerate() {
-                let mut changed = simulator.word(bit.negate_if(simulator.bit(bit)));
-                while changed != 0 {
-                    batch[changed.trailing_zeros() as usize - 1].1.push(latch);
-                    changed &= changed - 1;
+                for run in set_bits(simulator.word(bit.negate_if(simulator.bit(bit)))) {
+                    batch[run - 1].1.push(latch);
                 }
             }
         }

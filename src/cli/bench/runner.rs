@@ -21,9 +21,8 @@ use super::results::{Benchmark, Entry, Limits, Run};
 use super::store::{Store, checksum};
 use super::suite::{self, Shard};
 use crate::Error;
-use crate::cli::output;
+use crate::cli::{UNKNOWN, output};
 
-const INTERRUPTED: u8 = 30;
 const TICK: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args, Debug)]
@@ -94,7 +93,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         output::tell(format_args!(
             "interrupted after {done} of {total} runs; the same command goes on from here"
         ));
-        return Ok(ExitCode::from(INTERRUPTED));
+        return Ok(ExitCode::from(UNKNOWN));
     }
     report::publish(store.results(), &arguments.outputs)
 }

@@ -8,11 +8,11 @@ use crossbeam::channel::Sender;
 
 use super::answer::Answer;
 use crate::cli::arguments::CheckArguments;
+use crate::cli::read_model;
 use crate::control::Cancel;
 use crate::error::Error;
 use crate::evidence::{Certificate, Stimulus, Trace};
 use crate::format::basis::Basis;
-use crate::format::source::display_name;
 use crate::model::Model;
 use crate::options::{Engine, Options};
 use crate::outcome::{EngineStatistics, Outcome, Reason, Verdict};
@@ -40,15 +40,9 @@ pub(super) fn run(arguments: &CheckArguments, sender: &Sender<Message>) {
 
 fn read_and_check(arguments: &CheckArguments, send: &dyn Fn(Message)) -> Result<(), Error> {
     let path = arguments.model.as_deref().expect("clap requires a model");
-    let model = Model::read(path)?;
-    let property = arguments
-        .property
-        .as_deref()
-        .map(|text| model.find_property(text));
+    let (model, property) = read_model(path, arguments.property.as_deref())?;
     let options = Options {
-        property: property
-            .transpose()
-            .map_err(|error| error.in_file(display_name(path)))?,
+        property,
         basis: arguments
             .basis
             .as_deref()

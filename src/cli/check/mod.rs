@@ -16,7 +16,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::CheckArguments;
-use super::output;
+use super::{UNKNOWN, output};
 use crate::control::Cancel;
 use crate::error::Error;
 use crate::options::Engine;
@@ -207,7 +207,7 @@ impl Report {
             _ if self.arguments.witness && self.symbiyosys_status(answer).is_some() => 0,
             Verdict::Safe(_) => 0,
             Verdict::Unsafe(_) => 10,
-            Verdict::Unknown(_) => 30,
+            Verdict::Unknown(_) => UNKNOWN.into(),
         }
     }
 }
