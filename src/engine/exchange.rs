@@ -83,6 +83,12 @@ impl Exchange {
         self.cleared_steps.fetch_max(step + 1, Ordering::Relaxed);
     }
 
+    /// Takes over the cleared steps from the workers on another form of the same model.
+    pub(crate) fn inherit_bound(&self, other: &Exchange) {
+        let steps = other.cleared_steps.load(Ordering::Relaxed);
+        self.cleared_steps.fetch_max(steps, Ordering::Relaxed);
+    }
+
     pub(crate) fn is_cleared(&self, step: usize) -> bool {
         step < self.cleared_steps.load(Ordering::Relaxed)
     }

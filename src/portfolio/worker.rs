@@ -92,7 +92,11 @@ impl Shared<'_> {
         control.note("inputs", aig.inputs);
         control.note("latches", aig.latches.len());
         control.note("gates", aig.gates.len());
-        self.problems[view as usize].get_or_init(|| Problem::new(reduction, self.options));
+        let problem = Problem::new(reduction, self.options);
+        if let Some(first_look) = self.problems[View::Structural as usize].get() {
+            problem.exchange.inherit_bound(&first_look.exchange);
+        }
+        self.problems[view as usize].get_or_init(|| problem);
         Ok(Report::Prepared(view))
     }
 

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::classes::Classes;
 use super::prover::{Comparison, Prover};
 use super::rebuild::Merge;
-use crate::aig::{Aig, LitMap, Node, Simulator, Walks};
+use crate::aig::{Aig, LitMap, Node, Simulator, Walks, Word};
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 
@@ -234,7 +234,7 @@ impl Correspondence<'_> {
                 & (rng.u64(..) & rng.u64(..) | u64::MAX << 32);
             prover.word(lit.var().lit(), rng.u64(..))
                 ^ flips & varied_runs
-                ^ u64::from(lit.is_negated()).wrapping_neg()
+                ^ u64::constant(lit.is_negated())
         };
         let simulator = &mut self.walks.simulator;
         let start = |simulator: &mut Simulator<'_>, varied_runs: u64| {

@@ -1,6 +1,6 @@
 //! Answers whether two signals of a growing combinational circuit can differ.
 
-use crate::aig::{Builder, Node};
+use crate::aig::{Builder, Node, Word};
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 use crate::sat::{Embedded, Query, SatLit, Solver};
@@ -76,7 +76,7 @@ impl Prover {
     /// An input's value in the last model, in all 64 runs; `noise` if any value will do.
     pub(super) fn word(&self, input: Lit, noise: u64) -> u64 {
         let value = self.image(input).and_then(|lit| self.solver.value(lit));
-        value.map_or(noise, |value| u64::from(value).wrapping_neg())
+        value.map_or(noise, u64::constant)
     }
 
     /// The inputs that the last model rests on, as true literals, unless assumptions fix them.

@@ -70,7 +70,9 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 continue;
             }
             let cube = self.cube_excluded_by(&offered.lemma);
-            if offered.lemma.is_clause() && cube.len() > LONGEST_IMPORT {
+            // A lemma about hidden latches would undo what localization saves.
+            let is_hidden = cube.iter().any(|&lit| self.localization.hides(lit));
+            if offered.lemma.is_clause() && (is_hidden || cube.len() > LONGEST_IMPORT) {
                 self.sharing.hints.add(offered.frame, cube);
             } else {
                 self.import_if_inductive(offered.frame.min(self.frames.last()), &cube)?;

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::signals::Signals;
-use crate::aig::{Aig, Simulator};
+use crate::aig::{Aig, Simulator, Word};
 use crate::logic::set_bits;
 use crate::sat::{SatLit, Solver};
 
@@ -108,7 +108,7 @@ impl<'a> Steps<'a> {
             .var()
             .checked_sub(self.first_latch)
             .filter(|&position| position < self.aig.latches.len())?;
-        Some((position, u64::from(lit.is_negated()).wrapping_neg()))
+        Some((position, u64::constant(lit.is_negated())))
     }
 
     /// Sets `matches` to the steps whose state before, or after, has the cube's latch literals.

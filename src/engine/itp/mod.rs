@@ -83,6 +83,7 @@ pub(super) fn run(
             return Ok(Finding::Bounded);
         }
         search.keep_inductive_lemmas()?;
+        search.import_facts();
         depth = (depth + (depth / 2).max(1)).min(limit);
     }
 }
@@ -104,7 +105,6 @@ impl Search<'_> {
         if let Some(stimulus) = self.reach.restart(depth)? {
             return Ok(Some(Finding::Unsafe(stimulus)));
         }
-        self.import_facts();
         self.candidate
             .facts
             .iter()
@@ -184,7 +184,7 @@ impl Search<'_> {
         }
     }
 
-    /// Once per depth, when the unrolling is new and takes all the facts anyway.
+    /// Between depths, since the next unrolling takes all the facts anyway.
     fn import_facts(&mut self) {
         for fact in self.facts.permanent_since(self.candidate.facts.len()) {
             self.induction.assume(&fact);

@@ -4,7 +4,7 @@
 //! ring, and each state that answers a query is copied to a second ring, where it lasts far longer.
 
 use super::walk::Route;
-use crate::aig::Aig;
+use crate::aig::{Aig, Word};
 use crate::logic::{Cube, Lit, Var};
 
 /// The size of each ring, in words of 64 states.
@@ -197,7 +197,7 @@ impl Pool {
             if is_empty(&states) {
                 break;
             }
-            let flip = u64::from(lit.is_negated()).wrapping_neg();
+            let flip = u64::constant(lit.is_negated());
             for (lanes, bits) in states
                 .iter_mut()
                 .zip(block_at(self.column(lit.var()), block))

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Direction;
 use super::induction::Cti;
 use super::pool::{Pool, Sample};
 use super::sampler::Sampler;
+use super::{Direction, FIRST_DEPTH};
 use crate::control::Stopped;
 use crate::engine::Task;
 use crate::evidence::Stimulus;
@@ -117,7 +117,9 @@ impl<'a> Reach<'a> {
     /// Whether `step`, the first that this engine has not cleared, can fail.
     fn fails(&mut self, step: usize, failure: &[SatLit]) -> Result<bool, Stopped> {
         self.task.control.checkpoint()?;
-        if !self.task.exchange.is_cleared(step) && self.unroller.solver.solve(failure)? {
+        // The first steps are cheap, and skipping them would let other workers' timing steer the search.
+        let is_known = self.depth > FIRST_DEPTH && self.task.exchange.is_cleared(step);
+        if !is_known && self.unroller.solver.solve(failure)? {
             return Ok(true);
         }
         self.task.exchange.clear_through(step);

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::pool::{Pool, Sample};
 use super::walk::{Origin, Route, Walk, vary};
-use crate::aig::{Aig, Simulator};
+use crate::aig::{Aig, Simulator, Word};
 use crate::control::Stopped;
 use crate::engine::Task;
 use crate::evidence::Stimulus;
@@ -82,7 +82,7 @@ impl<'a> Sampler<'a> {
         }
         let (mut lanes, mut failed) = (u64::MAX, 0);
         for inputs in &path.inputs {
-            let words = inputs.iter().map(|&value| u64::from(value).wrapping_neg());
+            let words = inputs.iter().map(|&value| u64::constant(value));
             failed |= self.step(words, &mut lanes)?;
         }
         self.pool.add(failed, start, None);

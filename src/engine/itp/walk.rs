@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use crate::aig::Word;
 use crate::evidence::Stimulus;
 
 /// A word with `value` in lane 0. The other lanes flip it, with a chance that halves from one
@@ -13,7 +14,7 @@ pub(super) fn vary(value: bool, rng: &mut Rng) -> u64 {
     let flips = QUIETER_LANES.iter().fold(!1, |flips, &lanes| {
         flips & (rng.u64(..) | u64::MAX.unbounded_shl(lanes))
     });
-    flips ^ u64::from(value).wrapping_neg()
+    flips ^ u64::constant(value)
 }
 
 pub(super) enum Origin {
