@@ -8,8 +8,13 @@ use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Argument, Proof};
 use crate::logic::{Cdnf, Dnf};
+use crate::options::Engine;
 use crate::sat::{Cadical, Solver};
 use crate::system::{Start, Unroller};
+
+/// The witness holds a copy of the circuit for each remembered step, and a checker that is a plain
+/// SAT solver takes minutes on more gates than this. So only a `kind` asked for by name goes beyond.
+const MAX_COPIED_GATES: usize = 60_000;
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut base = Bmc::new(task);
@@ -17,6 +22,12 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut lemmas = Cdnf::default();
     path.constrain(0);
     for last_good in (0..).take_while(|&step| task.options.allows_depth(step)) {
+        let copied_gates = last_good * task.system.aig.gates.len();
+        if copied_gates > MAX_COPIED_GATES && !task.options.engines.contains(&Engine::Kind) {
+            return Ok(Finding::GaveUp(
+                "its certificate would be too large".to_owned(),
+            ));
+        }
         let depth = last_good + 1;
         task.control.set(Counter::Depth, depth);
         if !task.exchange.is_cleared(last_good)
