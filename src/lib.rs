@@ -6,6 +6,7 @@
 //! | Load AIGER or BTOR2 | [`Model::read`], [`Model::parse`] |
 //! | Build a system | [`Circuit`], or a [`Family`] of the paper |
 //! | Check it | [`check`], with [`Options`] and a [`Cancel`] handle |
+//! | Get a verdict for each property | [`check_each`] |
 //! | Read the evidence | [`Verdict`], [`Trace`], [`Certificate`], [`Model::certify`] |
 //! | Monotonize a CNF or a circuit | [`Circuit::monotonize`], [`Circuit::hull`] |
 //! | Learn a formula from queries | [`learn_cdnf`] |
@@ -33,43 +34,62 @@
 //! # Ok::<(), picket::Error>(())
 //! ```
 
-mod aig;
-mod circuit;
-#[doc(hidden)]
-pub mod cli;
-mod control;
-mod engine;
+// In the order of the layers: a module imports only from those above it. `tests/layers.rs` checks it.
+mod index;
+
 mod error;
-mod evidence;
-mod fence;
-mod format;
-mod generate;
+
 mod logic;
-mod model;
-mod monotone;
-mod options;
-mod outcome;
-mod portfolio;
+
+mod tuning;
+
+mod control;
+
 mod sat;
-mod simplify;
-mod system;
-#[cfg(test)]
-mod testing;
+
+mod ir;
+
+mod evidence;
+
+mod format;
+
+mod certify;
+
+mod transform;
+
+mod encode;
+
+mod generate;
+
+mod monotone;
+
+mod fence;
+
+mod engine;
+
+mod driver;
+
+mod circuit;
+
 #[doc(hidden)]
 pub mod workloads;
 
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(test)]
+mod testing;
+
+pub use certify::Certified;
 pub use circuit::Circuit;
 pub use control::{Cancel, Stopped};
+pub use driver::{Engine, EngineStatistics, Options, Outcome, Reason, Verdict, check, check_each};
 pub use error::Error;
-pub use evidence::check::Certified;
 pub use evidence::{Certificate, Trace};
 pub use fence::{Fence, Gap};
 pub use format::aiger::Encoding;
 pub use format::basis::Basis;
 pub use generate::Family;
+pub use ir::Model;
 pub use logic::{Cdnf, Cube, Dnf, Lit, Var};
-pub use model::Model;
 pub use monotone::{Equivalence, Membership, learn_cdnf};
-pub use options::{Engine, Options};
-pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
-pub use portfolio::check;

@@ -215,6 +215,7 @@ impl Deref for Cdnf {
 
 /// Whether every item of the sorted slice `small` is in the sorted slice `large`.
 pub(crate) fn is_sorted_subset<T: Ord>(small: &[T], large: &[T]) -> bool {
+    debug_assert!(small.is_sorted() && large.is_sorted());
     let mut rest = large.iter();
     small.len() <= large.len()
         && small

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: picket::cli::Allocator = picket::cli::Allocator;
 
 fn main() -> ExitCode {
     picket::cli::run()

@@ -5,11 +5,11 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use crate::aig::{Builder, Node, Reset};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
+use crate::ir::Model;
+use crate::ir::{Builder, Node, Reset};
 use crate::logic::{Cdnf, Cube, Dnf, Lit};
-use crate::model::Model;
 use crate::monotone;
 
 /// A circuit under construction. It can become a [`Model`], or serve as a pool of formulas for

@@ -1,20 +1,24 @@
 //! The commands, and the options of a check.
 
+use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use super::{bench, certify};
-use crate::options::{Engine, Options, Technique};
+use super::engines::{Choice, ChoiceParser};
+use super::{bench, certify, convert, units};
+use crate::driver::{Engine, Options, engines_in_use};
+use crate::tuning::Setting;
 
 const EXAMPLES: &str = "\
 Examples:
   picket design.aig                          print sat, unsat or unknown
   picket design.aig cex.aiw cert.aig         also write the evidence
   picket certify design.aig cert.aig         recheck it
-  picket -e ic3,bmc -t 60 --vcd bug.vcd design.btor2
+  picket -e ic3,bmc -t 5m --vcd bug.vcd design.btor2
   picket --all design.aig                    a verdict for each property
 
 Exit status: 0 unsat (safe), 10 sat (a bad state is reachable), 30 unknown,
@@ -35,10 +39,47 @@ pub(super) struct Cli {
     pub(super) check: CheckArguments,
 }
 
+impl Cli {
+    /// Exits with status 2 if the arguments are wrong.
+    pub(super) fn from_environment() -> Cli {
+        let cli = Cli::parse_from(with_verbosity_levels(std::env::args_os().collect()));
+        if cli.command.is_none() && engines_in_use(&cli.check.options()).is_empty() {
+            let message = "--engine leaves out every engine that it names";
+            Cli::command()
+                .error(ErrorKind::ValueValidation, message)
+                .exit();
+        }
+        cli
+    }
+}
+
+/// Gives a bare `-v` its level, so that it does not take the model for one.
+fn with_verbosity_levels(mut words: Vec<OsString>) -> Vec<OsString> {
+    let first = words.get(1).and_then(|word| word.to_str());
+    if first.is_some_and(Command::has_subcommand) {
+        return words;
+    }
+    let options_end = words.iter().position(|word| word == "--");
+    for position in 1..options_end.unwrap_or(words.len()) {
+        let next = words.get(position + 1).and_then(|word| word.to_str());
+        let has_level = next.is_some_and(|word| word.parse::<u64>().is_ok());
+        let is_bare = match words[position].to_str() {
+            Some("-v" | "--verbosity") => !has_level,
+            word => matches!(word, Some("-vv" | "-vvv" | "--verbose")),
+        };
+        if is_bare {
+            words[position] = "--verbosity=2".into();
+        }
+    }
+    words
+}
+
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Recheck a trace or a certificate, from any tool
     Certify(certify::Arguments),
+    /// Write a model as AIGER, so that other tools can check our certificates
+    Convert(convert::Arguments),
     /// Run a suite of models under limits, certify each answer, and compare checkers
     Bench(bench::Arguments),
     /// Say whether an invariant meets the fence condition, forwards and backwards
@@ -52,6 +93,9 @@ pub(super) enum Command {
     },
     /// Print the man page
     Man,
+    /// List what --tune can set
+    #[command(hide = true)]
+    Tunables,
 }
 
 #[derive(Args, Clone)]
@@ -64,73 +108,89 @@ pub(super) struct CheckArguments {
     /// Where the certificate goes on unsat: ASCII if the name ends in .aag, else binary
     pub(super) cert: Option<PathBuf>,
 
-    /// Comma-separated engines to run side by side
-    #[arg(
-        short,
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        default_value = "portfolio"
-    )]
-    engine: Vec<Engine>,
+    /// Wall-clock limit for the whole run: seconds, or a time such as 5m or 1h30m
+    #[arg(short, long, value_name = "TIME", value_parser = units::duration)]
+    timeout: Option<Duration>,
     /// Most threads doing solver work at once [default: the available cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Wall-clock limit for the whole run; fractions allowed
-    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-    /// Resident memory limit
-    #[arg(long, value_name = "MB")]
-    memory: Option<NonZeroU64>,
-    /// The first BMC depth of the interpolation engines
-    #[arg(long, value_name = "S")]
-    depth: Option<usize>,
-    /// Give up beyond this depth (SymbiYosys calls it --bmc-max-k or --end)
-    #[arg(long, value_name = "N", aliases = ["bmc-max-k", "end"])]
-    max_depth: Option<usize>,
-    /// Run the paper's algorithms as printed: full states, no budgets, no simplification
-    #[arg(long)]
-    exact: bool,
-    /// The basis of the ai engines: a cube per line, one of 0, 1, - per latch
-    #[arg(long, value_name = "FILE")]
-    pub(super) basis: Option<PathBuf>,
-    /// With one engine and -j 1, the same seed gives the same evidence and counts
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Switch techniques off, to measure them. The names may change between releases
-    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
-    without: Vec<Technique>,
-
-    /// Check one property, given by number or name [default: does any fail?]
-    #[arg(long, value_name = "N|NAME")]
-    pub(super) property: Option<String>,
     /// Give a verdict for each property; cex.aiw becomes cex.b3.aiw, and so on
     #[arg(long, conflicts_with_all = ["property", "witness"])]
     pub(super) all: bool,
-
-    /// Write statistics as JSON
-    #[arg(long, value_name = "FILE")]
-    pub(super) stats: Option<PathBuf>,
-    /// Write the invariant as text, in the design's signal names
-    #[arg(long, value_name = "FILE")]
-    pub(super) invariant: Option<PathBuf>,
+    /// Check one property, given by number or name [default: does any fail?]
+    #[arg(long, value_name = "N|NAME")]
+    pub(super) property: Option<String>,
     /// Write the counterexample as a waveform
     #[arg(long, value_name = "FILE")]
     pub(super) vcd: Option<PathBuf>,
+    /// Give up once steps 0 to N are cleared (SymbiYosys calls it --bmc-max-k or --end)
+    #[arg(long, value_name = "N", aliases = ["bmc-max-k", "end"])]
+    max_depth: Option<usize>,
+    /// Resident memory limit: megabytes, or a size such as 4G
+    #[arg(long, value_name = "SIZE", value_parser = units::megabytes)]
+    memory: Option<NonZeroU64>,
+
+    /// Certify the evidence before printing the verdict; a failure gives unknown
+    #[arg(long, help_heading = OUTPUT)]
+    recheck: bool,
+    /// Write the invariant as text, in the design's signal names
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    pub(super) invariant: Option<PathBuf>,
+    /// Write statistics as JSON
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    pub(super) stats: Option<PathBuf>,
     /// Answer as SymbiYosys expects: 0, 2 or a trace, and exit status 0
-    #[arg(long)]
+    #[arg(long, help_heading = OUTPUT)]
     pub(super) witness: bool,
-    /// 0 keeps standard error to warnings and errors
-    #[arg(short, long, value_name = "LEVEL", default_value_t = 1)]
+    /// 0 keeps standard error to warnings and errors; 2, or a bare -v, logs progress
+    #[arg(short, long, value_name = "LEVEL", default_value_t = 1, help_heading = OUTPUT)]
     pub(super) verbosity: u8,
+
+    /// Comma-separated engines to run side by side; portfolio,-cdnf leaves one out
+    #[arg(short, long, value_name = "LIST", value_delimiter = ',', value_parser = ChoiceParser)]
+    #[arg(default_value = "portfolio", allow_hyphen_values = true, help_heading = ENGINES)]
+    engine: Vec<Choice>,
+    /// With one engine and -j 1, the same seed gives the same evidence and counts
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = ENGINES)]
+    seed: u64,
+    /// Run the paper's algorithms as printed: full states, no budgets, no simplification
+    #[arg(long, help_heading = ENGINES)]
+    exact: bool,
+    /// The first BMC depth of the interpolation engines. For a limit, see --max-depth
+    #[arg(long, value_name = "S", help_heading = ENGINES)]
+    depth: Option<usize>,
+    /// The basis of the ai engines: a cube per line, one of 0, 1, - per latch
+    #[arg(long, value_name = "FILE", help_heading = ENGINES)]
+    pub(super) basis: Option<PathBuf>,
+
+    /// Set tunables, as NAME=VALUE. The names may change between releases
+    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
+    tune: Vec<Setting>,
+    /// Set tunables to 0
+    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
+    #[arg(value_parser = |name: &str| format!("{name}=0").parse::<Setting>())]
+    without: Vec<Setting>,
 }
+
+const OUTPUT: &str = "Evidence and output";
+const ENGINES: &str = "Engines";
 
 impl CheckArguments {
     /// The options that do not depend on the model.
     pub(super) fn options(&self) -> Options {
+        let chosen = |is_excluded: bool| -> Vec<Engine> {
+            let choices = self
+                .engine
+                .iter()
+                .filter(|choice| choice.is_excluded == is_excluded);
+            choices.map(|choice| choice.engine).collect()
+        };
         let defaults = Options::default();
-        Options {
-            engines: self.engine.clone(),
+        let mut options = Options {
+            engines: Some(chosen(false))
+                .filter(|engines| !engines.is_empty())
+                .unwrap_or(defaults.engines),
+            excluded_engines: chosen(true),
             jobs: self.jobs.unwrap_or(defaults.jobs),
             timeout: self.timeout,
             memory_limit: self
@@ -140,16 +200,12 @@ impl CheckArguments {
             max_depth: self.max_depth,
             exact: self.exact,
             seed: self.seed,
-            without: self.without.clone(),
+            recheck: self.recheck,
             ..defaults
+        };
+        for setting in self.tune.iter().chain(&self.without) {
+            setting.apply(&mut options.tuning);
         }
+        options
     }
-}
-
-pub(super) fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse::<f64>()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".to_owned())
 }

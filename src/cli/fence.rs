@@ -7,13 +7,12 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::arguments::seconds;
-use super::{UNKNOWN, output, read_model};
+use super::{UNKNOWN, output, read_model, units};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
 use crate::fence::{Boundary, Gap, Invariant};
 use crate::format::source;
-use crate::model::Model;
+use crate::ir::{LatchId, Model};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -28,7 +27,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N|NAME")]
     property: Option<String>,
     /// Wall-clock limit, after which an open direction is unknown
-    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(short, long, value_name = "TIME", value_parser = units::duration)]
     timeout: Option<Duration>,
 }
 
@@ -38,10 +37,11 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
     let cancel = Cancel::new();
     if let Some(timeout) = arguments.timeout {
         let cancel = cancel.clone();
-        thread::spawn(move || {
+        let timer = move || {
             thread::sleep(timeout);
             cancel.cancel();
-        });
+        };
+        thread::Builder::new().spawn(timer).map_err(Error::new)?;
     }
     let (model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
     let invariant = source::read(&arguments.invariant, |bytes| {
@@ -51,19 +51,24 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
     }
+    let watched = cancel.clone();
+    output::wait_only_until(move || watched.is_cancelled());
     let search = |boundary| -> Answer {
         let invariant = invariant.as_ref().map_err(Error::clone)?;
         invariant.find_gap(boundary, arguments.depth, &Control::standalone(&cancel))
     };
     thread::scope(|scope| {
         // Either direction can take far longer than the other.
-        let backwards = scope.spawn(|| search(Boundary::Outer));
+        let backwards = thread::Builder::new().spawn_scoped(scope, || search(Boundary::Outer));
         let report = |boundary, answer| report(&model, arguments.depth, boundary, answer, &cancel);
         let forwards = report(Boundary::Inner, search(Boundary::Inner));
         let forwards = forwards.inspect_err(|_| cancel.cancel())?;
-        let backwards = backwards
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let backwards = match backwards {
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => search(Boundary::Outer),
+        };
         let decided = report(Boundary::Outer, backwards)? && forwards;
         Ok(ExitCode::from(if decided { 0 } else { UNKNOWN }))
     })
@@ -91,7 +96,7 @@ fn report(
             output::print(format!("{direction} unfenced {state} {latch}\n"))?;
             output::tell(format_args!(
                 "this state is {side} the invariant until {} flips, and {fault} by step {depth}",
-                model.describe_latch(latch)
+                model.describe_latch(LatchId::new(latch))
             ));
         }
         Err(_) if cancel.is_cancelled() => {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::output;
+use super::convert::write_model;
 use crate::error::Error;
-use crate::format::aiger::Encoding;
+
 use crate::generate::Family;
 
 #[derive(clap::Args)]
@@ -25,9 +25,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let model = arguments.family.generate(arguments.size, arguments.seed)?;
-    match arguments.output.as_deref().filter(|&path| path != "-") {
-        Some(path) => output::write_file(path, &model.to_aiger(Encoding::for_path(path)))?,
-        None => output::print(model.to_aiger(Encoding::Ascii))?,
-    }
-    Ok(ExitCode::SUCCESS)
+    write_model(
+        &model,
+        arguments.output.as_deref().filter(|&path| path != "-"),
+    )
 }

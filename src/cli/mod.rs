@@ -1,21 +1,27 @@
 //! The command line: the only code that prints or exits.
 
+mod allocator;
 mod arguments;
 mod bench;
 mod certify;
 mod check;
+mod convert;
+mod engines;
 mod fence;
 mod generate;
 mod output;
+mod units;
 
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::error::Error;
 use crate::format::source::display_name;
-use crate::model::Model;
+use crate::ir::Model;
+use crate::tuning::TUNABLES;
+pub use allocator::Allocator;
 use arguments::{Cli, Command};
 
 /// The exit status when a limit or a signal ends a command.
@@ -23,15 +29,18 @@ const UNKNOWN: u8 = 30;
 
 /// Runs the `picket` command.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    allocator::set_up();
+    let cli = Cli::from_environment();
     let result = match cli.command {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
+        Some(Command::Convert(arguments)) => convert::run(&arguments),
         Some(Command::Fence(arguments)) => fence::run(arguments),
         Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
         Some(Command::Man) => print_manual(),
+        Some(Command::Tunables) => print_tunables(),
     };
     result.unwrap_or_else(|error| {
         output::tell(format_args!("picket: {error}"));
@@ -59,4 +68,13 @@ fn print_manual() -> Result<ExitCode, Error> {
         .render(&mut page)
         .map_err(Error::new)?;
     output::print(&page).map(|()| ExitCode::SUCCESS)
+}
+
+fn print_tunables() -> Result<ExitCode, Error> {
+    let rows = TUNABLES.iter().map(|tunable| {
+        let (name, default, reason) = (tunable.name(), tunable.default, tunable.reason);
+        let (least, most) = (tunable.range.start(), tunable.range.end());
+        format!("{name}={default} ({least} to {most})\n   {reason}\n")
+    });
+    output::print(rows.collect::<String>()).map(|()| ExitCode::SUCCESS)
 }

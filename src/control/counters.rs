@@ -21,6 +21,8 @@ pub(crate) enum Counter {
     SatCalls,
     /// Lemmas in the current candidate invariant.
     Lemmas,
+    /// No path fails in this many first steps.
+    ClearedSteps,
     /// The solvers' work, in units of about one assignment.
     Effort,
     /// An estimate of the bytes that the worker's solvers hold.
@@ -45,6 +47,10 @@ impl Counters {
 
     pub(super) fn set(&self, counter: Counter, value: u64) {
         self.values[counter as usize].store(value, Ordering::Relaxed);
+    }
+
+    pub(super) fn raise(&self, counter: Counter, value: u64) {
+        self.values[counter as usize].fetch_max(value, Ordering::Relaxed);
     }
 
     pub(super) fn note(&self, key: &'static str, value: Value) {

@@ -1,4 +1,5 @@
-//! What long-running code needs from its surroundings: cancellation, a turn on a core, counters.
+//! What long-running code needs from its surroundings: cancellation, a turn on a core, counters
+//! and tunables.
 
 mod counters;
 mod scheduler;
@@ -10,6 +11,8 @@ use std::time::Duration;
 pub(crate) use counters::{Counter, Counters, Footprint};
 pub(crate) use scheduler::Scheduler;
 use scheduler::Seat;
+
+use crate::tuning::Tuning;
 
 /// A handle that ends a computation from another thread. Clones share their state.
 #[derive(Clone, Default, Debug)]
@@ -51,6 +54,7 @@ pub(crate) struct Control {
     seat: Option<Arc<Seat>>,
     /// The worker cancels itself once its solvers have spent this much effort.
     allowance: u64,
+    tuning: Arc<Tuning>,
 }
 
 impl Control {
@@ -61,16 +65,31 @@ impl Control {
             counters: Arc::default(),
             seat: None,
             allowance: u64::MAX,
+            tuning: Arc::default(),
         }
     }
 
     /// For a worker that shares the scheduler's cores in proportion to `weight`. It is in line
     /// for one from now on, so it must call [`Control::on_core`].
-    pub(crate) fn scheduled(scheduler: &Arc<Scheduler>, weight: f64) -> Control {
+    pub(crate) fn scheduled(self, scheduler: &Arc<Scheduler>, weight: f64) -> Control {
         Control {
-            seat: Some(Seat::new(scheduler, weight)),
-            ..Control::standalone(&Cancel::new())
+            seat: Some(Seat::new(
+                scheduler,
+                weight,
+                self.tuning.entry_charge_seconds,
+            )),
+            ..self
         }
+    }
+
+    pub(crate) fn with_tuning(self, tuning: Tuning) -> Control {
+        let tuning = Arc::new(tuning);
+        Control { tuning, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn tuning(&self) -> &Tuning {
+        &self.tuning
     }
 
     pub(crate) fn with_allowance(self, allowance: u64) -> Control {
@@ -160,6 +179,11 @@ impl Control {
 
     pub(crate) fn set(&self, counter: Counter, value: usize) {
         self.counters.set(counter, value as u64);
+    }
+
+    /// Sets the counter, unless it is higher already.
+    pub(crate) fn raise(&self, counter: Counter, value: usize) {
+        self.counters.raise(counter, value as u64);
     }
 
     /// Records a statistic that only some engines have. It takes a lock, so keep it off hot paths.

@@ -12,9 +12,6 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::Cancel;
 
-/// A new worker is charged this many seconds, so that light ones do not hold up an easy model.
-const ENTRY_CHARGE: f64 = 0.005;
-
 pub(crate) struct Scheduler {
     state: Mutex<State>,
     changed: Condvar,
@@ -81,6 +78,8 @@ impl State {
             self.clock = self.clock.max(self.virtual_time(&thread));
             self.running.push((thread, Instant::now()));
         }
+        debug_assert!(self.running.len() == self.cores || self.waiting.is_empty());
+        debug_assert!(!self.waiting.iter().any(|thread| self.is_running(thread)));
     }
 
     /// Puts the thread in the queue, giving up any core that it holds.
@@ -152,12 +151,12 @@ impl Drop for Turn<'_> {
 impl Seat {
     /// Joins the queue at once, so that workers get cores in the order in which they were made and
     /// not in which their threads happen to start. The thread must go on to [`Seat::occupy`].
-    pub(super) fn new(scheduler: &Arc<Scheduler>, weight: f64) -> Arc<Seat> {
+    pub(super) fn new(scheduler: &Arc<Scheduler>, weight: f64, entry_charge: f64) -> Arc<Seat> {
         let mut state = scheduler.state.lock();
         let account = Account {
             weight,
             promise: 1.0,
-            virtual_time: state.clock + ENTRY_CHARGE / weight,
+            virtual_time: state.clock + entry_charge / weight,
             time_on_core: Duration::ZERO,
         };
         state.accounts.push(account);

@@ -2,9 +2,9 @@
 
 use super::{Finding, Task};
 use crate::control::{Counter, Footprint, Stopped};
+use crate::encode::{Start, Unroller};
 use crate::evidence::Stimulus;
 use crate::sat::{Cadical, SatLit, Solver};
-use crate::system::{Start, Unroller};
 
 pub(super) struct Bmc<'a> {
     task: Task<'a>,
@@ -33,11 +33,11 @@ impl<'a> Bmc<'a> {
             self.footprint.set(step * signals * size_of::<SatLit>());
             self.unroller.constrain(step);
             let bad = self.unroller.bad(step);
-            if !self.task.exchange.is_cleared(step) && self.unroller.solver.solve(&[bad])? {
+            if !self.task.port.is_cleared(step) && self.unroller.solver.solve(&[bad])? {
                 return Ok(Some(self.unroller.stimulus(step)));
             }
             self.unroller.solver.add_clause(&[!bad]);
-            self.task.exchange.clear_through(step);
+            self.task.clear_through(step);
             self.next_step = step + 1;
         }
         Ok(None)
@@ -46,7 +46,7 @@ impl<'a> Bmc<'a> {
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut bmc = Bmc::new(task);
-    for depth in (0..).take_while(|&depth| task.options.allows_depth(depth)) {
+    for depth in (0..).take_while(|&depth| task.allows_depth(depth)) {
         task.control.set(Counter::Depth, depth);
         if let Some(stimulus) = bmc.search_through(depth)? {
             return Ok(Finding::Unsafe(stimulus));

@@ -8,35 +8,31 @@ use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Argument, Proof};
 use crate::logic::{Cdnf, Dnf};
-use crate::options::Engine;
-use crate::sat::{Cadical, Solver};
-use crate::system::{Start, Unroller};
 
-/// The witness holds a copy of the circuit for each remembered step, and a checker that is a plain
-/// SAT solver takes minutes on more gates than this. So only a `kind` asked for by name goes beyond.
-const MAX_COPIED_GATES: usize = 60_000;
+use crate::encode::{Start, Unroller};
+use crate::sat::{Cadical, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut base = Bmc::new(task);
     let mut path = Unroller::new(task.system, Cadical::new(task.control), Start::Free);
     let mut lemmas = Cdnf::default();
     path.constrain(0);
-    for last_good in (0..).take_while(|&step| task.options.allows_depth(step)) {
+    for last_good in (0..).take_while(|&step| task.allows_depth(step)) {
         let copied_gates = last_good * task.system.aig.gates.len();
-        if copied_gates > MAX_COPIED_GATES && !task.options.engines.contains(&Engine::Kind) {
+        if copied_gates > task.tuning().kind_copied_gates {
             return Ok(Finding::GaveUp(
                 "its certificate would be too large".to_owned(),
             ));
         }
         let depth = last_good + 1;
         task.control.set(Counter::Depth, depth);
-        if !task.exchange.is_cleared(last_good)
+        if !task.port.is_cleared(last_good)
             && let Some(stimulus) = base.search_through(last_good)?
         {
             return Ok(Finding::Unsafe(stimulus));
         }
         // The lemmas are inductive, so stating them in step 0 states them along the whole path.
-        for lemma in task.exchange.permanent_since(lemmas.len()) {
+        for lemma in task.port.permanent_since(lemmas.len()) {
             let clause = path.terms(0, &lemma);
             path.solver.add_clause(&clause);
             lemmas.push(Dnf::clone(&lemma));

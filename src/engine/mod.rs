@@ -1,36 +1,72 @@
-//! The algorithms. Each takes a [`Task`] and returns a [`Finding`] about its system.
+//! The algorithms. Each takes a [`Task`] and returns a [`Finding`] about its system. None knows
+//! what else runs: other workers are only a source of facts, through a [`Port`].
 
 mod ai;
 mod bmc;
 mod exchange;
+mod hunt;
 pub(crate) mod ic3;
 mod itp;
 mod kind;
-#[cfg(test)]
-mod tests;
 
-pub(crate) use exchange::Exchange;
-use itp::{Blocking, Direction};
+pub(crate) use ai::Transformer;
+pub(crate) use exchange::{Exchange, Port};
+pub(crate) use hunt::hunt;
+pub(crate) use itp::{Blocking, Direction};
 
-use crate::control::{Control, Stopped};
+use crate::control::{Control, Counter, Stopped};
+use crate::encode::System;
 use crate::evidence::{Proof, Stimulus};
-use crate::options::{Engine, Options};
+use crate::logic::Cube;
 use crate::sat::Embedded;
-use crate::system::System;
+use crate::tuning::Tuning;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Algorithm {
+    Ic3(ic3::Variant),
+    Interpolation(Direction, Blocking),
+    AbstractInterpretation(Transformer),
+    Bmc,
+    Induction,
+}
+
+/// What the user may ask of an engine.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings<'a> {
+    /// The paper's algorithm as printed.
+    pub(crate) exact: bool,
+    /// The first depth s of the interpolation engines.
+    pub(crate) first_depth: Option<usize>,
+    pub(crate) max_depth: Option<usize>,
+    /// The cubes of B, over the system's latches.
+    pub(crate) basis: Option<&'a [Cube]>,
+    /// How many threads the engine may start beside its own.
+    pub(crate) helper_threads: usize,
+    pub(crate) seed: u64,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
     pub(crate) system: &'a System,
-    pub(crate) options: &'a Options,
+    pub(crate) settings: &'a Settings<'a>,
     pub(crate) control: &'a Control,
-    /// Shared with the other workers on the same system.
-    pub(crate) exchange: &'a Exchange,
-    /// The worker's position in the portfolio.
-    pub(crate) worker: usize,
-    /// How many earlier workers run the same engine.
-    pub(crate) copy: u64,
-    /// The run's seed, varied between workers of the same engine.
-    pub(crate) seed: u64,
+    pub(crate) port: Port<'a>,
+}
+
+impl<'a> Task<'a> {
+    fn tuning(&self) -> &'a Tuning {
+        self.control.tuning()
+    }
+
+    fn allows_depth(&self, depth: usize) -> bool {
+        self.settings.max_depth.is_none_or(|limit| depth <= limit)
+    }
+
+    /// Announces that no path fails in steps `0..=step`.
+    fn clear_through(&self, step: usize) {
+        self.control.raise(Counter::ClearedSteps, step + 1);
+        self.port.clear_through(step);
+    }
 }
 
 pub(crate) enum Finding {
@@ -42,19 +78,15 @@ pub(crate) enum Finding {
     GaveUp(String),
 }
 
-pub(crate) fn run(engine: Engine, task: Task<'_>) -> Result<Finding, Stopped> {
-    match engine {
-        Engine::Ic3 | Engine::Ic3Signals | Engine::Ic3Local | Engine::Ic3Monotone => {
-            ic3::run(task, engine, Embedded::new(task.control))
-        }
-        Engine::Ai => ai::run(task, ai::Transformer::Monotonized),
-        Engine::AiDirect => ai::run(task, ai::Transformer::Direct),
-        Engine::Bmc => bmc::run(task),
-        Engine::Cdnf => itp::run(task, Direction::Forward, Blocking::Monotone),
-        Engine::CdnfBack => itp::run(task, Direction::Backward, Blocking::Monotone),
-        Engine::Itp => itp::run(task, Direction::Forward, Blocking::Clause),
-        Engine::ItpBack => itp::run(task, Direction::Backward, Blocking::Clause),
-        Engine::Kind => kind::run(task),
-        Engine::Portfolio => unreachable!("the table of workers expands the portfolio"),
+pub(crate) fn run(algorithm: Algorithm, task: Task<'_>) -> Result<Finding, Stopped> {
+    match algorithm {
+        Algorithm::Ic3(variant) => ic3::run(task, variant, Embedded::new(task.control)),
+        Algorithm::Interpolation(direction, blocking) => itp::run(task, direction, blocking),
+        Algorithm::AbstractInterpretation(transformer) => ai::run(task, transformer),
+        Algorithm::Bmc => bmc::run(task),
+        Algorithm::Induction => kind::run(task),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,10 +1,13 @@
-use super::{Exchange, Task, run};
+use super::ic3::Variant;
+use super::{Algorithm, Blocking, Direction, Exchange, Finding, Settings, Task, run};
+use crate::control::{Control, Counter};
+use crate::encode::{Start, System, Unroller};
+use crate::generate::replicas;
 use crate::sat::{Cadical, Solver};
-use crate::simplify;
-use crate::system::{Start, System, Unroller};
+
 use crate::testing::{
     assert_agrees_with_search, check_with_evidence, control, options, random_circuit,
-    shortest_failure,
+    shortest_failure, system, token_ring, tuned,
 };
 use crate::{Engine, Options, Reason, Verdict};
 
@@ -80,26 +83,73 @@ fn every_ic3_variant_agrees_with_explicit_search() {
     }
 }
 
+fn run_on(system: &System, exchange: &Exchange, algorithm: Algorithm) -> (Finding, Control) {
+    let control = control();
+    let task = Task {
+        system,
+        settings: &Settings {
+            max_depth: Some(300),
+            ..Settings::default()
+        },
+        control: &control,
+        port: exchange.join(),
+    };
+    (run(algorithm, task).unwrap(), control.clone())
+}
+
+#[test]
+fn monotone_ic3_learns_a_dnf_where_plain_ic3_needs_a_clause_for_each_choice() {
+    let prove = |engine| {
+        let options = tuned(options(engine), "first-look=0");
+        let Verdict::Safe(certificate) = check_with_evidence(&replicas(9), &options).verdict else {
+            panic!("{engine} found no proof");
+        };
+        certificate.lemmas
+    };
+    let (clauses, dnfs) = (prove(Engine::Ic3), prove(Engine::Ic3Monotone));
+    assert!(clauses.len() >= 1 << 9, "{}", clauses.len());
+    assert!(dnfs.len() < 1 << 6, "{}", dnfs.len());
+    assert!(
+        dnfs.iter()
+            .any(|dnf| dnf.iter().filter(|term| term.len() == 2).count() > 1)
+    );
+}
+
+#[test]
+fn cdnf_imports_the_lemmas_that_ic3_has_published() {
+    let system = system(&token_ring(12));
+    let cdnf = Algorithm::Interpolation(Direction::Forward, Blocking::Monotone);
+    let (_, alone) = run_on(&system, &Exchange::default(), cdnf);
+    assert!(alone.counters().get(Counter::Iterations) > 0);
+
+    let exchange = Exchange::default();
+    let (Finding::Safe(proof), _) = run_on(&system, &exchange, Algorithm::Ic3(Variant::Plain))
+    else {
+        panic!("no proof");
+    };
+    exchange
+        .join()
+        .publish_permanent(proof.lemmas.iter().cloned());
+    let (Finding::Safe(second), helped) = run_on(&system, &exchange, cdnf) else {
+        panic!("no proof");
+    };
+    assert_eq!(helped.counters().get(Counter::Iterations), 0);
+    assert!(
+        proof
+            .lemmas
+            .iter()
+            .all(|lemma| second.lemmas.contains(lemma))
+    );
+}
+
 /// Whoever imports a prefix of the permanent lemmas puts just that prefix in a certificate.
 #[test]
 fn published_permanent_lemmas_are_inductive_even_if_no_reader_had_joined() {
     let mut published = 0;
     for seed in 0..1500 {
-        let mut aig = random_circuit(seed);
-        aig.bads.truncate(1);
-        let system = System::new(simplify::whole(&aig, &[0]).aig().clone());
-        let (exchange, control) = (Exchange::default(), control());
-        let task = Task {
-            system: &system,
-            options: &options(Engine::Ic3),
-            control: &control,
-            exchange: &exchange,
-            worker: 0,
-            copy: 0,
-            seed,
-        };
-        run(Engine::Ic3, task).unwrap();
-        let lemmas = exchange.permanent_since(0);
+        let (system, exchange) = (system(&random_circuit(seed)), Exchange::default());
+        let (_, control) = run_on(&system, &exchange, Algorithm::Ic3(Variant::Plain));
+        let lemmas = exchange.join().permanent_since(0);
         for (position, lemma) in lemmas.iter().enumerate() {
             let mut step = Unroller::new(&system, Cadical::new(&control), Start::Free);
             step.constrain(0);

@@ -1,13 +1,16 @@
-//! Traces, witness circuits, and the checker that rechecks both.
+//! Traces, proofs and witness circuits, as plain data.
 
 mod certificate;
-pub(crate) mod check;
-mod invariant_text;
+mod claim;
+mod invariant;
+mod mapping;
 mod proof;
 mod trace;
 
 pub use certificate::Certificate;
-pub(crate) use certificate::CertificateBuilder;
+pub(crate) use claim::{Claim, ClaimedStep};
+pub(crate) use invariant::{Invariant, InvariantBuilder};
+pub(crate) use mapping::{Mapping, positional_mapping};
 pub(crate) use proof::{Argument, Proof};
 pub(crate) use trace::Stimulus;
 pub use trace::Trace;

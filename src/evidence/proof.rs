@@ -1,6 +1,7 @@
 //! What an engine knows when it answers "safe", and how that becomes gates of a witness circuit.
 
-use crate::aig::{Aig, Builder, LitMap, Reset};
+use crate::control::{Control, Stopped};
+use crate::ir::{Aig, Builder, LitMap, Reset};
 use crate::logic::{Cdnf, Lit};
 
 /// Lemmas over the signals of a system, and the way in which they prove it safe.
@@ -29,19 +30,25 @@ impl Proof {
     }
 
     /// The invariant, apart from ¬Bad, in a witness that already holds `system` as `now`.
-    pub(super) fn encode(&self, witness: &mut Builder, system: &Aig, now: &LitMap) -> Lit {
+    pub(super) fn encode(
+        &self,
+        witness: &mut Builder,
+        system: &Aig,
+        now: &LitMap,
+        control: &Control,
+    ) -> Result<Lit, Stopped> {
         let lemmas = witness.cdnf(&self.lemmas, now);
-        match self.argument {
+        Ok(match self.argument {
             Argument::Inductive => lemmas,
             Argument::Complement => {
                 let initial = is_initial(witness, system, now);
                 witness.or(initial, !lemmas)
             }
             Argument::Induction(depth) => {
-                let history = self.encode_history(witness, system, now, depth - 1);
+                let history = self.encode_history(witness, system, now, depth - 1, control)?;
                 witness.and(lemmas, history)
             }
-        }
+        })
     }
 
     /// Adds latches that remember the last `length` steps, and says that these form a good path
@@ -53,10 +60,12 @@ impl Proof {
         system: &Aig,
         now: &LitMap,
         length: usize,
-    ) -> Lit {
+        control: &Control,
+    ) -> Result<Lit, Stopped> {
         let mut claims: Vec<Lit> = Vec::new();
         let (mut later, mut later_happened) = (now.clone(), Lit::TRUE);
         for _ in 0..length {
+            control.checkpoint()?;
             let mut delay = |signal: Lit| {
                 let latch = witness.latch(Reset::ZERO);
                 witness.set_next(latch, signal);
@@ -64,8 +73,7 @@ impl Proof {
             };
             let happened = delay(later_happened);
             let leaves: Vec<Lit> = system
-                .input_vars()
-                .chain(system.latch_vars())
+                .leaves()
                 .map(|var| delay(later.get(var.lit())))
                 .collect();
             let earlier = witness.instantiate(system, leaves);
@@ -82,7 +90,7 @@ impl Proof {
             claims.push(witness.mux(happened, good_step, path_starts_well));
             (later, later_happened) = (earlier, happened);
         }
-        witness.all(claims)
+        Ok(witness.all(claims))
     }
 }
 

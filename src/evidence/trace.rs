@@ -1,6 +1,7 @@
 //! Counterexamples, and their replay on a circuit.
 
-use crate::aig::{Aig, Reset, Simulator};
+use crate::control::{Control, Stopped};
+use crate::ir::{Aig, PropertyId, Reset, Simulator};
 
 /// A path from an initial state to a failure.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -30,13 +31,19 @@ impl Trace {
     /// Simulates `stimulus` up to the first failure of one of `properties`. Only its free latches
     /// are read; the others take their reset values. `None` if the path ends or breaks a
     /// constraint first.
-    pub(crate) fn replay(aig: &Aig, stimulus: &Stimulus, properties: &[usize]) -> Option<Trace> {
+    pub(crate) fn replay(
+        aig: &Aig,
+        stimulus: &Stimulus,
+        properties: &[PropertyId],
+        control: &Control,
+    ) -> Result<Option<Trace>, Stopped> {
         let mut simulator = Simulator::new(aig);
         for ((var, latch), &value) in aig.each_latch().zip(&stimulus.initial) {
             simulator.set_bit(var, value && latch.reset == Reset::Free);
         }
         let mut initial: Vec<bool> = Vec::new();
         for (step, inputs) in stimulus.inputs.iter().enumerate() {
+            control.checkpoint()?;
             for (var, &value) in aig.input_vars().zip(inputs) {
                 simulator.set_bit(var, value);
             }
@@ -49,18 +56,18 @@ impl Trace {
             }
             simulator.evaluate();
             if simulator.constrained() == 0 {
-                return None;
+                return Ok(None);
             }
-            if let Some(&property) = properties.iter().find(|&&p| simulator.bit(aig.bads[p])) {
-                return Some(Trace {
-                    property,
+            if let Some(&property) = properties.iter().find(|&&p| simulator.bit(aig.bad(p))) {
+                return Ok(Some(Trace {
+                    property: property.index(),
                     initial,
                     inputs: stimulus.inputs[..=step].to_vec(),
-                });
+                }));
             }
             simulator.advance();
         }
-        None
+        Ok(None)
     }
 }
 

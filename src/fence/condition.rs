@@ -1,7 +1,7 @@
 //! Sets of states of the form "some choices make this circuit true".
 
-use crate::aig::{Aig, Builder, Node, Reset, Simulator};
 use crate::control::{Control, Stopped};
+use crate::ir::{Aig, Builder, Node, Reset, Simulator};
 use crate::logic::{Lit, Var, set_bits};
 
 /// A circuit without latches. Its inputs are the bits of a state, followed by the choices.
@@ -190,7 +190,7 @@ pub(super) fn first_step(gates: &mut Builder, aig: &Aig) -> (Vec<Lit>, Vec<Lit>)
         let value = known(var.lit()).or_else(|_| match aig.node(var) {
             Node::Constant => Ok(Lit::FALSE),
             Node::Input(position) => Ok(inputs[position]),
-            Node::Latch(position) => match aig.latches[position].reset {
+            Node::Latch(position) => match aig.latch(position).reset {
                 Reset::Free => Ok(gates.input()),
                 Reset::To(lit) => known(lit),
             },

@@ -4,14 +4,14 @@ use super::condition::{Condition, first_step};
 use super::prover::Prover;
 use super::search::find_gap;
 use super::{Boundary, Gap};
-use crate::aig::{Aig, Builder, LitMap, Node};
+use crate::certify::check_mapped;
 use crate::control::{Control, Stopped};
 use crate::error::Error;
-use crate::evidence::check::check_mapped;
 use crate::format::aiger::{self, Witness};
 use crate::format::{MAX_VARIABLES, source};
+use crate::ir::Model;
+use crate::ir::{Aig, Builder, LitMap, Node};
 use crate::logic::{Lit, Var};
-use crate::model::Model;
 
 /// An inductive invariant of a circuit, over its latches.
 pub(crate) struct Invariant {

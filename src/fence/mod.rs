@@ -15,7 +15,7 @@ pub(crate) use invariant::Invariant;
 
 use crate::control::{Cancel, Control};
 use crate::error::Error;
-use crate::model::Model;
+use crate::ir::Model;
 
 /// Whether an invariant is fenced at some depth, in each direction.
 #[derive(Clone, PartialEq, Eq, Debug)]

@@ -1,7 +1,7 @@
 //! A solver for a combinational circuit that keeps growing.
 
-use crate::aig::{Builder, Node};
 use crate::control::{Control, Stopped};
+use crate::ir::{Builder, Node};
 use crate::logic::Lit;
 use crate::sat::{Cadical, SatLit, Solver};
 

@@ -3,9 +3,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::aig::{Aig, Builder, Reset, Simulator};
 use crate::control::Counter;
 use crate::format::aiger::{self, Encoding};
+use crate::ir::{Aig, Builder, Reset, Simulator};
 use crate::logic::Lit;
 use crate::testing::{control, random_circuit};
 

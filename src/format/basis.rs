@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::source;
-use crate::aig::Aig;
 use crate::error::{Error, Place};
+use crate::ir::Aig;
+use crate::ir::Model;
 use crate::logic::Cube;
-use crate::model::Model;
 
 /// A non-empty list of cubes over the latches of one model.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -44,9 +44,8 @@ impl Basis {
 
     /// Refuses a basis that was parsed for a model with other latches.
     pub(crate) fn ensure_fits(&self, aig: &Aig) -> Result<(), Error> {
-        let latches = aig.latch_var(0).index()..aig.first_gate();
         let mut lits = self.cubes.iter().flat_map(|cube| cube.iter());
-        if lits.all(|lit| latches.contains(&lit.var().index())) {
+        if lits.all(|lit| aig.latch_of(lit.var()).is_some()) {
             return Ok(());
         }
         Err(Error::new("the basis was made for another model"))

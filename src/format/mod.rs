@@ -3,7 +3,8 @@
 pub(crate) mod aiger;
 pub(crate) mod basis;
 pub(crate) mod btor2;
-pub(crate) mod claim;
+mod invariant_text;
+mod model;
 pub(crate) mod source;
 mod vcd;
 

@@ -6,10 +6,9 @@ use std::io;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
-use crate::aig::Simulator;
 use crate::evidence::Trace;
+use crate::ir::{Model, Names, Simulator};
 use crate::logic::{Lit, Var};
-use crate::model::Model;
 
 /// One line of the waveform: a single signal, or consecutive bits of a bus, the lowest first.
 struct Wire {
@@ -68,7 +67,7 @@ fn declare(
     let mut declared = Vec::new();
     writer.timescale(1, TimescaleUnit::NS)?;
     writer.add_module("model")?;
-    for (scope, letter, names, signals) in [
+    for (scope, letter, symbols, signals) in [
         (
             "inputs",
             'i',
@@ -93,7 +92,7 @@ fn declare(
             continue;
         }
         writer.add_module(scope)?;
-        for wire in wires(&signals, names, letter) {
+        for wire in wires(&signals, symbols, names, letter) {
             let index = wire.lowest_index.map(|low| match wire.bits.len() as i32 {
                 1 => ReferenceIndex::BitSelect(low),
                 width => ReferenceIndex::Range(low + (width - 1), low),
@@ -108,20 +107,30 @@ fn declare(
     Ok(declared)
 }
 
-/// Groups the signals of one section. A name that comes again starts a second wire.
-fn wires(signals: &[Lit], names: &FxHashMap<usize, String>, letter: char) -> Vec<Wire> {
+/// Groups the signals of one section, under each of their aliases. A name that comes again starts
+/// a second wire.
+fn wires(
+    signals: &[Lit],
+    symbols: &FxHashMap<usize, String>,
+    names: &Names,
+    letter: char,
+) -> Vec<Wire> {
     let mut repeats: FxHashMap<(&str, Option<i32>), usize> = FxHashMap::default();
     let mut groups: BTreeMap<_, BTreeMap<Option<i32>, Lit>> = BTreeMap::new();
     for (position, &signal) in signals.iter().enumerate() {
-        let (key, index) = match names.get(&position).map(|name| split_index(name)) {
-            Some((base, index)) => {
-                let repeat = repeats.entry((base, index)).or_default();
-                *repeat += 1;
-                ((None, base, index.is_some(), *repeat), index)
-            }
-            None => ((Some(position), "", false, 1), None),
+        let Some(symbol) = symbols.get(&position) else {
+            groups.insert((Some(position), "", false, 1), [(None, signal)].into());
+            continue;
         };
-        groups.entry(key).or_default().insert(index, signal);
+        for alias in names.aliases(symbol) {
+            let (base, index) = split_index(alias.name);
+            let repeat = repeats.entry((base, index)).or_default();
+            *repeat += 1;
+            let bits = groups
+                .entry((None, base, index.is_some(), *repeat))
+                .or_default();
+            bits.insert(index, signal.negate_if(alias.is_inverted));
+        }
     }
     let mut taken = FxHashSet::default();
     let mut wires = Vec::new();
@@ -230,6 +239,20 @@ mod tests {
                 "x[2:0] 010 101",
                 "x[7] 0",
                 "i7 0 1"
+            ]
+        );
+    }
+
+    #[test]
+    fn each_alias_is_a_wire_with_its_own_polarity() {
+        let names = ["!count[0] !u.q[0]", "count[1] u.q[1]", "full !u.room"];
+        assert_eq!(
+            waveform(&names, &["000", "111"]),
+            [
+                "count[1:0] 01 10",
+                "full 0 1",
+                "u.q[1:0] 01 10",
+                "u.room 1 0"
             ]
         );
     }

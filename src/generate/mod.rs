@@ -8,10 +8,10 @@ mod tree;
 
 pub(crate) use tree::DecisionTree;
 
-use crate::aig::{Aig, Builder, Reset};
 use crate::error::Error;
+use crate::ir::Model;
+use crate::ir::{Aig, Builder, Reset};
 use crate::logic::Lit;
-use crate::model::Model;
 
 /// Keeps the largest member of each family far below the reader's size limit.
 const MAX_SIZE: usize = 1_000_000;

@@ -1,7 +1,7 @@
 //! Each family against its description, on every state and input.
 
 use super::*;
-use crate::aig::Simulator;
+use crate::ir::Simulator;
 
 /// Asserts the next state and the bad states, all as bit masks, and returns the initial state.
 fn assert_behaviour(aig: &Aig, next: impl Fn(u32, u32) -> u32, bad: u32) -> u32 {

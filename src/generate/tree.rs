@@ -1,6 +1,6 @@
 //! Random decision trees: formulas whose CNF and DNF are both short.
 
-use crate::aig::Builder;
+use crate::ir::Builder;
 use crate::logic::Lit;
 
 struct Leaf {

@@ -1,18 +1,18 @@
 //! The monotone hull MHull_B(φ) = ⋀ M_b(φ) of a combinational formula, over the cubes b of B.
 
 use super::{SolverOracle, Target, monotonize};
-use crate::aig::Aig;
 use crate::control::{Control, Stopped};
+use crate::encode::{Start, System, Unroller};
+use crate::ir::Aig;
 use crate::logic::{Cdnf, Cube, Var};
 use crate::sat::{Cadical, SatLit};
-use crate::system::{Start, System, Unroller};
 
 /// The hull of the one bad literal of `aig`, a function of its inputs and latches. It has a DNF
 /// for each cube. All cubes share one incremental solver.
 pub(crate) fn hull(aig: Aig, basis: &[Cube], control: &Control) -> Result<Cdnf, Stopped> {
-    let system = System::new(aig);
+    let system = System::new(aig, control)?;
     let cone = system.aig.cone([system.bad()]);
-    let leaves = system.aig.input_vars().chain(system.aig.latch_vars());
+    let leaves = system.aig.leaves();
     let vocabulary: Vec<Var> = leaves.filter(|var| cone[var.index()]).collect();
     let mut unroller = Unroller::new(&system, Cadical::new(control), Start::Free);
     let formula = unroller.bad(0);

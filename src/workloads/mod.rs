@@ -6,11 +6,11 @@ mod replay;
 pub use replay::{Backend, Recording};
 
 use crate::control::{Cancel, Control};
-use crate::model::Model;
-use crate::options::Options;
+use crate::ir::Model;
+
+use crate::encode::{Start, System, Unroller};
 use crate::sat::Cadical;
-use crate::simplify;
-use crate::system::{Start, System, Unroller};
+use crate::transform::{self, Version};
 
 fn control() -> Control {
     Control::standalone(&Cancel::new())
@@ -20,16 +20,14 @@ fn control() -> Control {
 pub struct Simplified(System);
 
 impl Simplified {
-    /// Runs every pass, and goes on past a failure that simulation finds.
+    /// Runs every pass.
     pub fn new(model: &Model) -> Simplified {
-        let options = Options {
-            engines: Vec::new(),
-            ..Options::default()
-        };
-        let properties: Vec<usize> = (0..model.property_count()).collect();
-        let mut reduction = simplify::structural(&model.aig, &properties, &[], &options);
-        simplify::semantic(&mut reduction, &options, &control()).expect("nothing cancels it");
-        Simplified(System::new(reduction.aig().clone()))
+        let control = control();
+        let original = Version::original(&model.aig, model.aig.properties().collect());
+        let system = transform::structural(&original, &[], &control)
+            .and_then(|version| transform::merge_signals(&version, 0, &control))
+            .and_then(|version| System::new(version.aig().clone(), &control));
+        Simplified(system.expect("nothing cancels it"))
     }
 
     /// Encodes the property's cone in the first `steps` steps into CaDiCaL, and solves nothing.

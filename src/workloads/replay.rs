@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::{Simplified, control};
 use crate::control::Stopped;
-use crate::engine::{Exchange, Task, ic3};
-use crate::options::{Engine, Options};
+use crate::engine::{Exchange, Settings, Task, ic3};
+
 use crate::sat::{Cadical, Embedded, Query, SatLit, Solver};
 
 /// The run is cut off here, after about a second.
@@ -115,21 +115,18 @@ pub struct Recording(Vec<(usize, Call)>);
 impl Recording {
     /// Runs IC3 to its verdict, or until it has spent a fixed effort.
     pub fn of_ic3(model: &Simplified) -> Recording {
-        let (options, control) = (Options::default(), control().with_allowance(EFFORT));
+        let (exchange, control) = (Exchange::default(), control().with_allowance(EFFORT));
         let task = Task {
             system: &model.0,
-            options: &options,
+            settings: &Settings::default(),
             control: &control,
-            exchange: &Exchange::default(),
-            worker: 0,
-            copy: 0,
-            seed: 0,
+            port: exchange.join(),
         };
         let log: Rc<RefCell<Log>> = Rc::default();
         // The calls are wanted however the run ends.
         let _ = ic3::run(
             task,
-            Engine::Ic3,
+            ic3::Variant::Plain,
             Recorder {
                 inner: Embedded::new(&control),
                 number: 0,

@@ -125,6 +125,11 @@ impl Checker {
         }
     }
 
+    /// ABC's script sets no limit, so it ends without a verdict only on a file that it cannot read.
+    pub fn can_give_up(&self) -> bool {
+        !self.arguments.iter().any(|word| word == ABC_SCRIPT)
+    }
+
     pub fn gives_evidence(&self, verdict: Verdict) -> bool {
         let placeholder = match verdict {
             Verdict::Sat => "{cex}",

@@ -19,24 +19,26 @@ use crate::Error;
 /// A batch system ends a job by signalling all its processes, in no fixed order. A checker that it
 /// stopped has not given up, so we wait this long for our own signal before recording that it did.
 const SIGNAL_GRACE: Duration = Duration::from_millis(200);
+/// How Picket says that a file may be sound, but is beyond it.
+const NOT_SUPPORTED: &str = "not supported";
 const LONGEST_LINE: u64 = 1 << 16;
 const LONGEST_DETAIL: usize = 300;
 
 #[derive(clap::Args, Debug)]
 pub(super) struct Arguments {
-    /// A [`Job`] as JSON
+    /// A [`Trial`] as JSON
     job: String,
     model: PathBuf,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Job {
+pub(super) struct Trial {
     pub checker: Checker,
     pub model_name: String,
     pub limits: Limits,
 }
 
-impl Job {
+impl Trial {
     /// Does the job in a new process, which gives up when the other end of `lifeline` closes.
     pub fn launch(&self, model: &Path, lifeline: &PipeReader) -> Result<Run, Error> {
         let finish = || -> io::Result<Result<Run, String>> {
@@ -64,7 +66,7 @@ impl Job {
     }
 }
 
-/// The other side of [`Job::launch`].
+/// The other side of [`Trial::launch`].
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let job = serde_json::from_str(&arguments.job).map_err(Error::new)?;
     let run = Attempt::prepare(job, &arguments.model).and_then(|attempt| attempt.measure());
@@ -74,7 +76,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
 }
 
 struct Attempt {
-    job: Job,
+    job: Trial,
     supervisor: Supervisor,
     scratch: TempDir,
     /// A link with a fixed name, so that a model's own name never reaches a shell or a script.
@@ -82,7 +84,7 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn prepare(job: Job, model: &Path) -> io::Result<Attempt> {
+    fn prepare(job: Trial, model: &Path) -> io::Result<Attempt> {
         let supervisor = Supervisor::start()?;
         let scratch = TempDir::with_prefix("picket-bench-")?;
         let link = scratch
@@ -98,7 +100,7 @@ impl Attempt {
     }
 
     fn measure(&self) -> io::Result<Run> {
-        let Job {
+        let Trial {
             checker,
             model_name,
             limits,
@@ -106,7 +108,7 @@ impl Attempt {
         let mut command = command(checker.program.as_deref());
         command.args(checker.arguments.iter().map(|word| self.fill_in(word)));
         let (end, usage) = self.execute(command, limits.seconds, limits.megabytes)?;
-        let (verdict, (outcome, detail)) = match end {
+        let (verdict, (mut outcome, mut detail)) = match end {
             End::Timeout => (None, (Outcome::Timeout, String::new())),
             End::Memout => (None, (Outcome::Memout, String::new())),
             End::Exited(status) => {
@@ -116,6 +118,11 @@ impl Attempt {
                 (verdict, self.judge(status, verdict)?)
             }
         };
+        if !matches!(outcome, Outcome::Certified | Outcome::Failed)
+            && let Some(fault) = self.fault_of_the_model()?
+        {
+            (outcome, detail) = (Outcome::Failed, fault);
+        }
         if matches!(
             outcome,
             Outcome::Unknown | Outcome::Failed | Outcome::Unchecked
@@ -142,13 +149,25 @@ impl Attempt {
             (_, Some(2)) if is_picket => Err(io::Error::other(
                 self.lines("stderr")?.next().unwrap_or_default(),
             )),
-            (None, Some(0 | 30)) => Ok((Outcome::Unknown, self.last_words()?)),
+            (None, Some(0 | 30)) if self.job.checker.can_give_up() => {
+                Ok((Outcome::Unknown, self.last_words()?))
+            }
             (Some(verdict @ Verdict::Sat), Some(10))
             | (Some(verdict @ Verdict::Unsat), Some(0)) => self.certify(verdict),
             // Other tools have exit statuses of their own.
             (Some(verdict), Some(_)) if !is_picket => self.certify(verdict),
             _ => Ok((Outcome::Failed, format!("{status}; {}", self.last_words()?))),
         }
+    }
+
+    /// Some checkers end normally on a file that they could not read, as if they had given up.
+    fn fault_of_the_model(&self) -> io::Result<Option<String>> {
+        let mut command = command(None);
+        command.arg("convert").arg(&self.model).arg("/dev/null");
+        let (end, _) = self.execute(command, self.job.limits.certify_seconds, None)?;
+        let is_refused = matches!(end, End::Exited(status) if status.code() == Some(1));
+        let cause = self.last_words()?;
+        Ok((is_refused && !cause.contains(NOT_SUPPORTED)).then_some(cause))
     }
 
     fn certify(&self, verdict: Verdict) -> io::Result<(Outcome, String)> {
@@ -168,7 +187,11 @@ impl Attempt {
             {
                 End::Exited(status) if status.success() => (Outcome::Certified, String::new()),
                 End::Exited(status) if status.code() == Some(1) => {
-                    (Outcome::Rejected, self.last_words()?)
+                    let cause = self.last_words()?;
+                    match cause.contains(NOT_SUPPORTED) {
+                        true => (Outcome::Unchecked, cause),
+                        false => (Outcome::Rejected, cause),
+                    }
                 }
                 End::Exited(status) => (
                     Outcome::Unchecked,

@@ -72,7 +72,7 @@ pub(super) enum Outcome {
     Claimed,
     /// The evidence is missing or invalid.
     Rejected,
-    /// The certifier reached its limit or crashed.
+    /// The certifier reached its limit, crashed, or does not support the evidence.
     Unchecked,
     Unknown,
     Timeout,

@@ -1,7 +1,7 @@
 //! `picket bench run`: works through the runs that the results file lacks, several at once.
 
 use std::io;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -15,13 +15,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::checker::Entrants;
-use super::job::Job;
+use super::job::Trial;
 use super::report::{self, Outputs};
 use super::results::{Benchmark, Entry, Limits, Run};
 use super::store::{Store, checksum};
 use super::suite::{self, Shard};
 use crate::Error;
-use crate::cli::{UNKNOWN, output};
+use crate::cli::{UNKNOWN, output, units};
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -33,13 +33,13 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "results.jsonl")]
     output: PathBuf,
     /// Wall clock for each run
-    #[arg(short, long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    #[arg(short, long, value_name = "TIME", default_value = "10", value_parser = seconds)]
     timeout: f64,
     /// Resident memory for each run, over all its processes
-    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
-    memory: Option<u64>,
+    #[arg(long, value_name = "SIZE", value_parser = units::megabytes)]
+    memory: Option<NonZeroU64>,
     /// Wall clock for certifying each answer [default: ten times --timeout, at least 120]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "TIME", value_parser = seconds)]
     certify_timeout: Option<f64>,
     /// Runs at once
     #[arg(short, long, value_name = "N", default_value = "1")]
@@ -55,8 +55,8 @@ pub(super) struct Arguments {
 
 /// Whole milliseconds, which come back from the results file exactly as they went in.
 fn seconds(text: &str) -> Result<f64, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if (1e-3..=1e8).contains(&seconds) => Ok((seconds * 1e3).round() / 1e3),
+    match units::duration(text)?.as_secs_f64() {
+        seconds if (1e-3..=1e8).contains(&seconds) => Ok((seconds * 1e3).round() / 1e3),
         _ => Err("expected a number of seconds from 0.001 to 100000000"),
     }
 }
@@ -98,14 +98,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     report::publish(store.results(), &arguments.outputs)
 }
 
-type Task = (Job, PathBuf);
+type Pending = (Trial, PathBuf);
 
 /// What the results file must agree with, and every run of this shard.
-fn plan(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Task>), Error> {
+fn plan(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Pending>), Error> {
     let usual_certify_seconds = (arguments.timeout * 10.0).ceil().max(120.0);
     let limits = Limits {
         seconds: arguments.timeout,
-        megabytes: arguments.memory,
+        megabytes: arguments.memory.map(NonZeroU64::get),
         certify_seconds: arguments.certify_timeout.unwrap_or(usual_certify_seconds),
     };
     let checkers = arguments.entrants.checkers()?;
@@ -117,7 +117,7 @@ fn plan(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Task>), Error> {
         for checker in checkers.iter().filter(|_| ours).cloned() {
             let model_name = member.name.clone();
             tasks.push((
-                Job {
+                Trial {
                     checker,
                     model_name,
                     limits,
@@ -137,7 +137,7 @@ fn plan(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Task>), Error> {
 
 /// Returns whether all tasks were done, and only once no process of theirs is left.
 fn work_through(
-    pending: &SegQueue<Task>,
+    pending: &SegQueue<Pending>,
     workers: usize,
     store: &mut Store,
     bar: &ProgressBar,
@@ -146,6 +146,8 @@ fn work_through(
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&interrupted)).map_err(Error::new)?;
     }
+    let watched = Arc::clone(&interrupted);
+    output::wait_only_until(move || watched.load(Ordering::Relaxed));
     let (lifeline, our_end) = io::pipe().map_err(Error::new)?;
     thread::scope(|scope| {
         // Dropped on every way out of the scope, which stops the supervisors and so the workers.

@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::arguments::CheckArguments;
+use crate::cli::output;
+use crate::driver::{Outcome, Reason, Verdict};
 use crate::error::Error;
 use crate::evidence::Trace;
 use crate::format::aiger::{self, Encoding};
-use crate::model::Model;
-use crate::outcome::{Outcome, Verdict};
+use crate::ir::{Model, PropertyId};
 
 pub(super) struct Answer {
     /// Set with `--all`.
-    pub(super) property: Option<usize>,
+    pub(super) property: Option<PropertyId>,
     pub(super) outcome: Outcome,
     pub(super) files: Vec<(PathBuf, Vec<u8>)>,
     pub(super) symbiyosys_trace: String,
@@ -20,7 +21,7 @@ pub(super) struct Answer {
 }
 
 impl Answer {
-    pub(super) fn without_files(property: Option<usize>, outcome: Outcome) -> Answer {
+    pub(super) fn without_files(property: Option<PropertyId>, outcome: Outcome) -> Answer {
         Answer {
             property,
             outcome,
@@ -31,7 +32,7 @@ impl Answer {
     }
 
     pub(super) fn render(
-        property: Option<usize>,
+        property: Option<PropertyId>,
         outcome: Outcome,
         model: &Model,
         arguments: &CheckArguments,
@@ -103,7 +104,13 @@ impl Answer {
                     trace.inputs.len() - 1
                 )
             }
-            Verdict::Unknown(reason) => format!("unknown: {reason}; stopped"),
+            Verdict::Unknown(reason @ Reason::Bounded(_)) => format!("unknown: {reason}; stopped"),
+            Verdict::Unknown(reason) => match self.outcome.cleared_steps.checked_sub(1) {
+                Some(last) => {
+                    format!("unknown: {reason}; no bad state in steps 0 to {last}; stopped")
+                }
+                None => format!("unknown: {reason}; no step was cleared; stopped"),
+            },
         }
     }
 }
@@ -121,13 +128,13 @@ pub(super) fn overall(answers: &[Answer]) -> &Answer {
         .expect("every run ends with an answer")
 }
 
-/// `cex.aiw` becomes `cex.b3.aiw`. A device such as `/dev/null` serves every property.
-fn for_property(path: &Path, property: Option<usize>) -> PathBuf {
-    let is_device = path.metadata().is_ok_and(|metadata| !metadata.is_file());
+/// `cex.aiw` becomes `cex.b3.aiw`. A device, a pipe or a descriptor serves every property.
+fn for_property(path: &Path, property: Option<PropertyId>) -> PathBuf {
+    let is_device = output::regular_target(path).is_ok_and(|file| file.is_none());
     let Some(property) = property.filter(|_| !is_device) else {
         return path.to_owned();
     };
-    path.with_extension(format!("b{property}"))
+    path.with_extension(format!("b{}", property.index()))
         .with_added_extension(path.extension().unwrap_or_default())
 }
 

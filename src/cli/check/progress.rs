@@ -1,24 +1,33 @@
-//! A live line per engine, on a terminal only.
+//! A line per engine: live on a terminal, and elsewhere now and then if the user asks.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::portfolio::Monitor;
+use crate::cli::output;
+use crate::driver::Monitor;
 
 const REFRESH_INTERVAL: Duration = Duration::from_millis(100);
+const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(1);
+const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(60);
 
 pub(super) struct Progress {
     display: Option<MultiProgress>,
     lines: Vec<ProgressBar>,
+    interval: Duration,
     refreshed: Instant,
 }
 
 impl Progress {
-    pub(super) fn new(wanted: bool) -> Progress {
-        let display = (wanted && io::stderr().is_terminal()).then(MultiProgress::new);
+    pub(super) fn new(verbosity: u8) -> Progress {
+        let display = (verbosity > 0 && io::stderr().is_terminal()).then(MultiProgress::new);
         Progress {
+            interval: match display {
+                Some(_) => REFRESH_INTERVAL,
+                None if verbosity > 1 => FIRST_LOG_INTERVAL,
+                None => Duration::MAX,
+            },
             display,
             lines: Vec::new(),
             refreshed: Instant::now(),
@@ -26,13 +35,9 @@ impl Progress {
     }
 
     pub(super) fn show(&mut self, monitor: &Monitor) {
-        let Some(display) = self
-            .display
-            .as_ref()
-            .filter(|_| self.refreshed.elapsed() >= REFRESH_INTERVAL)
-        else {
+        if self.refreshed.elapsed() < self.interval {
             return;
-        };
+        }
         self.refreshed = Instant::now();
         let mut texts: Vec<String> = monitor
             .engines()
@@ -47,6 +52,12 @@ impl Progress {
         if texts.is_empty() {
             texts.push("reading and simplifying".to_owned());
         }
+        let Some(display) = &self.display else {
+            self.interval = (2 * self.interval).min(LONGEST_LOG_INTERVAL);
+            return texts
+                .iter()
+                .for_each(|text| output::tell(format_args!("picket: {text}")));
+        };
         self.lines.resize_with(texts.len(), || {
             let style = ProgressStyle::with_template("{spinner} {wide_msg}")
                 .expect("the template is valid");
@@ -62,5 +73,11 @@ impl Progress {
         self.lines
             .drain(..)
             .for_each(|line| line.finish_and_clear());
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.clear();
     }
 }

@@ -5,7 +5,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::answer::{self, Answer};
-use crate::outcome::{EngineStatistics, Outcome, Verdict};
+use crate::driver::{EngineStatistics, Outcome, Verdict};
+use crate::ir::PropertyId;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -21,7 +22,7 @@ pub(super) fn render(answers: &[Answer], elapsed: Duration) -> Vec<u8> {
     if !by_property.is_empty() {
         let with_number = |answer: &Answer| {
             let mut entry = describe(&answer.outcome);
-            entry["property"] = json!(answer.property);
+            entry["property"] = json!(answer.property.map(PropertyId::index));
             entry
         };
         top["properties"] = by_property.into_iter().map(with_number).collect();
@@ -46,6 +47,7 @@ fn describe(outcome: &Outcome) -> Value {
     object["verdict"] = json!(outcome.verdict.word());
     object["engines"] = json!(outcome.engines);
     object["simplification"] = json!(outcome.simplification);
+    object["cleared_steps"] = json!(outcome.cleared_steps);
     object["warnings"] = json!(outcome.warnings);
     if let Verdict::Unknown(reason) = &outcome.verdict {
         object["reason"] = json!(reason.to_string());

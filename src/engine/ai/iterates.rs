@@ -1,71 +1,66 @@
-//! The Kleene iterates ξ_0, ξ_1, ... in factored form: one DNF for each member of B.
+//! The Kleene iterates ξ_0, ξ_1, ... in conjunctive form: one DNF for each cube of B.
 //!
-//! A factor is kept as its sorted minimal terms. That form is unique, so it does not depend on
-//! which solver computed it, and two iterates are equivalent when their factors are equal.
+//! A monotonization is kept as its sorted minimal terms. That form is unique, so it does not depend on
+//! which solver computed it, and two iterates are equivalent when their monotonizations are equal.
 //!
 //! When B grows the iterates shrink, and all are brought up to date. A term stays for as long as
-//! its witness is in the previous iterate, so only the factors that lose a witness cost queries.
+//! its witness is in the previous iterate, so only the monotonizations that lose a witness cost queries.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::basis::{BasisCube, CubeId, Form};
 use super::direct::{self, Witnessed};
-use super::member::{Form, Member};
-use super::pool::Pool;
 use super::relation::{self, Relation};
 use super::solvers::{Iterate, Solvers};
+use super::threads::ThreadPool;
 use super::{Transformer, count_terms};
 use crate::control::{Counter, Stopped};
 use crate::engine::Task;
 use crate::logic::{Cdnf, Cube, Dnf, is_sorted_subset};
 
-/// The most terms that one step may add to the factor of a projected member.
-const TERM_BUDGET: usize = 16;
-/// The most terms in the monotonized relation of a projected member, and of a given one.
-const PROJECTED_ROW_BUDGET: usize = 24;
-const GIVEN_ROW_BUDGET: usize = 1 << 14;
-/// The job of a projected member is mostly one easy query, far less than a thread costs.
-const PROJECTED_JOBS_PER_THREAD: usize = 16;
-
 #[derive(Default)]
-struct Step {
-    /// By member.
-    factors: Vec<Arc<Dnf>>,
-    /// Every factor that the step has had, apart from true.
+struct StoredIterate {
+    /// By basis cube.
+    monotonizations: Vec<Arc<Dnf>>,
+    /// Every monotonization that the step has had, apart from true.
     conjuncts: Vec<Arc<Dnf>>,
-    /// By member, the terms that the factor of the previous step lacks.
-    added: BTreeMap<usize, Vec<Witnessed>>,
+    /// By basis cube, the terms that the monotonization of the previous step lacks.
+    added: BTreeMap<CubeId, Vec<Witnessed>>,
     /// How many conjuncts of the previous step the witnesses are known to satisfy.
     checked: usize,
 }
 
 pub(super) struct Iterates<'a> {
     task: Task<'a>,
-    pool: Pool<'a, Solvers<'a>>,
-    members: Vec<Member>,
+    pool: ThreadPool<'a, Solvers<'a>>,
+    basis: Vec<BasisCube>,
     /// `None` for Alg. 4.
     relation: Option<Relation<'a>>,
-    steps: Vec<Step>,
+    steps: Vec<StoredIterate>,
     truth: Arc<Dnf>,
 }
 
 impl<'a> Iterates<'a> {
     /// ξ_0 for an empty basis.
     pub(super) fn new(task: Task<'a>, transformer: Transformer) -> Iterates<'a> {
-        let (row_budget, jobs_per_thread) = match task.options.basis {
-            _ if task.options.exact => (usize::MAX, 1),
-            Some(_) => (GIVEN_ROW_BUDGET, 1),
-            None => (PROJECTED_ROW_BUDGET, PROJECTED_JOBS_PER_THREAD),
+        let (term_budget, jobs_per_thread) = match task.settings.basis {
+            _ if task.settings.exact => (usize::MAX, 1),
+            Some(_) => (task.tuning().given_relation_terms, 1),
+            None => (
+                task.tuning().projected_relation_terms,
+                task.tuning().projected_cubes_per_thread,
+            ),
         };
-        let threads = task.options.jobs.get();
+        let threads = 1 + task.settings.helper_threads;
         let mut iterates = Iterates {
             task,
-            pool: Pool::new(task.control, threads, jobs_per_thread, move |control| {
+            pool: ThreadPool::new(task.control, threads, jobs_per_thread, move |control| {
                 Solvers::new(task.system, control)
             }),
-            members: Vec::new(),
+            basis: Vec::new(),
             relation: (transformer == Transformer::Monotonized)
-                .then(|| Relation::new(task, row_budget)),
+                .then(|| Relation::new(task, term_budget)),
             steps: Vec::new(),
             truth: Arc::new(Dnf::from_iter([Cube::default()])),
         };
@@ -81,13 +76,15 @@ impl<'a> Iterates<'a> {
         self.steps[step].iterate(step)
     }
 
-    /// The iterate as a formula, without repeated or trivial factors.
+    /// The iterate as a formula, without repeated or trivial monotonizations.
     pub(super) fn formula(&self, step: usize) -> Cdnf {
-        let factors = self.steps[step]
-            .factors
+        let monotonizations = self.steps[step]
+            .monotonizations
             .iter()
-            .filter(|&factor| *factor != self.truth);
-        let distinct: BTreeSet<&[Cube]> = factors.map(|factor| &factor[..]).collect();
+            .filter(|&monotonization| *monotonization != self.truth);
+        let distinct: BTreeSet<&[Cube]> = monotonizations
+            .map(|monotonization| &monotonization[..])
+            .collect();
         distinct
             .into_iter()
             .map(|terms| terms.iter().cloned().collect())
@@ -96,38 +93,38 @@ impl<'a> Iterates<'a> {
 
     /// A step whose iterate equals the next one, and so is inductive.
     pub(super) fn fixpoint(&self) -> Option<usize> {
-        let is_kept = |step: &Step| step.factors.len() == self.members.len();
-        self.steps
-            .windows(2)
-            .position(|pair| is_kept(&pair[0]) && pair[0].factors == pair[1].factors)
+        let is_kept = |step: &StoredIterate| step.monotonizations.len() == self.basis.len();
+        self.steps.windows(2).position(|pair| {
+            is_kept(&pair[0]) && pair[0].monotonizations == pair[1].monotonizations
+        })
     }
 
     /// One Kleene step.
     pub(super) fn advance(&mut self) -> Result<(), Stopped> {
         self.open_step();
-        let mut fallbacks: Vec<Member> = Vec::new();
+        let mut fallbacks: Vec<BasisCube> = Vec::new();
         self.update(
             self.last_step(),
-            (0..self.members.len()).collect(),
+            (0..self.basis.len()).map(CubeId::new).collect(),
             &mut fallbacks,
         )?;
         self.extend_basis(fallbacks)
     }
 
     /// Adds to B, and makes every iterate what it would have been with the new B from the start.
-    pub(super) fn extend_basis(&mut self, mut newcomers: Vec<Member>) -> Result<(), Stopped> {
+    pub(super) fn extend_basis(&mut self, mut newcomers: Vec<BasisCube>) -> Result<(), Stopped> {
         while !newcomers.is_empty() {
             let mut changed = self.admit(std::mem::take(&mut newcomers))?;
-            let retabulated = match &mut self.relation {
-                Some(relation) => relation.refresh(&self.members, &mut self.pool)?,
+            let remonotonized = match &mut self.relation {
+                Some(relation) => relation.refresh(&self.basis, &mut self.pool)?,
                 None => Vec::new(),
             };
             for step in 1..self.steps.len() {
-                // A witness for a row of an old table says nothing about the new one.
-                for member in &retabulated {
-                    self.steps[step].added.remove(member);
+                // A witness for a term of an old relation says nothing about the new one.
+                for id in &remonotonized {
+                    self.steps[step].added.remove(id);
                 }
-                changed.extend(&retabulated);
+                changed.extend(&remonotonized);
                 changed.extend(self.drop_unwitnessed(step));
                 changed = self.update(step, changed, &mut newcomers)?;
             }
@@ -142,26 +139,29 @@ impl<'a> Iterates<'a> {
             .workers()
             .for_each(|solvers| solvers.forget_before(last));
         if let Some(step) = last.checked_sub(2) {
-            self.steps[step] = Step::default();
+            self.steps[step] = StoredIterate::default();
         }
     }
 
     pub(super) fn report(&self) {
-        let (control, factors) = (self.task.control, &self.steps[self.last_step()].factors);
+        let (control, monotonizations) = (
+            self.task.control,
+            &self.steps[self.last_step()].monotonizations,
+        );
         control.set(Counter::Depth, self.last_step());
         control.set(Counter::Iterations, self.last_step());
         control.set(
             Counter::Lemmas,
-            factors
+            monotonizations
                 .iter()
-                .filter(|&factor| *factor != self.truth)
+                .filter(|&monotonization| *monotonization != self.truth)
                 .count(),
         );
         control.note(
             "cube_terms",
-            factors
+            monotonizations
                 .iter()
-                .map(|factor| factor.len())
+                .map(|monotonization| monotonization.len())
                 .collect::<Vec<usize>>(),
         );
         if let Some(relation) = &self.relation {
@@ -170,78 +170,78 @@ impl<'a> Iterates<'a> {
     }
 
     fn open_step(&mut self) {
-        self.steps.push(Step {
-            factors: vec![Arc::clone(&self.truth); self.members.len()],
+        self.steps.push(StoredIterate {
+            monotonizations: vec![Arc::clone(&self.truth); self.basis.len()],
             conjuncts: Vec::new(),
             added: BTreeMap::new(),
             checked: self.steps.last().map_or(0, |step| step.conjuncts.len()),
         });
     }
 
-    /// Gives the newcomers their factors in step 0, and true in the others.
-    fn admit(&mut self, newcomers: Vec<Member>) -> Result<BTreeSet<usize>, Stopped> {
-        let (first, init) = (self.members.len(), self.task.system.init());
-        self.members.extend(newcomers);
+    /// Gives the newcomers their monotonizations in step 0, and true in the others.
+    fn admit(&mut self, newcomers: Vec<BasisCube>) -> Result<BTreeSet<CubeId>, Stopped> {
+        let (first, init) = (self.basis.len(), self.task.system.init());
+        self.basis.extend(newcomers);
         for step in &mut self.steps {
-            step.factors
-                .resize(self.members.len(), Arc::clone(&self.truth));
+            step.monotonizations
+                .resize(self.basis.len(), Arc::clone(&self.truth));
         }
-        for (position, member) in self.members.iter().enumerate().skip(first) {
+        for (position, basis_cube) in self.basis.iter().enumerate().skip(first) {
             self.task.control.checkpoint()?;
-            let factor = member.initial_factor(&self.task.system.aig, &init);
-            count_terms(self.task.control, factor.iter());
-            self.steps[0].set(position, Arc::new(factor));
+            let monotonization = basis_cube.monotonize_init(&self.task.system.aig, &init);
+            count_terms(self.task.control, monotonization.iter());
+            self.steps[0].set(CubeId::new(position), Arc::new(monotonization));
         }
-        Ok((first..self.members.len()).collect())
+        Ok((first..self.basis.len()).map(CubeId::new).collect())
     }
 
-    /// Drops the terms whose witnesses have left the previous iterate, and returns their members.
-    fn drop_unwitnessed(&mut self, step: usize) -> Vec<usize> {
+    /// Drops the terms whose witnesses have left the previous iterate, and returns their basis cubes.
+    fn drop_unwitnessed(&mut self, step: usize) -> Vec<CubeId> {
         let (earlier, later) = self.steps.split_at_mut(step);
         let (conjuncts, current) = (&earlier[step - 1].conjuncts, &mut later[0]);
         let fresh = &conjuncts[std::mem::replace(&mut current.checked, conjuncts.len())..];
         if fresh.is_empty() {
             return Vec::new();
         }
-        let losers = current.added.iter_mut().filter_map(|(&member, terms)| {
+        let losers = current.added.iter_mut().filter_map(|(&id, terms)| {
             let count = terms.len();
             terms.retain(|term| fresh.iter().all(|dnf| term.witness.satisfies(dnf)));
-            (terms.len() < count).then_some(member)
+            (terms.len() < count).then_some(id)
         });
         losers.collect()
     }
 
-    /// Recomputes the factors of the `stale` members on the pool, and returns those that changed.
-    /// A member that goes over the budget retires, and leaves its core in `fallbacks`.
+    /// Recomputes the monotonizations of the `stale` basis cubes on the pool, and returns those that changed.
+    /// A basis cube that goes over the budget retires, and leaves its core in `fallbacks`.
     fn update(
         &mut self,
         step: usize,
-        stale: BTreeSet<usize>,
-        fallbacks: &mut Vec<Member>,
-    ) -> Result<BTreeSet<usize>, Stopped> {
+        stale: BTreeSet<CubeId>,
+        fallbacks: &mut Vec<BasisCube>,
+    ) -> Result<BTreeSet<CubeId>, Stopped> {
         self.task.control.checkpoint()?;
-        let is_open = |&member: &usize| {
-            !matches!(self.members[member].form, Form::Retired)
-                && self.steps[step - 1].factors[member] != self.truth
+        let is_open = |&id: &CubeId| {
+            !matches!(self.basis[id.index()].form, Form::Retired)
+                && self.steps[step - 1].monotonizations[id.index()] != self.truth
         };
-        let jobs: Vec<usize> = stale.into_iter().filter(is_open).collect();
-        let transform = Transform {
-            members: &self.members,
+        let jobs: Vec<CubeId> = stale.into_iter().filter(is_open).collect();
+        let kleene_step = KleeneStep {
+            basis: &self.basis,
             relation: self.relation.as_ref(),
             steps: &self.steps,
             step,
         };
-        let results = self
-            .pool
-            .map(&jobs, |solvers, &member| transform.factor(solvers, member))?;
+        let results = self.pool.map(&jobs, |solvers, &id| {
+            kleene_step.monotonization(solvers, id)
+        })?;
 
         let (current, mut changed) = (&mut self.steps[step], BTreeSet::new());
-        for (member, result) in jobs.into_iter().zip(results) {
-            let mut added = current.added.remove(&member).unwrap_or_default();
-            let Some((factor, found)) = result else {
-                let form = std::mem::replace(&mut self.members[member].form, Form::Retired);
+        for (id, result) in jobs.into_iter().zip(results) {
+            let mut added = current.added.remove(&id).unwrap_or_default();
+            let Some((monotonization, found)) = result else {
+                let form = std::mem::replace(&mut self.basis[id.index()].form, Form::Retired);
                 if let Form::Projected { core } = form {
-                    fallbacks.push(Member {
+                    fallbacks.push(BasisCube {
                         cube: core,
                         form: Form::Clause,
                     });
@@ -250,18 +250,18 @@ impl<'a> Iterates<'a> {
             };
             added.extend(found);
             if !added.is_empty() {
-                current.added.insert(member, added);
+                current.added.insert(id, added);
             }
-            if factor != current.factors[member] {
-                current.set(member, factor);
-                changed.insert(member);
+            if monotonization != current.monotonizations[id.index()] {
+                current.set(id, monotonization);
+                changed.insert(id);
             }
         }
         Ok(changed)
     }
 }
 
-impl Step {
+impl StoredIterate {
     fn iterate(&self, step: usize) -> Iterate<'_> {
         Iterate {
             step,
@@ -269,49 +269,55 @@ impl Step {
         }
     }
 
-    fn set(&mut self, member: usize, factor: Arc<Dnf>) {
-        if !factor.iter().any(|term| term.is_empty()) {
-            self.conjuncts.push(Arc::clone(&factor));
+    fn set(&mut self, id: CubeId, monotonization: Arc<Dnf>) {
+        debug_assert!(
+            monotonization.len() == 1 || monotonization.iter().all(|term| !term.is_empty())
+        );
+        if !monotonization.iter().any(|term| term.is_empty()) {
+            self.conjuncts.push(Arc::clone(&monotonization));
         }
-        self.factors[member] = factor;
+        self.monotonizations[id.index()] = monotonization;
     }
 }
 
 /// What the jobs for one step read.
-struct Transform<'a> {
-    members: &'a [Member],
+struct KleeneStep<'a> {
+    basis: &'a [BasisCube],
     relation: Option<&'a Relation<'a>>,
-    steps: &'a [Step],
+    steps: &'a [StoredIterate],
     step: usize,
 }
 
-/// A factor, and those of its terms that have only now been found.
-type Factor = (Arc<Dnf>, Vec<Witnessed>);
+/// A monotonization, and those of its terms that have only now been found.
+type Monotonization = (Arc<Dnf>, Vec<Witnessed>);
 
-impl Transform<'_> {
-    /// The member's factor of the hull of δ(ξ_{step-1}) ∪ Init, or `None` over the budget.
+impl KleeneStep<'_> {
+    /// The basis cube's monotonization of the hull of δ(ξ_{step-1}) ∪ Init, or `None` over the budget.
     /// Iterates grow, so the search starts from the terms of the previous step.
-    fn factor(
+    fn monotonization(
         &self,
         solvers: &mut Solvers<'_>,
-        position: usize,
-    ) -> Result<Option<Factor>, Stopped> {
+        id: CubeId,
+    ) -> Result<Option<Monotonization>, Stopped> {
         let (previous, current) = (&self.steps[self.step - 1], &self.steps[self.step]);
-        let (member, inherited) = (&self.members[position], &previous.factors[position]);
-        let kept = current.added.get(&position).map_or(&[][..], Vec::as_slice);
+        let (basis_cube, inherited) = (
+            &self.basis[id.index()],
+            &previous.monotonizations[id.index()],
+        );
+        let kept = current.added.get(&id).map_or(&[][..], Vec::as_slice);
         let known: Vec<&Cube> = inherited
             .iter()
             .chain(kept.iter().map(|kept| &kept.term))
             .collect();
-        let budget = match member.form {
-            Form::Projected { .. } => TERM_BUDGET - kept.len(),
+        let budget = match basis_cube.form {
+            Form::Projected { .. } => solvers.control.tuning().terms_per_step - kept.len(),
             _ => usize::MAX,
         };
         let iterate = previous.iterate(self.step - 1);
-        let rows = self.relation.and_then(|relation| relation.rows(position));
-        let found = match rows {
-            Some(rows) => relation::missing_terms(solvers, iterate, rows, &known)?,
-            None => direct::missing_terms(solvers, iterate, member, &known, budget)?,
+        let relation_terms = self.relation.and_then(|relation| relation.terms(id));
+        let found = match relation_terms {
+            Some(terms) => relation::missing_terms(solvers, iterate, terms, &known)?,
+            None => direct::missing_terms(solvers, iterate, basis_cube, &known, budget)?,
         };
         if found.len() > budget {
             return Ok(None);
@@ -320,9 +326,13 @@ impl Transform<'_> {
         if added.is_empty() {
             return Ok(Some((Arc::clone(inherited), found)));
         }
-        if rows.is_none() {
+        if relation_terms.is_none() {
             // Whether a term had to be found again depends on its witness, so that is not counted.
-            let is_new = |term: &&Cube| current.factors[position].binary_search(term).is_err();
+            let is_new = |term: &&Cube| {
+                current.monotonizations[id.index()]
+                    .binary_search(term)
+                    .is_err()
+            };
             count_terms(&solvers.control, added.iter().copied().filter(is_new));
         }
         let mut terms: Vec<Cube> = added.iter().map(|&term| term.clone()).collect();

@@ -1,33 +1,41 @@
 //! AI-M[B]: abstract interpretation in the monotone span of a basis B (Alg. 4 and Alg. 5).
 //!
 //! Both compute ξ_0 = MHull_B(Init) and ξ_{i+1} = MHull_B(δ(ξ_i) ∪ Init) up to the fixpoint, which
-//! takes at most ζ steps. They differ in how a step gets the factor of each of B's cubes: see
-//! [`direct`] and [`relation`]. The cubes are independent, and share a [`pool`] of threads.
+//! takes at most ζ steps. They differ in how a step gets the monotonization of each of B's cubes: see
+//! [`direct`] and [`relation`]. The cubes are independent, and share a pool of threads.
 //!
 //! The paper never looks at Bad. We stop when an iterate meets it, and unless the user fixed B,
 //! [`refine`] B. Outside `--exact`, the cubes that we choose have supports and budgets.
+//!
+//! | In Alg. 4 and 5 | Here |
+//! |---|---|
+//! | B = b_1 ∨ … ∨ b_m | [`basis::BasisCube`], numbered by [`basis::CubeId`] |
+//! | ξ_i, a conjunction of m monotonizations | [`iterates::Iterates`] |
+//! | Monotonize(δ(ξ_i) ∪ Init, b_j) | [`direct::missing_terms`] |
+//! | δ#_j = Monotonize(δ ∨ Init′, Ref(⊔B) ∧ b′_j), and ζ | [`relation::Relation`] |
+//! | The terms whose pre-state part meets ξ_i | [`relation::missing_terms`] |
 
+mod basis;
 mod direct;
 mod iterates;
-mod member;
 mod oracle;
-mod pool;
 mod refine;
 mod relation;
 mod solvers;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 use super::{Finding, Task};
 use crate::control::{Control, Counter, Stopped};
 use crate::evidence::Proof;
 use crate::logic::Cube;
+use basis::BasisCube;
 use iterates::Iterates;
-use member::Member;
 use refine::Refiner;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Transformer {
+pub(crate) enum Transformer {
     /// Alg. 4.
     Direct,
     /// Alg. 5.
@@ -43,13 +51,13 @@ pub(super) fn run(task: Task<'_>, transformer: Transformer) -> Result<Finding, S
 
 fn iterate(task: Task<'_>, iterates: &mut Iterates<'_>) -> Result<Finding, Stopped> {
     let mut refiner = Refiner::new(task);
-    if let Some(basis) = &task.options.basis {
-        iterates.extend_basis(basis.cubes().iter().cloned().map(Member::whole).collect())?;
+    if let Some(basis) = task.settings.basis {
+        iterates.extend_basis(basis.iter().cloned().map(BasisCube::whole).collect())?;
     }
     loop {
         let step = iterates.last_step();
         iterates.report();
-        if task.options.basis.is_some() {
+        if task.settings.basis.is_some() {
             iterates.forget_earlier_steps();
             refiner.solvers.forget_before(step);
             if iterates.fixpoint().is_none() && refiner.meets_bad(iterates.get(step))? {
@@ -63,8 +71,8 @@ fn iterate(task: Task<'_>, iterates: &mut Iterates<'_>) -> Result<Finding, Stopp
         if let Some(step) = iterates.fixpoint() {
             return Ok(Finding::Safe(Proof::inductive(iterates.formula(step))));
         }
-        task.exchange.clear_through(step);
-        if !task.options.allows_depth(step + 1) {
+        task.clear_through(step);
+        if !task.allows_depth(step + 1) {
             return Ok(Finding::Bounded);
         }
         iterates.advance()?;

@@ -1,15 +1,11 @@
 //! Monotonize's oracle for one transition: φ is δ from the states that a solver allows.
 
 use super::solvers::{State, Transition};
-use crate::aig::Aig;
 use crate::control::Stopped;
+use crate::ir::Aig;
 use crate::logic::{Cube, Lit, Var};
 use crate::monotone::Oracle;
 use crate::sat::{SatLit, Solver};
-
-/// A clause stays in the cone of all later queries, and an assumption does not. So this many
-/// terms are excluded by assumptions, and only the rest of a long list by clauses.
-const ASSUMED_EXCLUSIONS: usize = 64;
 
 /// A latch's variable names its next value here, and this one names its present value.
 pub(super) fn before(aig: &Aig, latch: Var) -> Var {
@@ -29,7 +25,8 @@ pub(super) struct TransitionOracle<'a, 's> {
     aig: &'a Aig,
     transition: &'a mut Transition<'s>,
     guards: Vec<SatLit>,
-    exclusions: usize,
+    /// How many more terms are excluded by assumptions.
+    assumptions_left: usize,
     /// Switches on the excluding clauses, once there are any.
     activation: Option<SatLit>,
     /// The pre-state of the last model, which is the one that a term comes from.
@@ -37,12 +34,16 @@ pub(super) struct TransitionOracle<'a, 's> {
 }
 
 impl<'a, 's> TransitionOracle<'a, 's> {
-    pub(super) fn new(aig: &'a Aig, transition: &'a mut Transition<'s>) -> Self {
+    pub(super) fn new(
+        aig: &'a Aig,
+        transition: &'a mut Transition<'s>,
+        assumed_exclusions: usize,
+    ) -> Self {
         TransitionOracle {
             aig,
             guards: transition.constraints(0),
             transition,
-            exclusions: 0,
+            assumptions_left: assumed_exclusions,
             activation: None,
             witness: None,
         }
@@ -80,8 +81,8 @@ impl Oracle for TransitionOracle<'_, '_> {
 
     fn exclude(&mut self, term: &Cube) {
         let images = self.images(term);
-        self.exclusions += 1;
-        if self.exclusions <= ASSUMED_EXCLUSIONS {
+        if self.assumptions_left > 0 {
+            self.assumptions_left -= 1;
             self.guards.push(!self.transition.and(&images));
             return;
         }

@@ -6,19 +6,15 @@
 //! All queries here go to solvers of the engine's own thread, which see nothing but the iterates.
 //! So the choices do not depend on how the pool shared out its work.
 
+use super::basis::{BasisCube, Form};
 use super::iterates::Iterates;
-use super::member::{Form, Member};
 use super::solvers::{Iterate, Solvers, State};
 use crate::control::Stopped;
+use crate::encode::{Lifter, RelativeInduction, minimize};
 use crate::engine::Task;
 use crate::evidence::Stimulus;
 use crate::logic::{Cube, Lit};
-use crate::sat::{SatLit, Solver};
-
-/// How many times to look for another core that avoids a literal of the first.
-const FURTHER_CORES: usize = 2;
-/// A support grows by further cores only while it stays this narrow.
-const MAX_SUPPORT: usize = 8;
+use crate::sat::Solver;
 
 /// One step of a path to Bad.
 struct Link {
@@ -32,6 +28,8 @@ struct Link {
 pub(super) struct Refiner<'a> {
     task: Task<'a>,
     pub(super) solvers: Solvers<'a>,
+    lifter: Lifter<'a>,
+    induction: RelativeInduction,
     /// By variable, how many cores have held it.
     uses: Vec<u32>,
 }
@@ -41,6 +39,8 @@ impl<'a> Refiner<'a> {
         Refiner {
             task,
             solvers: Solvers::new(task.system, task.control),
+            lifter: Lifter::new(task.system, task.control),
+            induction: RelativeInduction::default(),
             uses: vec![0; task.system.aig.first_gate()],
         }
     }
@@ -68,29 +68,27 @@ impl<'a> Refiner<'a> {
                 path.push(self.link(iterates.get(last), 0, &[self.task.system.bad()])?);
                 continue;
             };
-            if self.meets_init(&earliest.cube) {
+            if self.task.system.meets_init(&earliest.cube) {
                 return Ok(Some(self.stimulus(path)));
             }
             let step = last + 1 - path.len();
             let previous = step.checked_sub(1).map(|step| iterates.get(step));
-            match self.core(previous, &earliest.cube)? {
+            match self.core(previous, &last_first(&earliest.cube))? {
                 None => path.push(self.link(iterates.get(step - 1), 1, &earliest.cube)?),
                 Some(core) => {
-                    let member = self.member(previous, &earliest.cube, core)?;
-                    iterates.extend_basis(vec![member])?;
+                    let basis_cube = self.basis_cube(previous, &earliest.cube, core)?;
+                    iterates.extend_basis(vec![basis_cube])?;
                     let mut links = path.iter().zip((0..=last).rev());
                     let gone =
                         links.position(|(link, step)| !iterates.get(step).contains(&link.state));
-                    path.truncate(gone.expect("the new member excludes the earliest link"));
+                    path.truncate(gone.expect("the new cube excludes the earliest link"));
                 }
             }
         }
     }
 
-    fn meets_init(&self, cube: &[Lit]) -> bool {
-        !cube
-            .iter()
-            .any(|&lit| self.task.system.contradicts_init(lit))
+    fn sort_most_used_first(&self, lits: &mut [Lit]) {
+        lits.sort_by_key(|&lit| std::cmp::Reverse((self.uses[lit.var().index()], lit)));
     }
 
     /// The link for the last model within `iterate`, which makes `goal` true `delay` steps later.
@@ -101,35 +99,15 @@ impl<'a> Refiner<'a> {
             .input_vars()
             .map(|var| found.value(0, var.lit()) == Some(true))
             .collect();
-        if self.task.options.exact {
-            let cube = state.lits().collect();
-            return Ok(Link {
-                state,
-                inputs,
-                cube,
-            });
-        }
-        let lifter = &mut self.solvers.anywhere;
-        let required = [lifter.constraints(0), lifter.lits(delay, goal)].concat();
-        let missed: Vec<SatLit> = required.iter().map(|&lit| !lit).collect();
         let mut latches: Vec<Lit> = state.lits().collect();
-        latches.sort_by_key(|lit| std::cmp::Reverse(self.uses[lit.var().index()]));
-        let given = aig
-            .input_vars()
-            .zip(&inputs)
-            .map(|(var, &value)| var.equals(value));
-        let assumptions: Vec<SatLit> = given
-            .chain(latches)
-            .filter_map(|lit| lifter.encoded(0, lit))
-            .collect();
-        let can_miss = lifter.solver.solve_with_clause(&assumptions, &missed)?;
-        assert!(!can_miss, "a state and its inputs decide the step");
-        let is_needed = |&lit: &Lit| {
-            lifter
-                .encoded(0, lit)
-                .is_some_and(|image| lifter.solver.failed(image))
+        let cube = if self.task.settings.exact {
+            Cube::from_iter(latches)
+        } else {
+            self.sort_most_used_first(&mut latches);
+            let inputs = std::slice::from_ref(&inputs);
+            self.lifter
+                .lift(&latches, inputs, |steps| steps.lits(delay, goal))?
         };
-        let cube = state.lits().filter(is_needed).collect();
         Ok(Link {
             state,
             inputs,
@@ -145,53 +123,25 @@ impl<'a> Refiner<'a> {
         previous: Option<Iterate<'_>>,
         cube: &[Lit],
     ) -> Result<Option<Vec<Lit>>, Stopped> {
-        let mut needed = vec![false; cube.len()];
-        if let Some(iterate) = previous {
-            let transition = self.solvers.within(iterate);
-            let outside: Vec<SatLit> = cube.iter().map(|&lit| transition.lit(0, !lit)).collect();
-            // The core tends to the first assumptions, and the most used literals come last.
-            let next = transition.lits(1, cube);
-            let mut assumptions = transition.constraints(0);
-            assumptions.extend(next.iter().rev());
-            if transition
-                .solver
-                .solve_with_clause(&assumptions, &outside)?
-            {
-                return Ok(None);
-            }
-            needed = next
-                .iter()
-                .map(|&lit| transition.solver.failed(lit))
-                .collect();
-        }
-        let avoids_init = |&position: &usize| self.task.system.contradicts_init(cube[position]);
-        let anchor = (0..cube.len())
-            .filter(avoids_init)
-            .max_by_key(|&position| needed[position]);
-        needed[anchor.expect("the cube avoids Init")] = true;
-        let core = cube
-            .iter()
-            .zip(needed)
-            .filter_map(|(&lit, needed)| needed.then_some(lit));
-        Ok(Some(core.collect()))
+        let Some(iterate) = previous else {
+            let avoids_init = |&&lit: &&Lit| self.task.system.contradicts_init(lit);
+            return Ok(Some(Vec::from_iter(cube.iter().find(avoids_init).copied())));
+        };
+        let transition = self.solvers.within(iterate);
+        let constraints = transition.constraints(0);
+        self.induction.core_in(transition, &constraints, cube)
     }
 
-    /// A core of `cube` without the literal `unwanted`.
-    fn core_without(
+    /// [`Refiner::core`] for a cube that may meet Init.
+    fn core_unless_initial(
         &mut self,
         previous: Option<Iterate<'_>>,
         cube: &[Lit],
-        unwanted: Lit,
     ) -> Result<Option<Vec<Lit>>, Stopped> {
-        let rest: Vec<Lit> = cube
-            .iter()
-            .copied()
-            .filter(|&lit| lit != unwanted)
-            .collect();
-        if self.meets_init(&rest) {
+        if self.task.system.meets_init(cube) {
             return Ok(None);
         }
-        self.core(previous, &rest)
+        self.core(previous, cube)
     }
 
     /// Drops what it can from a core, trying the least used literals first.
@@ -200,43 +150,38 @@ impl<'a> Refiner<'a> {
         previous: Option<Iterate<'_>>,
         mut core: Vec<Lit>,
     ) -> Result<Vec<Lit>, Stopped> {
-        core.sort_by_key(|lit| self.uses[lit.var().index()]);
-        for lit in core.clone() {
-            if core.contains(&lit)
-                && let Some(smaller) = self.core_without(previous, &core, lit)?
-            {
-                core = smaller;
-            }
-        }
-        Ok(core)
+        self.sort_most_used_first(&mut core);
+        minimize(core, |rest| self.core_unless_initial(previous, rest))
     }
 
-    /// The member for `cube`: its support is the union of a few minimal cores.
-    fn member(
+    /// The basis cube for `cube`: its support is the union of a few minimal cores.
+    fn basis_cube(
         &mut self,
         previous: Option<Iterate<'_>>,
         cube: &Cube,
         core: Vec<Lit>,
-    ) -> Result<Member, Stopped> {
-        if self.task.options.exact {
-            return Ok(Member::whole(cube.clone()));
+    ) -> Result<BasisCube, Stopped> {
+        if self.task.settings.exact {
+            return Ok(BasisCube::whole(cube.clone()));
         }
         let core = self.minimize(previous, core)?;
         core.iter()
             .for_each(|lit| self.uses[lit.var().index()] += 1);
         let mut support: Cube = core.iter().copied().collect();
-        for &unwanted in core.iter().take(FURTHER_CORES) {
-            if support.len() < MAX_SUPPORT
-                && let Some(other) = self.core_without(previous, cube, unwanted)?
+        for &unwanted in core.iter().rev().take(self.task.tuning().further_cores) {
+            let mut rest = last_first(cube);
+            rest.retain(|&lit| lit != unwanted);
+            if support.len() < self.task.tuning().widest_support
+                && let Some(other) = self.core_unless_initial(previous, &rest)?
             {
                 let other = self.minimize(previous, other)?;
                 let union: Cube = support.iter().copied().chain(other).collect();
-                if union.len() <= MAX_SUPPORT {
+                if union.len() <= self.task.tuning().widest_support {
                     support = union;
                 }
             }
         }
-        Ok(Member {
+        Ok(BasisCube {
             cube: support,
             form: Form::Projected {
                 core: Cube::from_iter(core),
@@ -256,4 +201,9 @@ impl<'a> Refiner<'a> {
             inputs: path.into_iter().rev().map(|link| link.inputs).collect(),
         }
     }
+}
+
+/// The order in which a lifted cube's literals are offered for a core.
+fn last_first(cube: &Cube) -> Vec<Lit> {
+    cube.iter().rev().copied().collect()
 }

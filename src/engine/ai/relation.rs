@@ -1,41 +1,41 @@
 //! Alg. 5's transformer: δ is monotonized once for each cube, with respect to Ref(⊔B) ∧ b′.
 //!
 //! A step then only asks which terms have a pre-state part that meets the iterate. The term for
-//! Init′ has no such part, so it is in every factor from the start and needs no query.
+//! Init′ has no such part, so it is in every monotonization from the start and needs no query.
 
 use num_bigint::BigUint;
 use serde_json::Value;
 
+use super::basis::{BasisCube, CubeId, Form};
 use super::direct::Witnessed;
-use super::member::{Form, Member};
 use super::oracle::{TransitionOracle, before, locate};
-use super::pool::Pool;
 use super::solvers::{Iterate, Solvers, State};
-use crate::aig::Aig;
+use super::threads::ThreadPool;
 use crate::control::{Control, Stopped};
 use crate::engine::Task;
+use crate::ir::Aig;
 use crate::logic::{Cube, Lit, Var, is_sorted_subset};
 use crate::monotone::{Target, monotonize_within};
 use crate::sat::Solver;
 
 /// A term of the monotonized relation, split into its two vocabularies.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Row {
+pub(super) struct RelationTerm {
     pre: Cube,
     post: Cube,
 }
 
-enum Table {
-    Rows(Vec<Row>),
-    /// Over the budget. Alg. 4's transformer gives the same factors, and takes over.
+enum Monotonized {
+    Terms(Vec<RelationTerm>),
+    /// Over the budget. Alg. 4's transformer gives the same monotonizations, and takes over.
     TooLarge,
-    /// A lone clause takes one query a step, which no table improves on.
+    /// A lone clause takes one query a step, which no relation improves on.
     Needless,
 }
 
-/// What the members say about a latch.
+/// What the basis cubes say about a latch.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Join {
+enum CubeJoin {
     /// No iterate mentions it, so it can be projected away.
     Unmentioned,
     /// A literal of ⊔B: the iterates are monotone in it.
@@ -45,12 +45,12 @@ enum Join {
 
 pub(super) struct Relation<'a> {
     task: Task<'a>,
-    /// The most rows in one table.
+    /// The most terms in one relation.
     budget: usize,
     /// By variable.
-    join: Vec<Join>,
-    /// By member: its table, and the latches whose present values can matter to that.
-    tables: Vec<(Table, Vec<Var>)>,
+    join: Vec<CubeJoin>,
+    /// By basis cube: its relation, and the latches whose present values can matter to that.
+    relations: Vec<(Monotonized, Vec<Var>)>,
 }
 
 impl<'a> Relation<'a> {
@@ -58,103 +58,112 @@ impl<'a> Relation<'a> {
         Relation {
             task,
             budget,
-            join: vec![Join::Unmentioned; task.system.aig.first_gate()],
-            tables: Vec::new(),
+            join: vec![CubeJoin::Unmentioned; task.system.aig.first_gate()],
+            relations: Vec::new(),
         }
     }
 
-    pub(super) fn rows(&self, member: usize) -> Option<&[Row]> {
-        match &self.tables[member].0 {
-            Table::Rows(rows) => Some(rows),
-            Table::TooLarge | Table::Needless => None,
+    pub(super) fn terms(&self, id: CubeId) -> Option<&[RelationTerm]> {
+        match &self.relations[id.index()].0 {
+            Monotonized::Terms(terms) => Some(terms),
+            Monotonized::TooLarge | Monotonized::Needless => None,
         }
     }
 
-    /// Computes the tables of the new members, and again those that a change to ⊔B has made
-    /// wrong. It returns the members concerned.
+    /// Computes the relations of the new basis cubes, and again those that a change to ⊔B has made
+    /// wrong. It returns the basis cubes concerned.
     pub(super) fn refresh(
         &mut self,
-        members: &[Member],
-        pool: &mut Pool<'_, Solvers<'_>>,
-    ) -> Result<Vec<usize>, Stopped> {
-        let (old_count, old_join) = (self.tables.len(), self.join.clone());
-        for member in &members[old_count..] {
+        basis: &[BasisCube],
+        pool: &mut ThreadPool<'_, Solvers<'_>>,
+    ) -> Result<Vec<CubeId>, Stopped> {
+        let (old_count, old_join) = (self.relations.len(), self.join.clone());
+        for basis_cube in &basis[old_count..] {
             self.task.control.checkpoint()?;
-            self.admit(member);
+            self.admit(basis_cube);
         }
         let has_changed = |var: &Var| self.join[var.index()] != old_join[var.index()];
-        let stale: Vec<usize> = (0..members.len())
-            .filter(|&member| self.rows(member).is_some())
-            .filter(|&member| !matches!(members[member].form, Form::Retired))
-            .filter(|&member| member >= old_count || self.tables[member].1.iter().any(has_changed))
+        let stale: Vec<CubeId> = (0..basis.len())
+            .map(CubeId::new)
+            .filter(|&id| {
+                self.terms(id).is_some() && !matches!(basis[id.index()].form, Form::Retired)
+            })
+            .filter(|&id| {
+                id.index() >= old_count || self.relations[id.index()].1.iter().any(has_changed)
+            })
             .collect();
-        let tables = pool.map(&stale, |solvers, &member| {
-            self.tabulate(solvers, &members[member], &self.tables[member].1)
+        let relations = pool.map(&stale, |solvers, &id| {
+            self.monotonize(solvers, &basis[id.index()], &self.relations[id.index()].1)
         })?;
-        for (&member, table) in stale.iter().zip(tables) {
-            self.tables[member].0 = table;
+        for (id, relation) in stale.iter().zip(relations) {
+            self.relations[id.index()].0 = relation;
         }
+        debug_assert_eq!(self.relations.len(), basis.len());
         Ok(stale)
     }
 
-    fn admit(&mut self, member: &Member) {
+    fn admit(&mut self, basis_cube: &BasisCube) {
         let aig = &self.task.system.aig;
-        let support = member.support(aig);
+        let support = basis_cube.support(aig);
         for &var in &support {
             let lit = [var.lit(), !var.lit()]
                 .into_iter()
-                .find(|&lit| member.cube.has(lit));
-            let own = lit.map_or(Join::Mixed, Join::Common);
+                .find(|&lit| basis_cube.cube.has(lit));
+            let own = lit.map_or(CubeJoin::Mixed, CubeJoin::Common);
             let join = &mut self.join[var.index()];
-            let agrees = *join == own || *join == Join::Unmentioned;
-            *join = if agrees { own } else { Join::Mixed };
+            let agrees = *join == own || *join == CubeJoin::Unmentioned;
+            *join = if agrees { own } else { CubeJoin::Mixed };
         }
-        self.tables.push(match member.form {
-            Form::Clause => (Table::Needless, Vec::new()),
-            _ if self.task.options.exact => (Table::Rows(Vec::new()), support),
-            _ => (Table::Rows(Vec::new()), latches_read(aig, &support)),
+        self.relations.push(match basis_cube.form {
+            Form::Clause => (Monotonized::Needless, Vec::new()),
+            _ if self.task.settings.exact => (Monotonized::Terms(Vec::new()), support),
+            _ => (Monotonized::Terms(Vec::new()), latches_read(aig, &support)),
         });
     }
 
     /// Monotonize(δ, Ref(⊔B) ∧ b′), in a fixed order.
-    fn tabulate(
+    fn monotonize(
         &self,
         solvers: &mut Solvers<'_>,
-        member: &Member,
+        basis_cube: &BasisCube,
         reads: &[Var],
-    ) -> Result<Table, Stopped> {
+    ) -> Result<Monotonized, Stopped> {
         let aig = &solvers.system.aig;
-        let (mut cube, mut vocabulary) = (member.cube.to_vec(), member.support(aig));
+        let (mut cube, mut vocabulary) = (basis_cube.cube.to_vec(), basis_cube.support(aig));
         for &latch in reads {
             match self.join[latch.index()] {
-                Join::Unmentioned => {}
-                Join::Common(lit) => cube.push(before(aig, latch).equals(lit.is_negated())),
-                Join::Mixed => vocabulary.push(before(aig, latch)),
+                CubeJoin::Unmentioned => {}
+                CubeJoin::Common(lit) => cube.push(before(aig, latch).equals(lit.is_negated())),
+                CubeJoin::Mixed => vocabulary.push(before(aig, latch)),
             }
         }
         let target = Target::partial(Cube::from_iter(cube), vocabulary);
-        let mut oracle = TransitionOracle::new(aig, &mut solvers.anywhere);
+        let assumed = self.task.tuning().assumed_exclusions;
+        let mut oracle = TransitionOracle::new(aig, &mut solvers.anywhere, assumed);
         let Some(terms) = monotonize_within(&mut oracle, &target, self.budget)? else {
-            return Ok(Table::TooLarge);
+            return Ok(Monotonized::TooLarge);
         };
         super::count_terms(&solvers.control, terms.iter());
-        let mut rows: Vec<Row> = terms.iter().map(|term| Row::split(aig, term)).collect();
-        rows.sort_unstable_by(|a, b| (a.post.len(), a).cmp(&(b.post.len(), b)));
-        Ok(Table::Rows(rows))
+        let mut terms: Vec<RelationTerm> = terms
+            .iter()
+            .map(|term| RelationTerm::split(aig, term))
+            .collect();
+        terms.sort_unstable_by(|a, b| (a.post.len(), a).cmp(&(b.post.len(), b)));
+        Ok(Monotonized::Terms(terms))
     }
 
     /// Reports ζ = ∏ (|M(δ)| + |M(Init)|), where the second summand is always 1.
     pub(super) fn report(&self) {
-        let sizes = self.tables.iter().map(|(table, _)| match table {
-            Table::Rows(rows) => rows.len(),
-            Table::TooLarge => self.budget + 1,
-            Table::Needless => 1,
+        let sizes = self.relations.iter().map(|(relation, _)| match relation {
+            Monotonized::Terms(terms) => terms.len(),
+            Monotonized::TooLarge => self.budget + 1,
+            Monotonized::Needless => 1,
         });
         let zeta: BigUint = sizes.clone().map(|size| BigUint::from(size + 1)).product();
         let too_large = self
-            .tables
+            .relations
             .iter()
-            .filter(|(table, _)| matches!(table, Table::TooLarge));
+            .filter(|(relation, _)| matches!(relation, Monotonized::TooLarge));
         let control = self.task.control;
         control.note(
             "zeta",
@@ -165,15 +174,15 @@ impl<'a> Relation<'a> {
     }
 }
 
-impl Row {
-    fn split(aig: &Aig, term: &Cube) -> Row {
+impl RelationTerm {
+    fn split(aig: &Aig, term: &Cube) -> RelationTerm {
         let part = |wanted: usize| {
             let located = term.iter().map(|&lit| locate(aig, lit));
             located
                 .filter_map(|(step, lit)| (step == wanted).then_some(lit))
                 .collect()
         };
-        Row {
+        RelationTerm {
             pre: part(0),
             post: part(1),
         }
@@ -182,27 +191,27 @@ impl Row {
 
 /// The latches that the constraints and the next values of `support` read.
 fn latches_read(aig: &Aig, support: &[Var]) -> Vec<Var> {
-    let next = |var: &Var| aig.latches[var.index() - aig.latch_var(0).index()].next;
+    let next = |&var: &Var| Some(aig.latch(aig.latch_of(var)?).next);
     let cone = aig.cone(
         support
             .iter()
-            .map(next)
+            .filter_map(next)
             .chain(aig.constraints.iter().copied()),
     );
     aig.latch_vars().filter(|var| cone[var.index()]).collect()
 }
 
-/// The least post-state parts, beyond `known`, of the rows whose pre-state part meets `iterate`.
-/// One query looks for a state that enables any waiting row, so it takes at most one query for
-/// each row that it enables, and one more.
+/// The least post-state parts, beyond `known`, of the terms whose pre-state part meets `iterate`.
+/// One query looks for a state that enables any waiting term, so it takes at most one query for
+/// each term that it enables, and one more.
 pub(super) fn missing_terms(
     solvers: &mut Solvers<'_>,
     iterate: Iterate<'_>,
-    rows: &[Row],
+    terms: &[RelationTerm],
     known: &[&Cube],
 ) -> Result<Vec<Witnessed>, Stopped> {
     let (aig, control) = (&solvers.system.aig, solvers.control.clone());
-    let mut waiting: Vec<&Row> = rows.iter().collect();
+    let mut waiting: Vec<&RelationTerm> = terms.iter().collect();
     for term in known {
         drop_covered(&mut waiting, term, &control)?;
     }
@@ -210,14 +219,14 @@ pub(super) fn missing_terms(
     // Every iterate contains Init.
     let mut state = State::read(aig, |_| None);
     loop {
-        while let Some(&row) = waiting
+        while let Some(&term) = waiting
             .iter()
-            .find(|row| row.pre.evaluate(|var| state.value(var)))
+            .find(|term| term.pre.evaluate(|var| state.value(var)))
         {
-            drop_covered(&mut waiting, &row.post, &control)?;
-            found.retain(|other| !is_sorted_subset(&row.post, &other.term));
+            drop_covered(&mut waiting, &term.post, &control)?;
+            found.retain(|other| !is_sorted_subset(&term.post, &other.term));
             found.push(Witnessed {
-                term: row.post.clone(),
+                term: term.post.clone(),
                 witness: state.clone(),
             });
         }
@@ -225,7 +234,7 @@ pub(super) fn missing_terms(
             return Ok(found);
         }
         let transition = solvers.within(iterate);
-        let any = transition.terms(0, &waiting.iter().map(|row| row.pre.clone()).collect());
+        let any = transition.terms(0, &waiting.iter().map(|term| term.pre.clone()).collect());
         if !transition.solver.solve_with_clause(&[], &any)? {
             return Ok(found);
         }
@@ -233,7 +242,11 @@ pub(super) fn missing_terms(
     }
 }
 
-fn drop_covered(rows: &mut Vec<&Row>, term: &Cube, control: &Control) -> Result<(), Stopped> {
-    rows.retain(|row| !is_sorted_subset(term, &row.post));
+fn drop_covered(
+    terms: &mut Vec<&RelationTerm>,
+    post: &Cube,
+    control: &Control,
+) -> Result<(), Stopped> {
+    terms.retain(|term| !is_sorted_subset(post, &term.post));
     control.checkpoint()
 }

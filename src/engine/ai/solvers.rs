@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::aig::Aig;
 use crate::control::Control;
+use crate::encode::{Start, System, Unroller};
+use crate::ir::{Aig, LatchId};
 use crate::logic::{Dnf, Lit, Var};
 use crate::sat::{Embedded, Solver};
-use crate::system::{Start, System, Unroller};
 
 /// One transition from a free state. The constraints are assumed by the queries that need them.
 pub(super) type Transition<'a> = Unroller<'a, Embedded>;
@@ -53,6 +53,7 @@ impl<'a> Solvers<'a> {
             .within
             .entry(iterate.step)
             .or_insert_with(|| (transition(self.system, &self.control), 0));
+        debug_assert!(*held <= iterate.conjuncts.len());
         for conjunct in &iterate.conjuncts[*held..] {
             let clause = transition.terms(0, conjunct);
             transition.solver.add_clause(&clause);
@@ -80,7 +81,7 @@ impl State {
             .each_latch()
             .map(|(var, latch)| value_of(var).or(latch.reset.constant()) == Some(true));
         State {
-            first_latch: aig.latch_var(0).index(),
+            first_latch: aig.latch_var(LatchId::new(0)).index(),
             values: values.collect(),
         }
     }

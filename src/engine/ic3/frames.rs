@@ -2,13 +2,15 @@
 //! a clause in the solvers of that frame and all earlier ones.
 
 use super::signals::Signals;
+use crate::encode::Frame;
+use crate::index::typed_index;
 use crate::logic::is_sorted_subset;
 use crate::sat::{SatLit, Solver};
 
-/// The frame of the lemmas that hold in every reachable state.
-pub(super) const FOREVER: usize = usize::MAX;
-
-pub(super) type LemmaId = u32;
+typed_index! {
+    /// Lemmas are numbered as they come, and a number is never reused.
+    pub(super) LemmaId
+}
 
 /// Has a bit for each literal of a cube, so that most subset tests take one instruction.
 pub(super) type Signature = u128;
@@ -19,7 +21,8 @@ pub(super) fn signature(cube: &[SatLit]) -> Signature {
     })
 }
 
-struct Frame<S> {
+/// What belongs to one frame.
+struct Level<S> {
     solver: S,
     lemmas: Vec<LemmaId>,
     /// In step with `lemmas`.
@@ -30,9 +33,9 @@ struct Frame<S> {
     garbage: usize,
 }
 
-impl<S> Frame<S> {
-    fn new(solver: S) -> Frame<S> {
-        Frame {
+impl<S> Level<S> {
+    fn new(solver: S) -> Level<S> {
+        Level {
             solver,
             lemmas: Vec::new(),
             signatures: Vec::new(),
@@ -50,43 +53,45 @@ impl<S> Frame<S> {
 struct Lemma {
     /// Emptied once the lemma is subsumed.
     cube: Box<[SatLit]>,
-    frame: Option<usize>,
+    frame: Option<Frame>,
 }
 
 pub(super) struct Frames<S> {
     /// Frame 0 is Init and has no lemmas. The permanent frame comes after the last.
-    frames: Vec<Frame<S>>,
+    frames: Vec<Level<S>>,
     lemmas: Vec<Lemma>,
     /// A compaction visits the whole circuit, so a larger one waits for more garbage.
     garbage_allowance: usize,
 }
 
 impl<S: Solver + Clone> Frames<S> {
-    pub(super) fn new(template: S, signals: &Signals) -> Frames<S> {
+    pub(super) fn new(template: S, signals: &Signals, least_garbage: usize) -> Frames<S> {
         let mut initial = template.clone();
         signals.init().for_each(|lit| initial.add_clause(&[lit]));
-        let garbage_allowance = 100 + signals.bad.var().max(signals.var_bound()) / 16;
+        let garbage_allowance = least_garbage + signals.bad.var().max(signals.var_bound()) / 16;
         Frames {
-            frames: vec![Frame::new(initial), Frame::new(template)],
+            frames: vec![Level::new(initial), Level::new(template)],
             lemmas: Vec::new(),
             garbage_allowance,
         }
     }
 
-    pub(super) fn last(&self) -> usize {
-        self.frames.len() - 2
+    pub(super) fn last(&self) -> Frame {
+        Frame::after_steps(self.frames.len() - 2)
     }
 
-    fn slot(&self, frame: usize) -> usize {
-        frame.min(self.frames.len() - 1)
+    fn slot(&self, frame: Frame) -> usize {
+        debug_assert!(frame <= self.last() || frame == Frame::FOREVER);
+        frame.steps().min(self.frames.len() - 1)
     }
 
     pub(super) fn open_next(&mut self) {
-        let solver = self.frames[self.slot(FOREVER)].solver.clone();
-        self.frames.insert(self.last() + 1, Frame::new(solver));
+        let solver = self.frames[self.slot(Frame::FOREVER)].solver.clone();
+        self.frames
+            .insert(self.frames.len() - 1, Level::new(solver));
     }
 
-    pub(super) fn solver(&mut self, frame: usize) -> &mut S {
+    pub(super) fn solver(&mut self, frame: Frame) -> &mut S {
         let slot = self.slot(frame);
         &mut self.frames[slot].solver
     }
@@ -104,24 +109,24 @@ impl<S: Solver + Clone> Frames<S> {
         self.frames.iter().map(|frame| frame.lemmas.len()).sum()
     }
 
-    pub(super) fn lemmas_in(&self, frame: usize) -> &[LemmaId] {
+    pub(super) fn lemmas_in(&self, frame: Frame) -> &[LemmaId] {
         &self.frames[self.slot(frame)].lemmas
     }
 
-    pub(super) fn lemmas_after(&self, frame: usize) -> impl Iterator<Item = &[SatLit]> {
-        self.frames[frame + 1..]
+    pub(super) fn lemmas_after(&self, frame: Frame) -> impl Iterator<Item = &[SatLit]> {
+        self.frames[self.slot(frame) + 1..]
             .iter()
             .flat_map(|frame| &frame.lemmas)
             .map(|&lemma| self.cube(lemma))
     }
 
     pub(super) fn cube(&self, lemma: LemmaId) -> &[SatLit] {
-        &self.lemmas[lemma as usize].cube
+        &self.lemmas[lemma.index()].cube
     }
 
     /// `None` once the lemma is subsumed.
-    pub(super) fn frame_of(&self, lemma: LemmaId) -> Option<usize> {
-        self.lemmas[lemma as usize].frame
+    pub(super) fn frame_of(&self, lemma: LemmaId) -> Option<Frame> {
+        self.lemmas[lemma.index()].frame
     }
 
     fn find_subsuming(&self, slot: usize, cube: &[SatLit], bits: Signature) -> Option<LemmaId> {
@@ -137,7 +142,7 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     /// The last frame, from `frame` on, in which one lemma excludes all of `cube`.
-    pub(super) fn blocked_through(&self, frame: usize, cube: &[SatLit]) -> Option<usize> {
+    pub(super) fn blocked_through(&self, frame: Frame, cube: &[SatLit]) -> Option<Frame> {
         let bits = signature(cube);
         let lemma = (self.slot(frame)..self.frames.len())
             .rev()
@@ -146,7 +151,7 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     /// Adds the negation of `cube` to the frames up to `frame`, unless a lemma there implies it.
-    pub(super) fn add(&mut self, frame: usize, cube: &[SatLit]) -> Option<LemmaId> {
+    pub(super) fn add(&mut self, frame: Frame, cube: &[SatLit]) -> Option<LemmaId> {
         if self.blocked_through(frame, cube).is_some() {
             return None;
         }
@@ -157,20 +162,21 @@ impl<S: Solver + Clone> Frames<S> {
         let lemma = twin.unwrap_or_else(|| {
             self.lemmas.push(Lemma {
                 cube: cube.into(),
-                frame: Some(0),
+                frame: Some(Frame::INITIAL),
             });
-            self.lemmas.len() as LemmaId - 1
+            LemmaId::new(self.lemmas.len() - 1)
         });
         self.list(lemma, frame);
         Some(lemma)
     }
 
     /// Moves a lemma on by one frame.
-    pub(super) fn advance(&mut self, lemma: LemmaId, from: usize) {
+    pub(super) fn advance(&mut self, lemma: LemmaId, from: Frame) {
         let cube = self.cube(lemma).to_vec();
-        self.unlist_subsumed(from, &cube);
-        self.unlist_subsumed(from + 1, &cube);
-        self.list(lemma, from + 1);
+        debug_assert_eq!(self.frame_of(lemma), Some(from));
+        self.unlist_subsumed(self.slot(from), &cube);
+        self.unlist_subsumed(self.slot(from.next()), &cube);
+        self.list(lemma, from.next());
     }
 
     /// Retires the frame's lemmas that `cube` subsumes. One that equals it is returned instead.
@@ -197,8 +203,8 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     /// Retires the lemmas of the frames up to `frame` that the caller knows to be implied there.
-    pub(super) fn retire_where(&mut self, frame: usize, is_implied: impl Fn(&[SatLit]) -> bool) {
-        for slot in 1..=frame {
+    pub(super) fn retire_where(&mut self, frame: Frame, is_implied: impl Fn(&[SatLit]) -> bool) {
+        for slot in 1..=self.slot(frame) {
             for position in (0..self.frames[slot].lemmas.len()).rev() {
                 if is_implied(self.cube(self.frames[slot].lemmas[position])) {
                     let lemma = self.frames[slot].unlist(position);
@@ -209,7 +215,7 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     fn retire(&mut self, lemma: LemmaId, slot: usize) {
-        self.lemmas[lemma as usize] = Lemma {
+        self.lemmas[lemma.index()] = Lemma {
             cube: Box::default(),
             frame: None,
         };
@@ -219,24 +225,32 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     /// Lists an unlisted lemma under `frame`, and gives it to the solvers that lack it.
-    fn list(&mut self, lemma: LemmaId, frame: usize) {
+    fn list(&mut self, lemma: LemmaId, frame: Frame) {
         let slot = self.slot(frame);
-        let had_through = self.lemmas[lemma as usize]
+        let had_through = self.lemmas[lemma.index()]
             .frame
             .replace(frame)
-            .unwrap_or(0);
-        let cube = &self.lemmas[lemma as usize].cube;
+            .map_or(0, Frame::steps);
+        debug_assert!(had_through < slot);
+        let cube = &self.lemmas[lemma.index()].cube;
         let clause: Vec<SatLit> = cube.iter().map(|&lit| !lit).collect();
         self.frames[slot].lemmas.push(lemma);
         self.frames[slot].signatures.push(signature(cube));
+        debug_assert!(cube.is_sorted_by(|a, b| a < b));
+        debug_assert_eq!(
+            self.frames[slot].lemmas.len(),
+            self.frames[slot].signatures.len()
+        );
         for frame in &mut self.frames[had_through + 1..=slot] {
-            frame.solver.add_tagged_clause(&clause, lemma);
+            frame
+                .solver
+                .add_tagged_clause(&clause, lemma.index() as u32);
             frame.given += 1;
             if frame.garbage > self.garbage_allowance + frame.given / 8 {
                 frame.garbage = 0;
                 frame
                     .solver
-                    .compact(&|lemma| self.lemmas[lemma as usize].frame.is_none());
+                    .compact(&|tag| self.lemmas[tag as usize].frame.is_none());
             }
         }
     }

@@ -10,13 +10,8 @@ use super::Ic3;
 use super::obligation::Obligation;
 use super::signals::Signals;
 use crate::control::Stopped;
-use crate::options::Technique;
+use crate::encode::Frame;
 use crate::sat::{SatLit, Solver};
-
-const ACTIVITY_DECAY: f32 = 0.99;
-/// How hot an obligation's successors must be for CTGs to be blocked, and for their predecessors.
-const CTG_HEAT: f32 = 4.0;
-const EXTENDED_CTG_HEAT: f32 = 24.0;
 
 /// How often each signal has lately appeared in lemmas.
 pub(super) struct Activity {
@@ -41,10 +36,10 @@ impl Activity {
         self.scores.resize(signals.var_bound(), 0.0);
     }
 
-    pub(super) fn bump(&mut self, cube: &[SatLit]) {
+    pub(super) fn bump(&mut self, cube: &[SatLit], decay: f32) {
         cube.iter()
             .for_each(|lit| self.scores[lit.var()] += self.increment);
-        self.increment /= ACTIVITY_DECAY;
+        self.increment /= decay;
         if self.increment > 1e30 {
             self.scores
                 .iter_mut()
@@ -79,11 +74,11 @@ impl Effort {
 
 impl<S: Solver + Clone> Ic3<'_, S> {
     pub(super) fn effort_for(&self, obligation: &Obligation) -> Effort {
-        if !self.uses(Technique::Ctg) {
+        let tuning = self.task.tuning();
+        if !tuning.ctg {
             return Effort::PLAIN;
         }
-        // Every other copy of an engine differs in more than its seed.
-        if !self.uses(Technique::DynamicCtg) || self.task.copy % 2 == 1 {
+        if !tuning.dynamic_ctg {
             return Effort::FIXED_CTG;
         }
         let heat = obligation
@@ -92,17 +87,17 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .take(3)
             .map(Obligation::heat)
             .fold(0.0, f32::max);
-        if heat < CTG_HEAT {
+        if heat < tuning.ctg_heat {
             Effort::PLAIN
-        } else if heat < EXTENDED_CTG_HEAT {
+        } else if heat < tuning.extended_ctg_heat {
             Effort {
-                ctgs: 2 + ((heat - CTG_HEAT) / 10.0) as usize,
+                ctgs: 2 + ((heat - tuning.ctg_heat) / 10.0) as usize,
                 cubes_per_ctg: 1,
             }
         } else {
             Effort {
                 ctgs: 5,
-                cubes_per_ctg: 5 + (2.0 * (heat - EXTENDED_CTG_HEAT).powf(0.45)) as usize,
+                cubes_per_ctg: 5 + (2.0 * (heat - tuning.extended_ctg_heat).powf(0.45)) as usize,
             }
         }
     }
@@ -110,7 +105,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// `cube` is blocked in `frame`, and so is the result.
     pub(super) fn generalize(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: Vec<SatLit>,
         effort: Effort,
     ) -> Result<Vec<SatLit>, Stopped> {
@@ -122,7 +117,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
 
     pub(super) fn drop_in_order(
         &mut self,
-        frame: usize,
+        frame: Frame,
         mut cube: Vec<SatLit>,
         order: &[SatLit],
         effort: Effort,
@@ -149,7 +144,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// stays must lie inside that part, so the search goes on with the literals that it shares.
     fn blocked_part(
         &mut self,
-        frame: usize,
+        frame: Frame,
         mut cube: Vec<SatLit>,
         required: &[SatLit],
         effort: Effort,
@@ -161,24 +156,26 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         };
         let mut blocked_in_a_row = 0;
         while !self.signals.meets_init(&cube) {
-            let may_block = blocked_in_a_row < effort.ctgs && frame > 1;
+            let may_block = blocked_in_a_row < effort.ctgs && frame > Frame::FIRST;
             let mut shared = cube.clone();
-            let step = self.known_step(frame - 1, &cube, required);
-            step.inspect(|&step| shared.retain(|&lit| self.steps.starts_with(step, lit)));
+            let step = self.known_step(frame.previous(), &cube, required);
+            step.inspect(|&step| {
+                shared.retain(|&lit| self.steps.starts_with(step, self.signals.meaning(lit)))
+            });
             // A remembered step lacks the inputs that lifting a CTG needs.
             if step.is_none() || may_block && !is_hopeless(&shared) {
-                if let Some(core) = self.relative_core(frame - 1, &cube)? {
+                if let Some(core) = self.relative_core(frame.previous(), &cube)? {
                     return Ok(Some(core));
                 }
-                let model = self.frames.solver(frame - 1);
+                let model = self.frames.solver(frame.previous());
                 shared = cube
                     .iter()
                     .copied()
                     .filter(|&lit| model.value(lit) == Some(true))
                     .collect();
                 if may_block && !is_hopeless(&shared) {
-                    let ctg = self.lift_predecessor(frame - 1, &cube)?.cube;
-                    if self.block_within(frame - 1, &ctg, &mut { effort.cubes_per_ctg })? {
+                    let ctg = self.lift_predecessor(frame.previous(), &cube)?.cube;
+                    if self.block_within(frame.previous(), &ctg, &mut { effort.cubes_per_ctg })? {
                         blocked_in_a_row += 1;
                         continue;
                     }
@@ -197,24 +194,24 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// Tries to block `cube` in `frame`, and its predecessors if need be, within `budget` cubes.
     fn block_within(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: &[SatLit],
         budget: &mut usize,
     ) -> Result<bool, Stopped> {
-        if frame == 0 || *budget == 0 || self.signals.meets_init(cube) {
+        if frame == Frame::INITIAL || *budget == 0 || self.signals.meets_init(cube) {
             return Ok(false);
         }
         *budget -= 1;
         loop {
-            if let Some(core) = self.relative_core(frame - 1, cube)? {
+            if let Some(core) = self.relative_core(frame.previous(), cube)? {
                 self.learn(frame, core, Effort::PLAIN)?;
                 return Ok(true);
             }
             if *budget == 0 {
                 return Ok(false);
             }
-            let predecessor = self.lift_predecessor(frame - 1, cube)?.cube;
-            if !self.block_within(frame - 1, &predecessor, budget)? {
+            let predecessor = self.lift_predecessor(frame.previous(), cube)?.cube;
+            if !self.block_within(frame.previous(), &predecessor, budget)? {
                 return Ok(false);
             }
         }

@@ -7,24 +7,20 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use super::frames::{Signature, signature};
+use crate::encode::Frame;
 use crate::logic::is_sorted_subset;
 use crate::sat::SatLit;
-
-/// Every lookup reads all the signatures.
-const KEPT_HINTS: usize = 20_000;
-/// Each costs a query.
-const HINTS_PER_OBLIGATION: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Hints {
     signatures: VecDeque<Signature>,
     /// In step with `signatures`: the frame in which another worker has blocked a cube, and the cube.
-    cubes: VecDeque<(usize, Vec<SatLit>)>,
+    cubes: VecDeque<(Frame, Vec<SatLit>)>,
 }
 
 impl Hints {
-    pub(super) fn add(&mut self, frame: usize, cube: Vec<SatLit>) {
-        if self.cubes.len() == KEPT_HINTS {
+    pub(super) fn add(&mut self, frame: Frame, cube: Vec<SatLit>, kept: usize) {
+        if self.cubes.len() == kept {
             self.signatures.pop_front();
             self.cubes.pop_front();
         }
@@ -33,9 +29,9 @@ impl Hints {
     }
 
     /// Parts of `cube` that were blocked in `frame` or later: the latest first, then the shortest.
-    pub(super) fn within(&self, frame: usize, cube: &[SatLit]) -> Vec<Vec<SatLit>> {
+    pub(super) fn within(&self, frame: Frame, cube: &[SatLit], most: usize) -> Vec<Vec<SatLit>> {
         let bits = signature(cube);
-        let mut found: Vec<&(usize, Vec<SatLit>)> = self
+        let mut found: Vec<&(Frame, Vec<SatLit>)> = self
             .signatures
             .iter()
             .zip(&self.cubes)
@@ -44,7 +40,7 @@ impl Hints {
             .filter(|(blocked_in, part)| *blocked_in >= frame && is_sorted_subset(part, cube))
             .collect();
         found.sort_by_key(|(blocked_in, part)| (Reverse(*blocked_in), part.len()));
-        found.truncate(HINTS_PER_OBLIGATION);
+        found.truncate(most);
         found.into_iter().map(|(_, part)| part.clone()).collect()
     }
 }
@@ -61,14 +57,14 @@ mod tests {
                 .collect::<Vec<_>>()
         };
         let mut hints = Hints::default();
-        hints.add(2, cube(&[3]));
-        hints.add(4, cube(&[3, 4]));
-        hints.add(4, cube(&[5]));
-        hints.add(6, cube(&[3, 4, 5]));
+        hints.add(Frame::after_steps(2), cube(&[3]), 5);
+        hints.add(Frame::after_steps(4), cube(&[3, 4]), 5);
+        hints.add(Frame::after_steps(4), cube(&[5]), 5);
+        hints.add(Frame::after_steps(6), cube(&[3, 4, 5]), 5);
         // Variables 5 and 69 have the same signature.
-        hints.add(9, cube(&[69]));
+        hints.add(Frame::after_steps(9), cube(&[69]), 5);
         assert_eq!(
-            hints.within(3, &cube(&[3, 4, 5, 6])),
+            hints.within(Frame::after_steps(3), &cube(&[3, 4, 5, 6]), 3),
             [cube(&[3, 4, 5]), cube(&[5]), cube(&[3, 4])]
         );
     }

@@ -6,13 +6,11 @@
 use super::Ic3;
 use super::generalize::Effort;
 use super::signals::Signals;
-use crate::aig::{Aig, ternary_and};
 use crate::control::Stopped;
+use crate::encode::Frame;
+use crate::ir::{Aig, ternary_and};
 use crate::logic::{Lit, Var};
 use crate::sat::{SatLit, Solver};
-
-/// Each further signal may cost a query, so only this many per latch are tried.
-const SIGNALS_PER_LATCH: usize = 2;
 
 pub(super) struct InternalSignals {
     /// The gates that the signals are made of, in dependency order.
@@ -41,7 +39,7 @@ impl InternalSignals {
     }
 
     /// Signals that `cube` implies by three-valued simulation, those that join most latches first.
-    fn implied_by(&mut self, cube: &[Lit]) -> Vec<SatLit> {
+    fn implied_by(&mut self, cube: &[Lit], per_latch: usize) -> Vec<SatLit> {
         for lit in cube {
             self.values[lit.var().index()] = Some(!lit.is_negated());
             self.weights[lit.var().index()] = 1;
@@ -70,7 +68,7 @@ impl InternalSignals {
         implied.sort_by_key(|&(weight, _)| std::cmp::Reverse(weight));
         implied
             .iter()
-            .take(SIGNALS_PER_LATCH * cube.len())
+            .take(per_latch * cube.len())
             .map(|&(_, signal)| signal)
             .collect()
     }
@@ -80,14 +78,14 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// Adds implied signals to a blocked cube of latches, and drops literals again, latches first.
     pub(super) fn generalize_over_internal_signals(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: Vec<SatLit>,
     ) -> Result<Vec<SatLit>, Stopped> {
         let Some(internal) = &mut self.internal else {
             return Ok(cube);
         };
         let meanings: Vec<Lit> = cube.iter().map(|&lit| self.signals.meaning(lit)).collect();
-        let implied = internal.implied_by(&meanings);
+        let implied = internal.implied_by(&meanings, self.task.tuning().signals_per_latch);
         if implied.is_empty() {
             return Ok(cube);
         }

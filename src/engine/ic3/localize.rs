@@ -6,8 +6,8 @@
 use super::Ic3;
 use super::obligation::Obligation;
 use super::signals::Signals;
-use crate::aig::Simulator;
 use crate::evidence::Stimulus;
+use crate::ir::Simulator;
 use crate::sat::{SatLit, Solver};
 
 pub(super) struct Localization {
@@ -103,10 +103,10 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         for &lit in start.cube.iter().chain(&start.inputs) {
             if let Some(position) = self
                 .signals
-                .latch_position(lit)
+                .latch_of(lit)
                 .filter(|_| !self.signals.excludes_init(lit))
             {
-                initial[position] = !lit.is_negated();
+                initial[position.index()] = !lit.is_negated();
             }
         }
         let values = |obligation: &Obligation, inputs: &[SatLit]| {

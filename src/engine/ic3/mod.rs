@@ -10,23 +10,25 @@ mod frames;
 mod generalize;
 mod hints;
 mod internal;
-mod lift;
+
 mod localize;
 mod monotone;
 mod obligation;
+mod predecessor;
 mod push;
 mod share;
 mod signals;
-mod steps;
 
 use std::rc::Rc;
 
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Proof, Stimulus};
-use crate::options::{Engine, Technique};
+
+use crate::encode::{Frame, KnownStep, RelativeInduction, StepPool};
+use crate::logic::Lit;
 use crate::sat::{SatLit, Solver};
-use frames::{FOREVER, Frames, LemmaId};
+use frames::{Frames, LemmaId};
 use generalize::{Activity, Effort};
 use internal::InternalSignals;
 use localize::Localization;
@@ -34,14 +36,24 @@ use monotone::Schedule;
 use obligation::{Obligation, Queue};
 use share::Sharing;
 use signals::Signals;
-use steps::{Step, Steps};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Variant {
+    Plain,
+    /// With lemmas over internal signals.
+    Signals,
+    /// With localization.
+    Local,
+    /// With DNF lemmas.
+    Monotone,
+}
 
 pub(crate) fn run<S: Solver + Clone>(
     task: Task<'_>,
-    engine: Engine,
+    variant: Variant,
     solver: S,
 ) -> Result<Finding, Stopped> {
-    Ic3::new(task, engine, solver).search()
+    Ic3::new(task, variant, solver).search()
 }
 
 struct Ic3<'a, S> {
@@ -51,28 +63,30 @@ struct Ic3<'a, S> {
     /// Has the circuit alone: lifting must show the constraints, not assume them.
     lifter: S,
     queue: Queue,
-    steps: Steps<'a>,
+    steps: StepPool<'a>,
     activity: Activity,
     localization: Localization,
     internal: Option<InternalSignals>,
     monotone: Option<Schedule>,
     sharing: Sharing,
-    assumptions: Vec<SatLit>,
-    clause: Vec<SatLit>,
+    induction: RelativeInduction,
+    /// Buffers for one query.
+    ordered: Vec<SatLit>,
+    latch_lits: Vec<Lit>,
 }
 
 impl<'a, S: Solver + Clone> Ic3<'a, S> {
-    fn new(task: Task<'a>, engine: Engine, solver: S) -> Ic3<'a, S> {
+    fn new(task: Task<'a>, variant: Variant, solver: S) -> Ic3<'a, S> {
         // Looking ahead wins and loses about as often, so it serves to set the variants apart.
-        let looks_ahead = matches!(engine, Engine::Ic3Signals | Engine::Ic3Local);
+        let looks_ahead = matches!(variant, Variant::Signals | Variant::Local);
         let (signals, template) = Signals::encode(
             task.system,
             solver,
-            engine == Engine::Ic3Signals,
+            variant == Variant::Signals,
             looks_ahead,
         );
-        let localization = Localization::new(&signals, engine == Engine::Ic3Local);
-        let mut frames = Frames::new(template.clone(), &signals);
+        let localization = Localization::new(&signals, variant == Variant::Local);
+        let mut frames = Frames::new(template.clone(), &signals, task.tuning().garbage_lemmas);
         localization
             .constraints()
             .iter()
@@ -82,21 +96,18 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             frames,
             lifter: template,
             queue: Queue::default(),
-            steps: Steps::new(&task.system.aig, &signals, task.seed),
-            activity: Activity::new(&signals, task.seed),
+            steps: StepPool::new(&task.system.aig, task.settings.seed, task.control),
+            activity: Activity::new(&signals, task.settings.seed),
             localization,
-            internal: (engine == Engine::Ic3Signals)
+            internal: (variant == Variant::Signals)
                 .then(|| InternalSignals::new(&task.system.aig, &signals)),
-            monotone: (engine == Engine::Ic3Monotone).then(Schedule::default),
+            monotone: (variant == Variant::Monotone).then(Schedule::default),
             sharing: Sharing::default(),
             signals,
-            assumptions: Vec::new(),
-            clause: Vec::new(),
+            induction: RelativeInduction::default(),
+            ordered: Vec::new(),
+            latch_lits: Vec::new(),
         }
-    }
-
-    fn uses(&self, technique: Technique) -> bool {
-        self.task.options.uses(technique)
     }
 
     fn search(&mut self) -> Result<Finding, Stopped> {
@@ -111,16 +122,16 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
         }
         loop {
             let last = self.frames.last();
-            self.task.control.set(Counter::Depth, last);
+            self.task.control.set(Counter::Depth, last.steps());
             if let Some(stimulus) = self.block_goal(goal)? {
                 return Ok(Finding::Unsafe(stimulus));
             }
-            self.task.exchange.clear_through(last);
+            self.task.clear_through(last.steps());
             self.frames.open_next();
             if let Some(empty) = self.push_lemmas()? {
                 return Ok(Finding::Safe(self.proof(empty)));
             }
-            if !self.task.options.allows_depth(last + 1) {
+            if !self.task.allows_depth(last.next().steps()) {
                 return Ok(Finding::Bounded);
             }
         }
@@ -134,7 +145,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             if failure.is_some() || !self.frames.solver(last).solve(&[goal])? {
                 return Ok(failure);
             }
-            let states = self.lift(last, &[goal])?;
+            let states = self.lift_model(last, &[goal])?;
             self.queue.push(last, Obligation::new(states, None));
         }
     }
@@ -149,13 +160,14 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 }
                 continue;
             }
+            debug_assert!(frame > Frame::INITIAL, "only initial states are in frame 0");
             self.exchange_lemmas()?;
             if let Some(blocked_through) = self.frames.blocked_through(frame, &obligation.cube) {
                 self.postpone(obligation, frame, blocked_through);
                 continue;
             }
             obligation.count_attempt();
-            if let Some(core) = self.relative_core(frame - 1, &obligation.cube)? {
+            if let Some(core) = self.relative_core(frame.previous(), &obligation.cube)? {
                 let blocked_through = match self.hinted_core(frame, &obligation.cube)? {
                     Some(hinted) => self.adopt(frame, hinted)?,
                     None => self.learn(frame, core, self.effort_for(&obligation))?,
@@ -163,9 +175,9 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 self.consider_monotone_lemma(blocked_through, &obligation)?;
                 self.postpone(obligation, frame, blocked_through);
             } else {
-                let predecessor = self.lift_predecessor(frame - 1, &obligation.cube)?;
+                let predecessor = self.lift_predecessor(frame.previous(), &obligation.cube)?;
                 self.queue.push(
-                    frame - 1,
+                    frame.previous(),
                     Obligation::new(predecessor, Some(Rc::clone(&obligation))),
                 );
                 self.queue.push(frame, obligation);
@@ -175,10 +187,11 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     }
 
     /// A blocked cube still leads to a bad state, so trying it in later frames finds deep failures.
-    fn postpone(&mut self, obligation: Rc<Obligation>, frame: usize, blocked_through: usize) {
-        if blocked_through != FOREVER {
-            obligation.cool_down(blocked_through + 1 - frame);
-            self.queue.push(blocked_through + 1, obligation);
+    fn postpone(&mut self, obligation: Rc<Obligation>, frame: Frame, blocked_through: Frame) {
+        if blocked_through != Frame::FOREVER {
+            let frames = blocked_through.next().steps() - frame.steps();
+            obligation.cool_down(self.task.tuning().cooling.powi(frames as i32));
+            self.queue.push(blocked_through.next(), obligation);
         }
     }
 
@@ -186,62 +199,61 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     /// cube of which the same is true, and that has no initial state.
     fn relative_core(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: &[SatLit],
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
-        self.clause.clear();
-        self.clause.extend(cube.iter().map(|&lit| !lit));
-        self.activity.sort_most_active_first(&mut self.clause);
-        self.assumptions.clear();
-        self.assumptions
-            .extend(self.clause.iter().map(|&lit| self.signals.next(!lit)));
-        let solver = self.frames.solver(frame);
-        if solver.solve_with_clause(&self.assumptions, &self.clause)? {
-            if self.task.options.uses(Technique::StepCache) {
-                self.steps.record(frame, solver, &self.signals);
+        self.ordered.clear();
+        self.ordered.extend(cube);
+        self.activity.sort_most_active_first(&mut self.ordered);
+        let (solver, signals) = (self.frames.solver(frame), &self.signals);
+        let mut core =
+            (self.induction).core(solver, &[], &self.ordered, |lit| signals.conjunct(lit))?;
+        match &mut core {
+            Some(core) => core.sort_unstable(),
+            None if self.task.tuning().step_cache => {
+                let inputs = &signals.inputs[..self.task.system.aig.inputs];
+                let leaves = inputs.iter().chain(&signals.latches);
+                self.steps
+                    .record(frame, leaves.map(|&lit| solver.value(lit)));
             }
-            return Ok(None);
+            None => {}
         }
-        let is_needed = |lit: SatLit| solver.failed(self.signals.next(lit));
-        let mut keep = None;
-        if !cube
-            .iter()
-            .any(|&lit| is_needed(lit) && self.signals.excludes_init(lit))
-        {
-            keep = self
-                .clause
-                .iter()
-                .map(|&lit| !lit)
-                .find(|&lit| self.signals.excludes_init(lit));
-        }
-        Ok(Some(
-            cube.iter()
-                .copied()
-                .filter(|&lit| is_needed(lit) || Some(lit) == keep)
-                .collect(),
-        ))
+        Ok(core)
     }
 
     /// A remembered step that answers [`Ic3::relative_core`] with no.
     fn known_step(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: &[SatLit],
         preferably_lacking: &[SatLit],
-    ) -> Option<Step> {
-        self.uses(Technique::StepCache)
-            .then(|| self.steps.find(frame, cube, preferably_lacking))?
+    ) -> Option<KnownStep> {
+        self.latch_lits.clear();
+        self.latch_lits.extend(self.signals.latch_part(cube));
+        if !self.task.tuning().step_cache || self.latch_lits.len() < cube.len() {
+            return None;
+        }
+        self.latch_lits
+            .extend(self.signals.latch_part(preferably_lacking));
+        let (cube, preferably_lacking) = self.latch_lits.split_at(cube.len());
+        self.steps.find(frame, cube, preferably_lacking)
+    }
+
+    /// Other signals than latches are taken to be true, which at worst forgets a step too many.
+    fn forget_steps_from(&mut self, frame: Frame, cube: &[SatLit]) {
+        self.steps.exclude(frame, self.signals.latch_part(cube));
     }
 
     /// Adds the negation of `cube` to the frames up to `frame`, unless a lemma there implies it.
-    fn add_lemma(&mut self, frame: usize, cube: &[SatLit]) -> Option<LemmaId> {
+    fn add_lemma(&mut self, frame: Frame, cube: &[SatLit]) -> Option<LemmaId> {
+        debug_assert!(!self.signals.meets_init(cube));
         let lemma = self.frames.add(frame, cube)?;
-        self.steps.exclude(frame, cube);
+        self.forget_steps_from(frame, cube);
         Some(lemma)
     }
 
     /// Generalizes a cube that is blocked in `frame`, and adds it to the last frame it holds in.
-    fn learn(&mut self, frame: usize, cube: Vec<SatLit>, effort: Effort) -> Result<usize, Stopped> {
+    fn learn(&mut self, frame: Frame, cube: Vec<SatLit>, effort: Effort) -> Result<Frame, Stopped> {
         let mut cube = self.generalize(frame, cube, effort)?;
         if self.internal.is_some() {
             cube = self.generalize_over_internal_signals(frame, cube)?;
@@ -249,13 +261,13 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
         self.adopt(frame, cube)
     }
 
-    fn adopt(&mut self, frame: usize, cube: Vec<SatLit>) -> Result<usize, Stopped> {
+    fn adopt(&mut self, frame: Frame, cube: Vec<SatLit>) -> Result<Frame, Stopped> {
         self.task.control.add(Counter::Iterations, 1);
-        self.activity.bump(&cube);
+        self.activity.bump(&cube, self.task.tuning().lemma_decay);
         self.add_as_late_as_possible(frame, cube)
     }
 
-    fn proof(&self, empty_frame: usize) -> Proof {
+    fn proof(&self, empty_frame: Frame) -> Proof {
         let own = self
             .frames
             .lemmas_after(empty_frame)

@@ -10,20 +10,10 @@ use super::Ic3;
 use super::frames::LemmaId;
 use super::obligation::Obligation;
 use crate::control::{Counter, Stopped};
+use crate::encode::Frame;
 use crate::logic::{Cube, Dnf, Lit, is_sorted_subset};
 use crate::monotone::{Oracle, SolverOracle, Target, monotonize_within};
 use crate::sat::{SatLit, Solver};
-
-/// Shorter clauses have too few relatives for a DNF to save anything.
-const MIN_CLAUSE_LENGTH: usize = 4;
-const MIN_SIBLINGS: usize = 6;
-/// How many of a frame's newest lemmas are searched for siblings.
-const WINDOW: usize = 64;
-/// A lemma must stand for this many clauses per sibling seen.
-const MIN_GAIN: f64 = 2.0;
-/// One that stands for this many clauses is kept even if it cannot be pushed.
-const WORTH_ONE_FRAME: f64 = 32.0;
-const MAX_PAUSE: usize = 4096;
 
 /// Attempts come after a pause, counted in lemmas, that doubles with each one that does not pay.
 #[derive(Default)]
@@ -41,7 +31,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// Call it after `obligation` has been blocked by a new lemma in `frame`.
     pub(super) fn consider_monotone_lemma(
         &mut self,
-        frame: usize,
+        frame: Frame,
         obligation: &Obligation,
     ) -> Result<(), Stopped> {
         let Some(schedule) = &mut self.monotone else {
@@ -63,9 +53,11 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 .filter(|&lit| !union.has(!lit));
             union = further.chain(union.iter().copied()).collect();
         }
-        let lemma = self.monotonize_post_image(frame - 1, &union)?;
+        let lemma = self.monotonize_post_image(frame.previous(), &union)?;
         let has_paid = match &lemma {
-            Some(lemma) if clause_count(lemma) >= MIN_GAIN * siblings as f64 => {
+            Some(lemma)
+                if clause_count(lemma) >= self.task.tuning().dnf_least_gain * siblings as f64 =>
+            {
                 self.learn_monotone(frame, lemma)?
             }
             _ => false,
@@ -81,7 +73,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         schedule.pause = if has_paid {
             schedule.pause / 2
         } else {
-            (2 * schedule.pause + 8).min(MAX_PAUSE)
+            (2 * schedule.pause + 8).min(self.task.tuning().dnf_longest_pause)
         };
         self.task
             .control
@@ -104,10 +96,15 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     }
 
     /// The cube that joins the frame's newest lemma with its siblings, and their number.
-    fn union_of_siblings(&self, frame: usize) -> Option<(Cube, usize)> {
-        let mut recent = self.frames.lemmas_in(frame).iter().rev().take(WINDOW);
+    fn union_of_siblings(&self, frame: Frame) -> Option<(Cube, usize)> {
+        let mut recent = self
+            .frames
+            .lemmas_in(frame)
+            .iter()
+            .rev()
+            .take(self.task.tuning().sibling_window);
         let newest = self.support(*recent.next()?);
-        if newest.len() < MIN_CLAUSE_LENGTH {
+        if newest.len() < self.task.tuning().sibling_least_length {
             return None;
         }
         let (mut union, mut siblings) = (newest.clone(), 1);
@@ -118,11 +115,11 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 siblings += 1;
             }
         }
-        (siblings >= MIN_SIBLINGS).then_some((union, siblings))
+        (siblings >= self.task.tuning().least_siblings).then_some((union, siblings))
     }
 
     /// M_b(Init ∪ δ(F)) over the variables of b, unless it has more terms than b has literals.
-    fn monotonize_post_image(&mut self, frame: usize, b: &Cube) -> Result<Option<Dnf>, Stopped> {
+    fn monotonize_post_image(&mut self, frame: Frame, b: &Cube) -> Result<Option<Dnf>, Stopped> {
         let next = |lit: &Lit| {
             Some((
                 lit.var(),
@@ -154,13 +151,15 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         Ok(Some(lemma))
     }
 
-    fn learn_monotone(&mut self, frame: usize, lemma: &Dnf) -> Result<bool, Stopped> {
+    fn learn_monotone(&mut self, frame: Frame, lemma: &Dnf) -> Result<bool, Stopped> {
         let cube = self.cube_excluded_by(lemma);
         if self.frames.blocked_through(frame, &cube).is_some() {
             return Ok(false);
         }
         // The strongest lemma of one frame tends to be false in the next, and then only adds weight.
-        if clause_count(lemma) < WORTH_ONE_FRAME && self.relative_core(frame, &cube)?.is_none() {
+        if clause_count(lemma) < self.task.tuning().dnf_worth_one_frame
+            && self.relative_core(frame, &cube)?.is_none()
+        {
             return Ok(false);
         }
         let frame = self.add_as_late_as_possible(frame, cube)?;

@@ -5,11 +5,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::lift::Lifted;
+use super::predecessor::Lifted;
+use crate::encode::Frame;
 use crate::sat::SatLit;
-
-/// What is left of an obligation's heat when it moves on by a frame.
-const COOLING: f32 = 0.6;
 
 pub(super) struct Obligation {
     pub(super) cube: Vec<SatLit>,
@@ -26,6 +24,7 @@ impl Obligation {
         Lifted { cube, inputs }: Lifted,
         successor: Option<Rc<Obligation>>,
     ) -> Rc<Obligation> {
+        debug_assert!(cube.is_sorted() && inputs.is_sorted());
         let distance = successor
             .as_ref()
             .map_or(0, |successor| successor.distance + 1);
@@ -51,8 +50,8 @@ impl Obligation {
         self.heat.set(self.heat() + 1.0);
     }
 
-    pub(super) fn cool_down(&self, frames: usize) {
-        self.heat.set(self.heat() * COOLING.powi(frames as i32));
+    pub(super) fn cool_down(&self, factor: f32) {
+        self.heat.set(self.heat() * factor);
     }
 }
 
@@ -67,7 +66,7 @@ impl Drop for Obligation {
 }
 
 /// Earliest frame first, then farthest from the bad states, then largest, then newest.
-type Priority = (usize, Reverse<usize>, usize, Reverse<u64>);
+type Priority = (Frame, Reverse<usize>, usize, Reverse<u64>);
 
 #[derive(Default)]
 pub(super) struct Queue {
@@ -76,7 +75,7 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub(super) fn push(&mut self, frame: usize, obligation: Rc<Obligation>) {
+    pub(super) fn push(&mut self, frame: Frame, obligation: Rc<Obligation>) {
         self.pushed += 1;
         let priority = (
             frame,
@@ -87,7 +86,7 @@ impl Queue {
         self.entries.insert(priority, obligation);
     }
 
-    pub(super) fn pop_up_to(&mut self, last_frame: usize) -> Option<(usize, Rc<Obligation>)> {
+    pub(super) fn pop_up_to(&mut self, last_frame: Frame) -> Option<(Frame, Rc<Obligation>)> {
         let entry = self
             .entries
             .first_entry()

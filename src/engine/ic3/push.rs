@@ -1,22 +1,22 @@
 //! Moves lemmas to later frames, and to the permanent one.
 
 use super::Ic3;
-use super::frames::{FOREVER, LemmaId};
+use super::frames::LemmaId;
 use crate::control::{Counter, Stopped};
-use crate::options::Technique;
+use crate::encode::Frame;
 use crate::sat::{SatLit, Solver};
 
 impl<S: Solver + Clone> Ic3<'_, S> {
     /// Adds a cube that is blocked in `frame`, and returns the last frame that it is blocked in.
     pub(super) fn add_as_late_as_possible(
         &mut self,
-        mut frame: usize,
+        mut frame: Frame,
         mut cube: Vec<SatLit>,
-    ) -> Result<usize, Stopped> {
+    ) -> Result<Frame, Stopped> {
         while frame < self.frames.last()
             && let Some(core) = self.pushed_core(frame, &cube)?
         {
-            (frame, cube) = (frame + 1, core);
+            (frame, cube) = (frame.next(), core);
         }
         if self.add_lemma(frame, &cube).is_some() {
             self.offer(frame, &cube);
@@ -25,16 +25,16 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     }
 
     /// Pushes every lemma as far as it goes. Returns a frame that has become empty, if any.
-    pub(super) fn push_lemmas(&mut self) -> Result<Option<usize>, Stopped> {
+    pub(super) fn push_lemmas(&mut self) -> Result<Option<Frame>, Stopped> {
         let last = self.frames.last();
-        for frame in 1..last {
+        for frame in (1..last.steps()).map(Frame::after_steps) {
             for lemma in self.shortest_first(frame) {
                 match self.try_to_push(lemma, frame, frame)? {
                     Some(core) if core.len() == self.frames.cube(lemma).len() => {
                         self.frames.advance(lemma, frame);
-                        self.steps.exclude(frame + 1, &core);
+                        self.forget_steps_from(frame.next(), &core);
                     }
-                    Some(core) => drop(self.add_lemma(frame + 1, &core)),
+                    Some(core) => drop(self.add_lemma(frame.next(), &core)),
                     None => {}
                 }
             }
@@ -45,18 +45,18 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 return Ok(Some(frame));
             }
         }
-        if self.uses(Technique::PermanentFrame) {
+        if self.task.tuning().permanent_frame {
             for lemma in self.shortest_first(last) {
-                if let Some(core) = self.try_to_push(lemma, last, FOREVER)? {
-                    self.add_lemma(FOREVER, &core);
-                    self.offer(FOREVER, &core);
+                if let Some(core) = self.try_to_push(lemma, last, Frame::FOREVER)? {
+                    self.add_lemma(Frame::FOREVER, &core);
+                    self.offer(Frame::FOREVER, &core);
                 }
             }
         }
         Ok(None)
     }
 
-    fn shortest_first(&self, frame: usize) -> Vec<LemmaId> {
+    fn shortest_first(&self, frame: Frame) -> Vec<LemmaId> {
         let mut lemmas = self.frames.lemmas_in(frame).to_vec();
         lemmas.sort_unstable_by_key(|&lemma| (self.frames.cube(lemma).len(), lemma));
         lemmas
@@ -66,8 +66,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     fn try_to_push(
         &mut self,
         lemma: LemmaId,
-        listed: usize,
-        frame: usize,
+        listed: Frame,
+        frame: Frame,
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
         if self.frames.frame_of(lemma) != Some(listed) {
             return Ok(None);
@@ -79,7 +79,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// [`Ic3::relative_core`] for a caller that needs no model, so a remembered step can answer.
     pub(super) fn pushed_core(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: &[SatLit],
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
         match self.known_step(frame, cube, &[]) {

@@ -3,17 +3,12 @@
 use std::sync::Arc;
 
 use super::Ic3;
-use super::frames::FOREVER;
 use super::hints::Hints;
 use crate::control::{Counter, Stopped};
+use crate::encode::Frame;
 use crate::engine::exchange::FrameLemma;
 use crate::logic::Dnf;
 use crate::sat::{SatLit, Solver};
-
-/// The exchange is visited once per this many obligations.
-const INTERVAL: usize = 32;
-/// A longer clause is only kept as a hint. Taking them all is slower than taking none.
-const LONGEST_IMPORT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Sharing {
@@ -30,50 +25,51 @@ pub(super) struct Sharing {
 
 impl<S: Solver + Clone> Ic3<'_, S> {
     /// Permanent lemmas go out even while nobody reads, for a later one may rest on them.
-    pub(super) fn offer(&mut self, frame: usize, cube: &[SatLit]) {
+    pub(super) fn offer(&mut self, frame: Frame, cube: &[SatLit]) {
         if !self.signals.is_over_latches(cube) {
-            self.sharing.has_private_permanent |= frame == FOREVER;
-        } else if frame == FOREVER && !self.sharing.has_private_permanent {
-            self.task
-                .exchange
-                .publish_permanent([self.signals.lemma(cube)]);
-        } else if self.task.exchange.has_readers() {
+            self.sharing.has_private_permanent |= frame == Frame::FOREVER;
+        } else if frame == Frame::FOREVER && !self.sharing.has_private_permanent {
+            self.task.port.publish_permanent([self.signals.lemma(cube)]);
+        } else if self.task.port.has_readers() {
             let lemma = Arc::new(self.signals.lemma(cube));
-            self.sharing.outbox.push(FrameLemma {
-                worker: self.task.worker,
-                frame,
-                lemma,
-            });
+            self.sharing.outbox.push(FrameLemma { frame, lemma });
         }
     }
 
     pub(super) fn exchange_lemmas(&mut self) -> Result<(), Stopped> {
+        let tuning = self.task.tuning();
         self.sharing.obligations += 1;
-        if !self.sharing.obligations.is_multiple_of(INTERVAL) {
+        if !self
+            .sharing
+            .obligations
+            .is_multiple_of(tuning.exchange_interval)
+        {
             return Ok(());
         }
         self.task
             .control
             .set(Counter::Lemmas, self.frames.lemma_count());
-        let exchange = self.task.exchange;
-        if !exchange.has_readers() {
+        let port = self.task.port;
+        if !port.has_readers() {
             return Ok(());
         }
-        exchange.publish_frame_lemmas(std::mem::take(&mut self.sharing.outbox));
-        for lemma in exchange.permanent_since(self.sharing.permanent_seen) {
+        port.publish_frame_lemmas(
+            std::mem::take(&mut self.sharing.outbox),
+            tuning.kept_frame_lemmas,
+        );
+        for lemma in port.permanent_since(self.sharing.permanent_seen) {
             self.sharing.permanent_seen += 1;
             let cube = self.cube_excluded_by(&lemma);
-            self.sharing.imported += usize::from(self.add_lemma(FOREVER, &cube).is_some());
+            self.sharing.imported += usize::from(self.add_lemma(Frame::FOREVER, &cube).is_some());
         }
-        for offered in exchange.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
-            if offered.worker == self.task.worker {
-                continue;
-            }
+        for offered in port.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
             let cube = self.cube_excluded_by(&offered.lemma);
             // A lemma about hidden latches would undo what localization saves.
             let is_hidden = cube.iter().any(|&lit| self.localization.hides(lit));
-            if offered.lemma.is_clause() && (is_hidden || cube.len() > LONGEST_IMPORT) {
-                self.sharing.hints.add(offered.frame, cube);
+            if offered.lemma.is_clause() && (is_hidden || cube.len() > tuning.longest_import) {
+                self.sharing
+                    .hints
+                    .add(offered.frame, cube, tuning.kept_hints);
             } else {
                 self.import_if_inductive(offered.frame.min(self.frames.last()), &cube)?;
             }
@@ -84,14 +80,14 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         Ok(())
     }
 
-    fn import_if_inductive(&mut self, frame: usize, cube: &[SatLit]) -> Result<(), Stopped> {
-        if frame == 0
+    fn import_if_inductive(&mut self, frame: Frame, cube: &[SatLit]) -> Result<(), Stopped> {
+        if frame == Frame::INITIAL
             || self.signals.meets_init(cube)
             || self.frames.blocked_through(frame, cube).is_some()
         {
             return Ok(());
         }
-        if let Some(core) = self.relative_core(frame - 1, cube)? {
+        if let Some(core) = self.relative_core(frame.previous(), cube)? {
             self.sharing.imported += usize::from(self.add_lemma(frame, &core).is_some());
         }
         Ok(())
@@ -100,12 +96,13 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// A part of `cube` that another worker has generalized, if it is blocked in `frame` here too.
     pub(super) fn hinted_core(
         &mut self,
-        frame: usize,
+        frame: Frame,
         cube: &[SatLit],
     ) -> Result<Option<Vec<SatLit>>, Stopped> {
-        for hint in self.sharing.hints.within(frame, cube) {
+        let most = self.task.tuning().hints_per_obligation;
+        for hint in self.sharing.hints.within(frame, cube, most) {
             if !self.signals.meets_init(&hint)
-                && let Some(core) = self.pushed_core(frame - 1, &hint)?
+                && let Some(core) = self.pushed_core(frame.previous(), &hint)?
             {
                 self.sharing.used_hints += 1;
                 self.task

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::aig::{Aig, ternary_and};
+use crate::encode::{Conjunct, Start, System, Unroller};
+use crate::ir::{Aig, LatchId, ternary_and};
 use crate::logic::{Cube, Dnf, Lit, Var};
 use crate::sat::{SatLit, Solver};
-use crate::system::{Start, System, Unroller};
 
 #[derive(Clone, Copy)]
 struct Signal {
@@ -93,6 +93,7 @@ impl Signals {
                 }
             }
         }
+        debug_assert!(signals.latches.is_sorted_by(|a, b| a.var() + 1 == b.var()));
         step.solver.compact(&|_| false);
         (signals, step.solver)
     }
@@ -134,10 +135,23 @@ impl Signals {
             .filter_map(|&latch| Some(latch.negate_if(!self.table[latch.var()].initial?)))
     }
 
-    pub(super) fn latch_position(&self, lit: SatLit) -> Option<usize> {
-        lit.var()
-            .checked_sub(self.latches.first()?.var())
-            .filter(|&position| position < self.latches.len())
+    pub(super) fn latch_of(&self, lit: SatLit) -> Option<LatchId> {
+        let position = lit.var().checked_sub(self.latches.first()?.var())?;
+        (position < self.latches.len()).then_some(LatchId::new(position))
+    }
+
+    /// The latch literals of `cube`, in the system's terms.
+    pub(super) fn latch_part(&self, cube: &[SatLit]) -> impl Iterator<Item = Lit> + Clone {
+        let latches = cube.iter().filter(|&&lit| self.latch_of(lit).is_some());
+        latches.map(|&lit| self.meaning(lit))
+    }
+
+    pub(super) fn conjunct(&self, lit: SatLit) -> Conjunct {
+        Conjunct {
+            now: lit,
+            next: self.next(lit),
+            excludes_init: self.excludes_init(lit),
+        }
     }
 
     pub(super) fn meaning(&self, lit: SatLit) -> Lit {
@@ -189,7 +203,7 @@ impl Signals {
     /// Whether other workers can read the lemma: it names latches and terms only.
     pub(super) fn is_over_latches(&self, cube: &[SatLit]) -> bool {
         cube.iter()
-            .all(|&lit| self.latch_position(lit).is_some() || self.terms.contains_key(&!lit))
+            .all(|&lit| self.latch_of(lit).is_some() || self.terms.contains_key(&!lit))
     }
 
     /// The negation of `cube`, over the system's signals. A term appears only negated in a cube.

@@ -3,33 +3,28 @@
 use fastrand::Rng;
 
 use super::Blocking;
+use super::bmc::BoundedReach;
 use super::candidate::{Candidate, Lemma};
-use super::family::Families;
-use super::induction::{Cti, Induction};
-use super::reach::Reach;
+use super::inductiveness::{Counterexample, Inductiveness};
+use super::support::SupportRule;
 use crate::control::{Counter, Stopped};
+use crate::encode::minimize;
 use crate::engine::Task;
 use crate::logic::{Cube, Dnf, Lit};
 use crate::monotone::{Target, monotonize};
-
-/// How fast old lemmas lose their say in the order of literals.
-const ACTIVITY_DECAY: f64 = 0.99;
-
-/// A literal stays in its clause if it takes more conflicts than this to show that it can go.
-const CONFLICTS_PER_DROP: u32 = 20;
 
 pub(super) struct Blocker<'a> {
     task: Task<'a>,
     blocking: Blocking,
     /// By variable, how much recent lemmas have used it. The seed breaks the first ties.
     activity: Vec<f64>,
-    families: Families,
+    support_rule: SupportRule<'a>,
     dnf_lemmas: usize,
 }
 
 impl<'a> Blocker<'a> {
     pub(super) fn new(task: Task<'a>, blocking: Blocking) -> Blocker<'a> {
-        let mut rng = Rng::with_seed(task.seed);
+        let mut rng = Rng::with_seed(task.settings.seed);
         task.control.note("dnf_lemmas", 0);
         Blocker {
             task,
@@ -37,22 +32,22 @@ impl<'a> Blocker<'a> {
             activity: (0..task.system.aig.first_gate())
                 .map(|_| rng.f64() / 1e3)
                 .collect(),
-            families: Families::new(rng),
+            support_rule: SupportRule::new(rng, task.tuning()),
             dnf_lemmas: 0,
         }
     }
 
-    /// A lemma that contains R and excludes `cti`, or `None` if `cti` meets R.
+    /// A lemma that contains R and excludes `counterexample`, or `None` if `counterexample` meets R.
     pub(super) fn block(
         &mut self,
-        cti: &Cti,
+        counterexample: &Counterexample,
         candidate: &Candidate,
-        reach: &mut Reach<'_>,
-        induction: &mut Induction<'_>,
+        reach: &mut BoundedReach<'_>,
+        inductiveness: &mut Inductiveness<'_>,
     ) -> Result<Option<Lemma>, Stopped> {
-        let learned = match (self.blocking, self.task.options.exact) {
-            (Blocking::Monotone, true) => whole_monotonization(&cti.cube, reach)?,
-            _ => self.clause_or_family(cti, candidate, reach, induction)?,
+        let learned = match (self.blocking, self.task.settings.exact) {
+            (Blocking::Monotone, true) => whole_monotonization(&counterexample.cube, reach)?,
+            _ => self.clause_or_dnf(counterexample, candidate, reach, inductiveness)?,
         };
         Ok(learned.map(|dnf| {
             self.count(&dnf);
@@ -66,19 +61,21 @@ impl<'a> Blocker<'a> {
         }))
     }
 
-    fn clause_or_family(
+    fn clause_or_dnf(
         &mut self,
-        cti: &Cti,
+        counterexample: &Counterexample,
         candidate: &Candidate,
-        reach: &mut Reach<'_>,
-        induction: &mut Induction<'_>,
+        reach: &mut BoundedReach<'_>,
+        inductiveness: &mut Inductiveness<'_>,
     ) -> Result<Option<Dnf>, Stopped> {
-        let Some(core) = self.minimal_core(&cti.cube, reach, induction)? else {
+        let Some(core) = self.minimal_core(&counterexample.cube, reach, inductiveness)? else {
             return Ok(None);
         };
         self.bump(&core);
         if self.blocking == Blocking::Monotone
-            && let Some(merged) = self.families.merge(&core, cti, candidate.lemmas(), reach)?
+            && let Some(merged) =
+                self.support_rule
+                    .merge(&core, counterexample, candidate.lemmas(), reach)?
         {
             return Ok(Some(merged));
         }
@@ -90,27 +87,32 @@ impl<'a> Blocker<'a> {
     fn minimal_core(
         &self,
         cube: &Cube,
-        reach: &mut Reach<'_>,
-        induction: &mut Induction<'_>,
+        reach: &mut BoundedReach<'_>,
+        inductiveness: &mut Inductiveness<'_>,
     ) -> Result<Option<Cube>, Stopped> {
         let mut lits = cube.to_vec();
         let activity = |lit: &Lit| self.activity[lit.var().index()];
         lits.sort_by(|a, b| activity(b).total_cmp(&activity(a)));
-        let exact = self.task.options.exact;
-        if !exact && let Some(core) = induction.inductive_part(&lits, reach.pool())? {
-            return minimize(core, |rest| induction.inductive_core(rest, reach.pool())).map(Some);
+        let exact = self.task.settings.exact;
+        if !exact && let Some(core) = inductiveness.inductive_part(&lits, reach.pool())? {
+            let core = minimize(core, |rest| {
+                inductiveness.inductive_core(rest, reach.pool())
+            })?;
+            return Ok(Some(Cube::from_iter(core)));
         }
-        let conflict_limit = (!exact).then_some(CONFLICTS_PER_DROP);
+        let conflict_limit = (!exact).then_some(self.task.tuning().conflicts_per_drop);
         reach
             .core(&lits, None)?
-            .map(|core| minimize(core, |rest| reach.core(rest, conflict_limit)))
+            .map(|core| {
+                minimize(core, |rest| reach.core(rest, conflict_limit)).map(Cube::from_iter)
+            })
             .transpose()
     }
 
     fn bump(&mut self, core: &Cube) {
         self.activity
             .iter_mut()
-            .for_each(|activity| *activity *= ACTIVITY_DECAY);
+            .for_each(|activity| *activity *= self.task.tuning().clause_decay);
         core.iter()
             .for_each(|lit| self.activity[lit.var().index()] += 1.0);
     }
@@ -131,25 +133,12 @@ impl<'a> Blocker<'a> {
 }
 
 /// M_σ(R) over all latches, as Alg. 3 prints it, or `None` if σ is in R.
-fn whole_monotonization(state: &Cube, reach: &mut Reach<'_>) -> Result<Option<Dnf>, Stopped> {
+fn whole_monotonization(
+    state: &Cube,
+    reach: &mut BoundedReach<'_>,
+) -> Result<Option<Dnf>, Stopped> {
     if reach.core(state, None)?.is_none() {
         return Ok(None);
     }
     monotonize(&mut reach.oracle(state), &Target::full(state.clone())).map(Some)
-}
-
-/// Drops literals, the last first, while `core_of` finds that the rest still suffice.
-fn minimize(
-    mut core: Vec<Lit>,
-    mut core_of: impl FnMut(&[Lit]) -> Result<Option<Vec<Lit>>, Stopped>,
-) -> Result<Cube, Stopped> {
-    for lit in core.clone().into_iter().rev() {
-        let rest: Vec<Lit> = core.iter().copied().filter(|&other| other != lit).collect();
-        if rest.len() < core.len()
-            && let Some(smaller) = core_of(&rest)?
-        {
-            core = smaller;
-        }
-    }
-    Ok(core.into_iter().collect())
 }

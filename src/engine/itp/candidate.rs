@@ -3,8 +3,8 @@
 //! The newest open lemma is the goal. So every lemma after an open one was learned for its sake,
 //! and no lemma before it has relied on it: retracting a refuted lemma is a truncation.
 
-use super::induction::Cti;
-use super::pool::Pool;
+use super::inductiveness::Counterexample;
+use crate::encode::StatePool;
 use crate::logic::{Cdnf, Cube, Dnf};
 
 pub(super) struct Lemma {
@@ -56,7 +56,7 @@ impl Candidate {
     }
 
     /// The oldest open lemma that excludes a state that the pool has gained since the last call.
-    pub(super) fn first_refuted(&self, pool: &mut Pool) -> Option<usize> {
+    pub(super) fn first_refuted(&self, pool: &mut StatePool) -> Option<usize> {
         let fresh = pool.take_fresh();
         self.open.iter().copied().find(|&position| {
             let dnf = &self.lemmas[position].dnf;
@@ -66,6 +66,7 @@ impl Candidate {
 
     /// Drops an open lemma, and makes those that were learned for its sake dormant.
     pub(super) fn retract(&mut self, position: usize) {
+        debug_assert!(self.open.is_sorted() && self.open.contains(&position));
         self.dormant.extend(self.lemmas.drain(position..).skip(1));
         self.open.retain(|&open| open < position);
     }
@@ -83,13 +84,12 @@ impl Candidate {
         self.dormant.push(lemma);
     }
 
-    /// Takes out a dormant lemma that excludes the whole cube of `cti`.
-    pub(super) fn wake_against(&mut self, cti: &Cti) -> Option<Lemma> {
-        let is_false = |term: &Cube| term.iter().any(|&lit| cti.cube.has(!lit));
+    /// Takes out a dormant lemma that excludes the whole cube of `counterexample`.
+    pub(super) fn wake_against(&mut self, counterexample: &Counterexample) -> Option<Lemma> {
         let position = self
             .dormant
             .iter()
-            .rposition(|lemma| lemma.dnf.iter().all(is_false))?;
+            .rposition(|lemma| counterexample.is_excluded_by(&lemma.dnf))?;
         Some(self.dormant.remove(position))
     }
 }

@@ -8,36 +8,43 @@
 //! If some invariant I is s-fenced, depth s succeeds. With `--exact`, Alg. 3 then needs at most
 //! |I|_cnf iterations. Without it we lift σ to a cube, add sampled states to R, and monotonize over
 //! small supports only. Such lemmas still contain every s-fenced invariant, but the bound is lost.
+//!
+//! | In Alg. 2 and 3 | Here |
+//! |---|---|
+//! | R = δ^s(Init), and every question about it | [`bmc::BoundedReach`] |
+//! | The candidate φ, and its conjuncts c or H | [`candidate::Candidate`], [`candidate::Lemma`] |
+//! | "while φ not inductive", and σ, σ′ ⊨ φ ∧ δ ∧ ¬φ′ | [`inductiveness::Inductiveness`] |
+//! | The minimal clause c, or H = Monotonize(R, σ) | [`block::Blocker`] |
+//! | "restart with larger s" | [`run`] |
 
 mod block;
 mod candidate;
-mod family;
-mod induction;
-mod pool;
-mod reach;
-mod sampler;
+mod inductiveness;
+mod support;
+
+mod bmc;
+
 #[cfg(test)]
 mod tests;
-mod walk;
 
-use super::{Exchange, Finding, Task};
+use super::{Exchange, Finding, Port, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Argument, Proof};
 use crate::logic::{Cdnf, Dnf};
 use block::Blocker;
+use bmc::BoundedReach;
 use candidate::{Candidate, Lemma};
-use induction::{Cti, Induction};
-use reach::Reach;
+use inductiveness::{Counterexample, Inductiveness};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Forward,
     Backward,
 }
 
 /// The kind of lemma that excludes a counterexample to induction.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Blocking {
+pub(crate) enum Blocking {
     /// A minimal clause (Alg. 2).
     Clause,
     /// A monotonization of R (Alg. 3).
@@ -45,12 +52,6 @@ pub(super) enum Blocking {
 }
 
 const FIRST_DEPTH: usize = 1;
-/// Forwards, how many lemmas may be refuted at one depth. A deeper solver is slower at everything,
-/// while the state that refutes a lemma joins the pool and prevents its like for free.
-const REFUTATIONS_PER_DEPTH: usize = 100;
-/// Backwards, one hard query is tolerated for this many steps of the unrolling. A free first state
-/// makes them common, and then only a deeper search for a failure makes progress.
-const STEPS_PER_HARD_QUERY: usize = 4;
 
 pub(super) fn run(
     task: Task<'_>,
@@ -59,19 +60,19 @@ pub(super) fn run(
 ) -> Result<Finding, Stopped> {
     // Backward lemmas are no invariants, so they stay out of the shared exchange.
     let private = Exchange::default();
-    let facts = match direction {
-        Direction::Forward => task.exchange,
-        Direction::Backward => &private,
+    let permanent = match direction {
+        Direction::Forward => task.port,
+        Direction::Backward => private.join(),
     };
-    let limit = task.options.max_depth.unwrap_or(usize::MAX);
-    let mut depth = task.options.depth.unwrap_or(FIRST_DEPTH).min(limit);
+    let limit = task.settings.max_depth.unwrap_or(usize::MAX);
+    let mut depth = task.settings.first_depth.unwrap_or(FIRST_DEPTH).min(limit);
     let mut search = Search {
         task,
         direction,
-        facts,
+        permanent,
         candidate: Candidate::default(),
-        induction: Induction::new(task, direction),
-        reach: Reach::new(task, direction),
+        inductiveness: Inductiveness::new(task, direction),
+        reach: BoundedReach::new(task, direction),
         blocker: Blocker::new(task, blocking),
     };
     loop {
@@ -92,10 +93,10 @@ struct Search<'a> {
     task: Task<'a>,
     direction: Direction,
     /// Holds the lemmas that are known to be inductive.
-    facts: &'a Exchange,
+    permanent: Port<'a>,
     candidate: Candidate,
-    induction: Induction<'a>,
-    reach: Reach<'a>,
+    inductiveness: Inductiveness<'a>,
+    reach: BoundedReach<'a>,
     blocker: Blocker<'a>,
 }
 
@@ -110,8 +111,8 @@ impl Search<'_> {
             .iter()
             .for_each(|fact| self.reach.assume(fact));
         let mut refutations = 0;
-        while let Some(cti) = self.next_counterexample()? {
-            let is_blocked = self.block(&cti)?;
+        while let Some(counterexample) = self.next_counterexample()? {
+            let is_blocked = self.block(&counterexample)?;
             if let Some(stimulus) = self.reach.take_failure() {
                 return Ok(Some(Finding::Unsafe(stimulus)));
             }
@@ -125,36 +126,42 @@ impl Search<'_> {
     }
 
     /// `None` once the candidate is inductive.
-    fn next_counterexample(&mut self) -> Result<Option<Cti>, Stopped> {
+    fn next_counterexample(&mut self) -> Result<Option<Counterexample>, Stopped> {
         self.task.control.set(Counter::Lemmas, self.candidate.len());
         loop {
-            let cti = self.induction.counterexample(self.candidate.goal())?;
-            if cti.is_some() || !self.candidate.close_goal() {
-                return Ok(cti);
+            let counterexample = self.inductiveness.counterexample(self.candidate.goal())?;
+            if counterexample.is_some() || !self.candidate.close_goal() {
+                return Ok(counterexample);
             }
         }
     }
 
-    /// Conjoins a lemma that contains R and excludes `cti`. False if `cti` meets R.
-    fn block(&mut self, cti: &Cti) -> Result<bool, Stopped> {
-        let lemma = match self.dormant_lemma_against(cti)? {
+    /// Conjoins a lemma that contains R and excludes `counterexample`. False if `counterexample` meets R.
+    fn block(&mut self, counterexample: &Counterexample) -> Result<bool, Stopped> {
+        let lemma = match self.dormant_lemma_against(counterexample)? {
             Some(lemma) => Some(lemma),
-            None => {
-                self.blocker
-                    .block(cti, &self.candidate, &mut self.reach, &mut self.induction)?
-            }
+            None => self.blocker.block(
+                counterexample,
+                &self.candidate,
+                &mut self.reach,
+                &mut self.inductiveness,
+            )?,
         };
         let Some(lemma) = lemma else {
-            self.reach.follow(cti)?;
+            self.reach.follow(counterexample)?;
             return Ok(false);
         };
-        self.induction.assume(&lemma.dnf);
+        debug_assert!(counterexample.is_excluded_by(&lemma.dnf));
+        self.inductiveness.assume(&lemma.dnf);
         self.candidate.push(lemma);
         Ok(true)
     }
 
-    fn dormant_lemma_against(&mut self, cti: &Cti) -> Result<Option<Lemma>, Stopped> {
-        while let Some(lemma) = self.candidate.wake_against(cti) {
+    fn dormant_lemma_against(
+        &mut self,
+        counterexample: &Counterexample,
+    ) -> Result<Option<Lemma>, Stopped> {
+        while let Some(lemma) = self.candidate.wake_against(counterexample) {
             if self.reach.is_inside(&lemma.dnf, lemma.depth)? {
                 let depth = self.reach.depth();
                 return Ok(Some(Lemma { depth, ..lemma }));
@@ -169,25 +176,25 @@ impl Search<'_> {
             return false;
         };
         self.candidate.retract(position);
-        self.induction.reset(self.candidate.dnfs());
+        self.inductiveness.reset(self.candidate.dnfs());
         true
     }
 
     fn has_spent_budget(&self, refutations: usize) -> bool {
         let depth = self.reach.depth();
         match self.direction {
-            Direction::Forward => refutations > REFUTATIONS_PER_DEPTH + depth,
+            Direction::Forward => refutations > self.task.tuning().refutations_per_depth + depth,
             Direction::Backward => {
-                self.reach.abandoned() > depth / STEPS_PER_HARD_QUERY
-                    && self.task.options.allows_depth(depth + 1)
+                self.reach.abandoned() > depth / self.task.tuning().steps_per_hard_query
+                    && self.task.allows_depth(depth + 1)
             }
         }
     }
 
     /// Between depths, since the next unrolling takes all the facts anyway.
     fn import_facts(&mut self) {
-        for fact in self.facts.permanent_since(self.candidate.facts.len()) {
-            self.induction.assume(&fact);
+        for fact in self.permanent.permanent_since(self.candidate.facts.len()) {
+            self.inductiveness.assume(&fact);
             self.candidate.facts.push(Dnf::clone(&fact));
         }
     }
@@ -197,11 +204,11 @@ impl Search<'_> {
         let mut kept = self.candidate.take_lemmas();
         loop {
             let dnfs = kept.iter().map(|lemma| &lemma.dnf);
-            self.induction
+            self.inductiveness
                 .reset(self.candidate.facts.iter().chain(dnfs));
             let count = kept.len();
             for lemma in std::mem::take(&mut kept) {
-                if self.induction.preserves(&lemma.dnf)? {
+                if self.inductiveness.preserves(&lemma.dnf)? {
                     kept.push(lemma);
                 } else {
                     self.candidate.put_to_sleep(lemma);
@@ -211,9 +218,9 @@ impl Search<'_> {
                 break;
             }
         }
-        self.facts
+        self.permanent
             .publish_permanent(kept.into_iter().map(|lemma| lemma.dnf));
-        self.induction.reset(self.candidate.dnfs());
+        self.inductiveness.reset(self.candidate.dnfs());
         Ok(())
     }
 

@@ -1,10 +1,9 @@
-use super::pool::Pool;
-use crate::aig::{Aig, Builder, Reset};
 use crate::generate::{DecisionTree, decision_tree, parity, replicas, two_of_each};
-use crate::logic::{Cube, Lit};
-use crate::options::Technique;
+use crate::ir::{Aig, Builder, Reset};
+
 use crate::testing::{
     assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
+    tuned,
 };
 use crate::{Engine, EngineStatistics, Options, Reason, Verdict};
 
@@ -97,7 +96,8 @@ fn a_decision_tree_takes_at_most_one_iteration_per_false_leaf() {
 fn replicas_take_one_term_per_pair_in_each_iteration() {
     for pairs in [8, 16, 32] {
         let run = prove(&replicas(pairs), &exact(Engine::Cdnf));
-        assert!(run.iterations <= 1 << pairs, "{run:?}");
+        // The paper bounds them by the 2^pairs clauses, but each DNF covers a great many.
+        assert!(run.iterations <= pairs as u64, "{run:?}");
         assert_eq!(run.terms, run.iterations * pairs as u64);
         assert_cheap_terms(&run);
     }
@@ -165,10 +165,7 @@ fn counter(bits: usize) -> Aig {
 
 #[test]
 fn sampled_states_lead_to_a_trace_far_beyond_the_depth_but_not_beyond_the_limit() {
-    let unaided = Options {
-        without: vec![Technique::Simulation],
-        ..options(Engine::Cdnf)
-    };
+    let unaided = tuned(options(Engine::Cdnf), "simulation=0");
     let outcome = check_with_evidence(&counter(9), &unaided);
     let (Verdict::Unsafe(trace), Some(run)) = (outcome.verdict, outcome.winner) else {
         panic!("no trace");
@@ -185,48 +182,4 @@ fn sampled_states_lead_to_a_trace_far_beyond_the_depth_but_not_beyond_the_limit(
         matches!(verdict, Verdict::Unknown(Reason::Bounded(20))),
         "{verdict:?}"
     );
-}
-
-#[test]
-fn the_pool_finds_a_state_whenever_a_scan_does() {
-    let aig = parity(9);
-    let mut rng = fastrand::Rng::with_seed(1);
-    let (mut pool, mut states) = (Pool::new(&aig), Vec::<Cube>::new());
-    let random_cube = |rng: &mut fastrand::Rng, chance: f64| -> Cube {
-        let lits = aig
-            .latch_vars()
-            .map(|var| (rng.f64() < chance, var.equals(rng.bool())));
-        lits.filter_map(|(chosen, lit)| chosen.then_some(lit))
-            .collect()
-    };
-    for round in 0..2000 {
-        if round % 20 == 0 {
-            let (state, lane) = (random_cube(&mut rng, 1.0), 1 << rng.u32(..64));
-            let words = state
-                .iter()
-                .map(|lit| if lit.is_negated() { !lane } else { lane });
-            pool.add(lane, words, None);
-            states.push(state);
-        }
-        let [all_of, one_of, excluded] =
-            [0.6, 0.3, 0.3].map(|chance| random_cube(&mut rng, chance));
-        let contains = |state: &Cube, part: &[Lit]| part.iter().all(|&lit| state.has(lit));
-        let fits = |state: &Cube| {
-            contains(state, &all_of)
-                && one_of.iter().any(|&lit| state.has(lit))
-                && !contains(state, &excluded)
-        };
-        let found = pool.find(&all_of, Some(&one_of), std::slice::from_ref(&excluded));
-        assert_eq!(found.is_some(), states.iter().any(fits));
-        if let Some(sample) = found {
-            let state: Cube = aig
-                .latch_vars()
-                .map(|var| var.equals(pool.value(sample, var)))
-                .collect();
-            assert!(states.contains(&state) && fits(&state));
-        } else if !pool.meets(&all_of) {
-            let core = pool.separate(Vec::new(), &all_of);
-            assert!(contains(&all_of, &core) && !states.iter().any(|state| contains(state, &core)));
-        }
-    }
 }

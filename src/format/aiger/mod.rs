@@ -5,7 +5,7 @@
 
 mod cursor;
 mod header;
-mod numbering;
+
 mod read;
 #[cfg(test)]
 mod tests;
@@ -13,7 +13,6 @@ pub(crate) mod trace;
 mod witness;
 mod write;
 
-pub(crate) use numbering::{Numbering, find_reset_cycle};
 pub(crate) use read::{has_header, read};
 pub(crate) use witness::Witness;
 pub(crate) use write::{write, write_named};

@@ -6,9 +6,9 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::{Encoding, write};
-use crate::aig::{Aig, Node, Reset};
+use crate::ir::Model;
+use crate::ir::{Aig, Node, Reset};
 use crate::logic::Lit;
-use crate::model::Model;
 use crate::testing::random_circuit;
 
 fn refusal(bytes: &[u8]) -> String {

@@ -1,10 +1,10 @@
 //! AIGER counterexamples.
 
-use crate::aig::Aig;
 use crate::error::{Error, Place};
 use crate::evidence::Trace;
-use crate::format::claim::{Claim, ClaimedStep};
+use crate::evidence::{Claim, ClaimedStep};
 use crate::format::source;
+use crate::ir::{Aig, LatchId};
 
 pub(crate) fn write(trace: &Trace) -> String {
     let mut text = format!("1\nb{}\n", trace.property);
@@ -68,6 +68,10 @@ fn properties(line: Line<'_>) -> Result<Vec<usize>, Error> {
             .map(source::number)
             .collect()
     };
+    if matches!(line.1, [b'j', b'0'..=b'9', ..]) {
+        let cause = "a trace for a justice property is not supported";
+        return Err(Error::at(Place::Line(line.0), cause));
+    }
     let properties = line.1.strip_prefix(b"b").and_then(parse);
     properties.ok_or_else(|| unexpected(line, "bad properties such as `b0` or `b0b2`"))
 }
@@ -78,11 +82,11 @@ fn steps<'a>(
     aig: &Aig,
 ) -> Result<Vec<ClaimedStep>, Error> {
     let state = next_line()?;
-    let mut latches: Vec<(usize, bool)> = values(state, aig.latches.len(), "latch")?
+    let mut latches: Vec<(LatchId, bool)> = values(state, aig.latches.len(), "latch")?
         .filter(|&(position, value)| {
             value != b'x' || aig.latches[position].reset.constant().is_none()
         })
-        .map(|(position, value)| (position, value == b'1'))
+        .map(|(position, value)| (LatchId::new(position), value == b'1'))
         .collect();
     let mut steps = Vec::new();
     loop {

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::Encoding;
-use crate::aig::{Aig, Reset};
-use crate::model::Names;
+use crate::ir::Names;
+use crate::ir::{Aig, Reset};
 
 /// The circuit without symbols, as a witness circuit needs it.
 pub(crate) fn write(aig: &Aig, encoding: Encoding) -> Vec<u8> {

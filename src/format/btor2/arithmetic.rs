@@ -1,6 +1,6 @@
 //! Circuits for bit-vector arithmetic.
 
-use crate::aig::Builder;
+use crate::ir::Builder;
 use crate::logic::Lit;
 
 /// The bits of a value, the lowest first.

@@ -9,12 +9,11 @@ use super::arithmetic::{Word, Words, complement};
 use super::operator::Operator;
 use super::parse::{Definition, Node, Operand, Program, State};
 use super::products::Products;
-use super::{Layout, Variable};
-use crate::aig::{Builder, Reset};
+
 use crate::error::{Error, Place};
-use crate::format::aiger::find_reset_cycle;
+
+use crate::ir::{Builder, Layout, Model, Names, Origin, Reset, Variable, find_reset_cycle};
 use crate::logic::Lit;
-use crate::model::{Model, Names, Origin};
 
 pub(super) fn blast(program: &Program) -> Result<Model, Error> {
     let mut blaster = Blaster {

@@ -54,8 +54,8 @@ pub(super) struct Program {
 pub(super) fn parse(text: &[u8]) -> Result<Program, Error> {
     let mut parser = Parser::default();
     for (number, line) in source::lines(text) {
-        let code = line.split(|&byte| byte == b';').next().unwrap_or(line);
-        let fields: Vec<&[u8]> = source::fields(code).collect();
+        let code = source::fields(line).take_while(|field| !field.starts_with(b";"));
+        let fields: Vec<&[u8]> = code.collect();
         parser.line = number;
         if !fields.is_empty() {
             let outcome = parser.statement(&mut Fields(&fields));
@@ -75,7 +75,10 @@ struct Fields<'a>(&'a [&'a [u8]]);
 impl<'a> Fields<'a> {
     fn next(&mut self, what: &str) -> Result<&'a [u8], String> {
         let field = self.0.split_off_first().copied();
-        field.ok_or_else(|| format!("the line ends before {what}"))
+        let field = field.ok_or_else(|| format!("the line ends before {what}"))?;
+        Ok(before_semicolon(field)
+            .inspect(|_| self.0 = &[])
+            .unwrap_or(field))
     }
 
     fn number(&mut self, what: &str) -> Result<usize, String> {
@@ -83,14 +86,21 @@ impl<'a> Fields<'a> {
         source::number(field).ok_or_else(|| expected(what, field))
     }
 
-    /// The optional last field.
+    /// The optional last field. A `;` is part of it, unless more words show that it opens a comment.
     fn symbol(&self) -> Result<Option<String>, String> {
         match self.0 {
             [] => Ok(None),
             [symbol] => Ok(Some(source::name(symbol))),
-            [_, extra, ..] => Err(expected("the end of the line after the symbol", extra)),
+            [symbol, extra, ..] => before_semicolon(symbol)
+                .map(|symbol| Some(source::name(symbol)))
+                .ok_or_else(|| expected("the end of the line after the symbol", extra)),
         }
     }
+}
+
+fn before_semicolon(field: &[u8]) -> Option<&[u8]> {
+    let end = field.iter().position(|&byte| byte == b';')?;
+    Some(&field[..end])
 }
 
 fn expected(what: &str, found: &[u8]) -> String {

@@ -1,8 +1,8 @@
 use fastrand::Rng;
 
 use super::operator::{OPERATORS, Operator, Shape};
-use crate::aig::{Aig, Simulator};
 use crate::evidence::{Stimulus, Trace};
+use crate::ir::{Aig, PropertyId, Simulator};
 use crate::{Cancel, Certified, Model};
 
 /// Lines are separated by ` / `.
@@ -275,7 +275,14 @@ fn witnesses_list_what_the_model_leaves_free() {
         initial: bits("010000"),
         inputs: vec![bits("100100"), bits("010011")],
     };
-    let trace = Trace::replay(&model.aig, &stimulus, &[0]).unwrap();
+    let trace = Trace::replay(
+        &model.aig,
+        &stimulus,
+        &[PropertyId::new(0)],
+        &crate::testing::control(),
+    )
+    .unwrap()
+    .unwrap();
     assert_eq!(model.format_trace(&trace), WITNESS);
 }
 
@@ -330,5 +337,20 @@ fn tied_multipliers_keep_their_values() {
         let [a, b, c, d] =
             [0, 1, 2, 3].map(|place| values[choice / values.len().pow(place) % values.len()]);
         assert_eq!(evaluate(&aig, a | b << 8 | c << 16 | d << 24), c * d % 256);
+    }
+}
+
+#[test]
+fn a_semicolon_is_part_of_a_symbol_and_elsewhere_opens_a_comment() {
+    for (line, name) in [
+        ("3 bad 2 p;broken", Some("p;broken")),
+        ("3 bad 2 p;broken ; a comment", Some("p;broken")),
+        ("3 bad 2 p ;comment", Some("p")),
+        ("3 bad 2 p; a comment", Some("p")),
+        ("3 bad 2;a comment", None),
+        ("3 bad 2 ;p", None),
+    ] {
+        let model = parse(&format!("1 sort bitvec 1;bit\n2 input 1\n{line}\n")).unwrap();
+        assert_eq!(model.property_name(0), name, "{line}");
     }
 }

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Layout, Variable};
 use crate::error::{Error, Place};
 use crate::evidence::Trace;
-use crate::format::claim::{Claim, ClaimedStep};
+use crate::evidence::{Claim, ClaimedStep};
 use crate::format::source;
+use crate::ir::{LatchId, Layout, Variable};
 
 /// Lists every input, and each state wherever the model leaves it free.
 pub(crate) fn write(trace: &Trace, layout: &Layout) -> String {
@@ -37,6 +37,7 @@ pub(crate) fn write(trace: &Trace, layout: &Layout) -> String {
     text + ".\n"
 }
 
+/// Yosys needs a symbol on every line, so a variable without one is called by its kind and index.
 fn assignment(index: usize, bits: &[bool], variable: &Variable, part: char, step: usize) -> String {
     let digits: String = bits
         .iter()
@@ -45,7 +46,8 @@ fn assignment(index: usize, bits: &[bool], variable: &Variable, part: char, step
         .collect();
     match &variable.symbol {
         Some(symbol) => format!("{index} {digits} {symbol}{part}{step}\n"),
-        None => format!("{index} {digits}\n"),
+        None if part == '#' => format!("{index} {digits} state{index}#{step}\n"),
+        None => format!("{index} {digits} input{index}@{step}\n"),
     }
 }
 
@@ -119,6 +121,9 @@ impl Reader<'_> {
     }
 
     fn properties(&mut self, number: usize, line: &[u8]) -> Result<(), String> {
+        if source::fields(line).any(|field| matches!(field, [b'j', b'0'..=b'9', ..])) {
+            return Err("a witness for a justice property is not supported".to_owned());
+        }
         let properties =
             source::fields(line).map(|field| source::number(field.strip_prefix(b"b")?));
         self.claim.line = number;
@@ -182,7 +187,9 @@ impl Reader<'_> {
                 .zip(digits.iter().rev().map(|&digit| digit == b'1'))
         };
         if let Some((step, earlier)) = self.claim.steps.split_last_mut() {
-            step.latches.extend(values(&variable.latches));
+            let latches = values(&variable.latches);
+            step.latches
+                .extend(latches.map(|(position, value)| (LatchId::new(position), value)));
             // Inputs feed the latches of a state without `next` one step ahead.
             let driver = if variable.latches.is_empty() {
                 Some(step)

@@ -13,9 +13,6 @@ pub(crate) use solver_oracle::SolverOracle;
 use crate::control::Stopped;
 use crate::logic::{Cube, Dnf, Lit, Var};
 
-/// A solver that saves phases comes closer by one flip per query, so a long walk needs a push.
-const STEPS_BEFORE_LEAPING: usize = 2;
-
 /// Access to the models of a formula φ. An oracle serves one monotonization.
 pub(crate) trait Oracle {
     /// Looks for a model of φ outside the excluded terms that satisfies all literals of `all_of`
@@ -96,7 +93,9 @@ fn generalize(oracle: &mut impl Oracle, target: &Target) -> Result<Cube, Stopped
     while !differing.is_empty() && oracle.find(&settled, Some(&differing))? {
         settle_agreeing(oracle, &mut differing, &mut settled);
         steps += 1;
-        if steps == STEPS_BEFORE_LEAPING {
+        // A solver that saves phases comes closer by one flip per query, so a walk that takes a
+        // second step needs a push.
+        if steps == 2 {
             leap(oracle, &mut differing, &mut settled)?;
         }
     }

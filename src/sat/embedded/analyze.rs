@@ -4,9 +4,6 @@ use super::arena::{ClauseRef, Kind};
 use super::{ACTIVATION, Embedded, TICKS_PER_ASSIGNMENT, Value};
 use crate::sat::SatLit;
 
-/// Deeper implications are not followed when minimizing.
-const MINIMIZE_DEPTH: usize = 40;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     Unseen,
@@ -66,13 +63,19 @@ impl Embedded {
         let mut learnt = std::mem::take(&mut self.scratch);
         self.derive_first_uip(conflict, &mut learnt);
         let asserting = learnt[0];
+        debug_assert!(learnt.iter().all(|&lit| self.state(lit) == Value::False));
+        debug_assert!(
+            learnt[1..]
+                .iter()
+                .all(|&lit| self.level_of(lit) < self.level_of(asserting))
+        );
         let levels = learnt
             .iter()
             .fold(0u64, |levels, &lit| levels | 1 << (self.level_of(lit) % 64));
         learnt.retain(|&lit| lit == asserting || !self.is_implied(lit.var(), levels, 0));
         self.ticks += TICKS_PER_ASSIGNMENT * self.analysis.marked.len() as u64;
         self.analysis.clear_marks();
-        self.order.decay();
+        self.order.decay(self.control.tuning().variable_decay);
 
         if let Some(second) =
             (1..learnt.len()).max_by_key(|&position| self.level_of(learnt[position]))
@@ -128,7 +131,7 @@ impl Embedded {
     /// Whether the variable's value follows from the other literals of the learnt clause.
     fn is_implied(&mut self, var: usize, levels: u64, depth: usize) -> bool {
         let reason = self.assignments[var].reason;
-        if reason == ClauseRef::NONE || depth > MINIMIZE_DEPTH {
+        if reason == ClauseRef::NONE || depth > self.control.tuning().minimize_depth {
             return false;
         }
         (0..self.arena.lits(reason).len()).all(|position| {

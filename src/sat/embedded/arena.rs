@@ -72,6 +72,7 @@ impl Arena {
     }
 
     pub(super) fn free(&mut self, clause: ClauseRef) {
+        debug_assert_ne!(self.kind(clause), Kind::Freed);
         let (start, length) = (clause.0 as usize, self.length(clause));
         if start + HEADER + length == self.words.len() {
             self.words.truncate(start);
@@ -107,6 +108,7 @@ impl Arena {
     /// `clause` must come from [`Arena::allocate`] on this arena and must not have been freed.
     #[inline(always)]
     pub(super) unsafe fn lits_unchecked(&mut self, clause: ClauseRef) -> &mut [SatLit] {
+        debug_assert_ne!(self.kind(clause), Kind::Freed);
         let start = clause.0 as usize;
         // SAFETY: by the contract, a header and its literals lie at `start`.
         unsafe {

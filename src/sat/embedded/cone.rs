@@ -40,6 +40,8 @@ impl Cone {
     }
 
     pub(super) fn add_operands(&mut self, gate: SatLit, clause: &[SatLit]) {
+        debug_assert!(clause.iter().all(|lit| lit.var() <= gate.var()));
+        debug_assert!(self.membership[gate.var()] == Membership::Outside);
         let Operands { ranges, vars } = Arc::make_mut(&mut self.operands);
         let (mut start, end) = (ranges[gate.var()].0 as usize, ranges[gate.var()].1 as usize);
         if end != vars.len() {

@@ -3,7 +3,6 @@
 
 const BUCKETS: usize = 128;
 const NOT_QUEUED: u8 = u8::MAX;
-const DECAY: f32 = 0.95;
 /// Activities stay below the largest exponent of an `f32`.
 const RESCALE_ABOVE: f32 = (1u128 << 120) as f32;
 const RESCALE_BY: f32 = 1.0 / (1u128 << 40) as f32;
@@ -92,8 +91,8 @@ impl Order {
     }
 
     /// Call it once per conflict.
-    pub(super) fn decay(&mut self) {
-        self.increment /= DECAY;
+    pub(super) fn decay(&mut self, factor: f32) {
+        self.increment /= factor;
         if self.increment > RESCALE_ABOVE {
             self.increment *= RESCALE_BY;
             for activity in &mut self.activities {

@@ -11,6 +11,7 @@ impl Embedded {
 
     #[inline(always)]
     pub(super) fn assign(&mut self, lit: SatLit, reason: ClauseRef) {
+        debug_assert!(matches!(self.state(lit), Value::Open | Value::Outside));
         self.set_values(lit, Value::True, Value::False);
         self.assignments[lit.var()] = Assignment {
             level: self.level() as u32,

@@ -4,16 +4,15 @@ use super::arena::Kind;
 use super::{Embedded, Value};
 use crate::sat::SatLit;
 
-/// Learnt clauses slow every later query, and few of them are needed again.
-const KEPT_LEARNT_CLAUSES: usize = 500;
 const BYTES_PER_VAR: usize = 50;
 
 impl Embedded {
     /// At level 0. A query that has had many conflicts may keep more.
     pub(super) fn reduce_if_due(&mut self, query_conflicts: u64) {
         // A collection visits the whole arena, so a large one waits for more garbage.
-        let limit =
-            KEPT_LEARNT_CLAUSES + self.values.len() / 32 + 30 * query_conflicts.isqrt() as usize;
+        let limit = self.control.tuning().kept_learnt_clauses
+            + self.values.len() / 32
+            + 30 * query_conflicts.isqrt() as usize;
         if self.learnt_count + self.temporary.len() > 2 * limit {
             let now = self.conflicts as u32;
             let learnt = self
@@ -37,6 +36,7 @@ impl Embedded {
         if self.inconsistent {
             return;
         }
+        debug_assert_eq!(self.level(), 0);
         let old = std::mem::take(&mut self.arena);
         self.temporary.clear();
         self.learnt_count = 0;

@@ -5,12 +5,10 @@ use super::{ACTIVATION, Embedded, Value};
 use crate::control::Stopped;
 use crate::sat::{Query, SatLit};
 
-const RESTART_UNIT: u64 = 100;
-
 impl Embedded {
     pub(super) fn search(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
         let first_conflict = self.conflicts;
-        let (mut restarts, mut next_restart) = (0, RESTART_UNIT);
+        let (mut restarts, mut next_restart) = (0, self.control.tuning().restart_conflicts);
         while !self.inconsistent {
             if let Some(conflict) = self.propagate::<false>() {
                 self.conflicts += 1;
@@ -25,7 +23,8 @@ impl Embedded {
                 }
                 if spent >= next_restart {
                     restarts += 1;
-                    next_restart = spent + RESTART_UNIT * luby(restarts + 1);
+                    next_restart =
+                        spent + self.control.tuning().restart_conflicts * luby(restarts + 1);
                     self.backtrack(0);
                     self.reduce_if_due(spent);
                 }
@@ -41,6 +40,17 @@ impl Embedded {
             } else if let Some(var) = self.next_open_var() {
                 self.decide(SatLit::positive(var).negate_if(self.phases[var]));
             } else {
+                debug_assert!(
+                    query
+                        .assumptions
+                        .iter()
+                        .all(|&lit| self.state(lit) == Value::True)
+                );
+                debug_assert!(
+                    query
+                        .clause
+                        .is_none_or(|lits| lits.iter().any(|&lit| self.state(lit) == Value::True))
+                );
                 return Ok(Some(true));
             }
         }
@@ -48,6 +58,7 @@ impl Embedded {
     }
 
     fn decide(&mut self, lit: SatLit) {
+        debug_assert_eq!(self.propagated, self.trail.len());
         self.level_starts.push(self.trail.len());
         self.assign(lit, ClauseRef::NONE);
     }

@@ -54,6 +54,8 @@ impl Watches {
             self.grow(lit);
         }
         let list = &mut self.lists[lit.index()];
+        debug_assert!(list.length < list.capacity);
+        debug_assert!((list.start + list.capacity) as usize <= self.pool.len());
         self.pool[(list.start + list.length) as usize] = watch;
         list.length += 1;
     }

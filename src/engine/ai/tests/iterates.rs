@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use crate::aig::{Aig, Simulator};
+use crate::encode::System;
 use crate::engine::ai::Transformer;
+use crate::engine::ai::basis::{BasisCube, Form};
 use crate::engine::ai::iterates::Iterates;
-use crate::engine::ai::member::{Form, Member};
-use crate::engine::{Exchange, Task};
+use crate::engine::{Exchange, Settings, Task};
+use crate::ir::{Aig, LatchId, Simulator};
 use crate::logic::{Cdnf, Cube, Var};
-use crate::system::System;
-use crate::testing::{control, options, random_circuit};
-use crate::{Engine, Options, simplify};
+use crate::testing::{control, random_circuit, system};
 
 type States = BTreeSet<u32>;
 
@@ -33,17 +32,18 @@ struct Explicit {
 
 impl Explicit {
     fn new(seed: u64) -> Option<Explicit> {
-        let aig = simplify::whole(&random_circuit(seed), &[0]).aig().clone();
+        let system = system(&random_circuit(seed));
+        let aig = system.aig.clone();
         let all = (1 << aig.latches.len()) - 1;
         (aig.latches.len() <= 6).then(|| Explicit {
             all,
             successors: (0..=all).map(|state| successors(&aig, state)).collect(),
-            system: System::new(aig),
+            system,
         })
     }
 
     fn models(&self, holds: impl Fn(&dyn Fn(Var) -> bool) -> bool) -> States {
-        let first = self.system.aig.latch_var(0).index();
+        let first = self.system.aig.latch_var(LatchId::new(0)).index();
         (0..=self.all)
             .filter(|state| holds(&|var| state >> (var.index() - first) & 1 == 1))
             .collect()
@@ -90,16 +90,16 @@ impl Explicit {
         }
     }
 
-    fn member(&self, masks: &Masks) -> Member {
+    fn member(&self, masks: &Masks) -> BasisCube {
         let latches = self.system.aig.latch_vars().enumerate();
         let cube: Cube = latches
             .filter(|(bit, _)| masks.domain >> bit & 1 == 1)
             .map(|(bit, var)| var.equals(masks.values >> bit & 1 == 1))
             .collect();
         if masks.support == self.all {
-            return Member::whole(cube);
+            return BasisCube::whole(cube);
         }
-        Member {
+        BasisCube {
             form: Form::Projected { core: cube.clone() },
             cube,
         }
@@ -111,17 +111,15 @@ impl Explicit {
         exact: bool,
         test: impl FnOnce(&mut Iterates<'_>, Task<'_>) -> T,
     ) -> T {
+        let exchange = Exchange::default();
         let task = Task {
             system: &self.system,
-            options: &Options {
+            settings: &Settings {
                 exact,
-                ..options(Engine::Ai)
+                ..Settings::default()
             },
             control: &control(),
-            exchange: &Exchange::default(),
-            worker: 0,
-            copy: 0,
-            seed: 0,
+            port: exchange.join(),
         };
         test(&mut Iterates::new(task, transformer), task)
     }
@@ -142,7 +140,7 @@ impl Explicit {
 fn successors(aig: &Aig, state: u32) -> States {
     let mut simulator = Simulator::new(aig);
     let successor = |inputs: u32| {
-        for (bit, var) in aig.input_vars().chain(aig.latch_vars()).enumerate() {
+        for (bit, var) in aig.leaves().enumerate() {
             simulator.set_bit(var, (state << aig.inputs | inputs) >> bit & 1 == 1);
         }
         simulator.evaluate();
@@ -224,7 +222,7 @@ fn a_growing_basis_gives_the_iterates_of_a_fresh_start() {
 #[test]
 fn a_member_over_the_term_budget_falls_back_on_its_clause() {
     // Reachable: an even number of ones. Away from all ones that is one term for each latch.
-    let system = System::new(crate::generate::parity(41));
+    let system = system(&crate::generate::parity(41));
     let cube: Cube = system.aig.latch_vars().map(Var::lit).collect();
     let explicit = Explicit {
         system,
@@ -233,7 +231,7 @@ fn a_member_over_the_term_budget_falls_back_on_its_clause() {
     };
     for transformer in [Transformer::Direct, Transformer::Monotonized] {
         explicit.with_iterates(transformer, false, |iterates, task| {
-            let member = Member {
+            let member = BasisCube {
                 cube: cube.clone(),
                 form: Form::Projected { core: cube.clone() },
             };

@@ -1,7 +1,7 @@
 //! The two engines as a user meets them.
 
 mod iterates;
-mod pool;
+mod threads;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -9,8 +9,8 @@ use std::path::Path;
 use num_bigint::BigUint;
 use serde_json::json;
 
-use crate::aig::Aig;
 use crate::generate::{decision_tree, parity, replicas};
+use crate::ir::Aig;
 use crate::testing::{
     assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
 };

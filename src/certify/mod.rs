@@ -1,0 +1,32 @@
+//! The independent checker. It shares no encoding with the engines, so that one mistake cannot
+//! both produce wrong evidence and accept it.
+
+mod certificate;
+mod evidence;
+mod formula;
+mod path;
+mod product;
+#[cfg(test)]
+mod tests;
+
+#[cfg(test)]
+pub(crate) use certificate::check_certificate;
+pub(crate) use certificate::{Obligation, check_mapped};
+pub use evidence::Certified;
+
+use crate::control::Stopped;
+
+/// Why a certificate was not accepted.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("the certificate fails {0}")]
+    Failed(Obligation),
+    #[error("the check of the certificate was cancelled")]
+    Stopped,
+}
+
+impl From<Stopped> for Rejection {
+    fn from(_: Stopped) -> Rejection {
+        Rejection::Stopped
+    }
+}

@@ -1,0 +1,43 @@
+//! `picket convert IN OUT`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::{output, read_model};
+use crate::error::Error;
+use crate::format::aiger::Encoding;
+use crate::ir::Model;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// An AIGER or BTOR2 file
+    #[arg(value_name = "IN")]
+    model: PathBuf,
+    /// ASCII if the name ends in .aag, else binary; - is ASCII on standard output
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Keep only this property, given by number or name, as its own certificate needs
+    #[arg(long, value_name = "N|NAME")]
+    property: Option<String>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
+    let file = Some(arguments.output.as_path()).filter(|&path| path != "-");
+    output::ensure_destinations([arguments.model.as_path()], file)?;
+    let (mut model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
+    if let Some(property) = property {
+        model.aig = model.restricted_to(Some(property))?.into_owned();
+        let name = model.names.bads.remove(&property);
+        model.names.bads = name.map(|name| (0, name)).into_iter().collect();
+    }
+    write_model(&model, file)
+}
+
+/// In the encoding that the file's name asks for, or without one as ASCII on standard output.
+pub(super) fn write_model(model: &Model, file: Option<&Path>) -> Result<ExitCode, Error> {
+    match file {
+        Some(path) => output::write_file(path, &model.to_aiger(Encoding::for_path(path)))?,
+        None => output::print(model.to_aiger(Encoding::Ascii))?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

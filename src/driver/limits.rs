@@ -1,0 +1,108 @@
+//! Watches the clock, the memory and the cancellation handle.
+
+use std::time::{Duration, Instant};
+
+use super::memory::{self, Kind, MemoryLimit, Usage};
+use super::{Options, Reason};
+use crate::control::{Cancel, Control};
+
+/// The system kills at its limits, so a run ends at this share of them.
+const SAFE_SHARE: f64 = 0.95;
+
+/// A limit that has been reached.
+#[derive(Clone)]
+pub(crate) struct Stop {
+    pub(crate) reason: Reason,
+    /// What the limit is, if the user did not give it to this run.
+    pub(crate) explanation: Option<String>,
+}
+
+impl From<Reason> for Stop {
+    fn from(reason: Reason) -> Stop {
+        Stop {
+            reason,
+            explanation: None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Limits {
+    cancel: Cancel,
+    deadline: Option<Instant>,
+    pub(super) memory: Vec<MemoryLimit>,
+    pub(super) usage: fn() -> Option<Usage>,
+}
+
+impl Limits {
+    pub(crate) fn starting_now(options: &Options, cancel: &Cancel) -> Limits {
+        let requested = options.memory_limit.map(|bytes| MemoryLimit {
+            kind: Kind::Requested,
+            bytes,
+        });
+        let unlimited = Limits {
+            cancel: cancel.clone(),
+            deadline: None,
+            memory: requested
+                .into_iter()
+                .chain(memory::system_limits())
+                .collect(),
+            usage: Usage::of_this_process,
+        };
+        unlimited.for_at_most(options.timeout)
+    }
+
+    /// The same limits, which also end once `time` has passed from now.
+    pub(super) fn for_at_most(&self, time: Option<Duration>) -> Limits {
+        let end = time.and_then(|time| Instant::now().checked_add(time));
+        Limits {
+            deadline: self.deadline.into_iter().chain(end).min(),
+            ..self.clone()
+        }
+    }
+
+    /// For short work outside a search.
+    pub(super) fn control(&self) -> Control {
+        Control::standalone(&self.cancel)
+    }
+
+    /// Whether a signal or the clock has ended the run.
+    pub(crate) fn is_over(&self) -> Option<Reason> {
+        if self.cancel.is_cancelled() {
+            return Some(Reason::Cancelled);
+        }
+        let has_passed = |deadline: Instant| Instant::now() >= deadline;
+        self.deadline
+            .is_some_and(has_passed)
+            .then_some(Reason::Timeout)
+    }
+
+    pub(crate) fn exceeded(&self) -> Option<Stop> {
+        self.is_over().map(Stop::from).or_else(|| {
+            let (limit, _) = self.shares().find(|&(limit, share)| match limit.kind {
+                Kind::Requested => share >= 1.0,
+                _ => share >= SAFE_SHARE,
+            })?;
+            Some(Stop {
+                reason: Reason::Memory,
+                explanation: (limit.kind != Kind::Requested).then(|| limit.to_string()),
+            })
+        })
+    }
+
+    /// The used share of the tightest memory limit.
+    pub(super) fn memory_share(&self) -> f64 {
+        self.shares().map(|(_, share)| share).fold(0.0, f64::max)
+    }
+
+    /// The used share of the address space, if that is limited.
+    pub(super) fn address_space_share(&self) -> Option<f64> {
+        let limit = (self.memory.iter()).find(|limit| limit.kind == Kind::AddressSpace)?;
+        Some(limit.share((self.usage)()?))
+    }
+
+    fn shares(&self) -> impl Iterator<Item = (MemoryLimit, f64)> {
+        let usage = (self.usage)();
+        (self.memory.iter()).filter_map(move |&limit| Some((limit, limit.share(usage?))))
+    }
+}

@@ -1,0 +1,145 @@
+//! One run: its properties, the versions of its model, its workers, their shared facts, its limits.
+//!
+//! A run is one search, or one for each property. A search runs engines side by side on crossbeam
+//! threads, and the first verdict wins.
+
+mod crew;
+mod job;
+mod limits;
+mod memory;
+mod monitor;
+mod options;
+mod outcome;
+mod progress;
+mod properties;
+mod supervisor;
+mod table;
+#[cfg(test)]
+mod tests;
+mod versions;
+
+pub(crate) use limits::{Limits, Stop};
+pub(crate) use memory::address_space_limit;
+pub(crate) use monitor::Monitor;
+pub use options::{Engine, Options};
+pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
+pub(crate) use table::engines_in_use;
+
+use crate::control::{Cancel, Control};
+use crate::error::Error;
+use crate::evidence::Certificate;
+use crate::ir::{Model, PropertyId};
+use crate::transform::Version;
+use job::{Job, Search};
+use supervisor::Supervisor;
+use versions::Versions;
+
+/// Checks a model. It returns once every thread that it started has ended.
+///
+/// # Errors
+/// If the options do not fit the model. A limit or a cancellation is no error, but an unknown verdict.
+pub fn check(model: &Model, options: &Options, cancel: &Cancel) -> Result<Outcome, Error> {
+    let (limits, monitor) = (Limits::starting_now(options, cancel), Monitor::new(options));
+    Run::new(model, options, &limits, &monitor)?.check_any(|outcome| outcome)
+}
+
+/// Checks each property of a model, and calls `report` once with its zero-based number and its
+/// outcome. Easy properties come first. The limits are for the whole run, and leave the properties
+/// that are still open unknown.
+///
+/// ```
+/// use picket::{Cancel, Model, Options};
+///
+/// // One latch stays 0 and the other toggles.
+/// let model = Model::parse(b"aag 2 0 2 0 0 2\n2 2\n4 5\n2\n4\n")?;
+/// let mut verdicts = [""; 2];
+/// picket::check_each(&model, &Options::default(), &Cancel::new(), |property, outcome| {
+///     verdicts[property] = outcome.verdict.word();
+/// })?;
+/// assert_eq!(verdicts, ["unsat", "sat"]);
+/// # Ok::<(), picket::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`check`], before any call of `report`.
+pub fn check_each(
+    model: &Model,
+    options: &Options,
+    cancel: &Cancel,
+    mut report: impl FnMut(usize, Outcome),
+) -> Result<(), Error> {
+    let (limits, monitor) = (Limits::starting_now(options, cancel), Monitor::new(options));
+    Run::new(model, options, &limits, &monitor)?.check_each(|property, outcome| {
+        report(property.index(), outcome);
+        Ok(())
+    })
+}
+
+pub(crate) struct Run<'a> {
+    model: &'a Model,
+    options: &'a Options,
+    limits: &'a Limits,
+    monitor: &'a Monitor,
+    /// Those in question.
+    properties: Vec<PropertyId>,
+}
+
+impl<'a> Run<'a> {
+    /// Fails if the options do not fit the model.
+    pub(crate) fn new(
+        model: &'a Model,
+        options: &'a Options,
+        limits: &'a Limits,
+        monitor: &'a Monitor,
+    ) -> Result<Run<'a>, Error> {
+        let properties = match options.property {
+            None => model.aig.properties().collect(),
+            Some(number) => vec![model.property(number)?],
+        };
+        if engines_in_use(options).is_empty() {
+            return Err(Error::new("the list of engines is empty"));
+        }
+        if let Some(basis) = &options.basis {
+            basis.ensure_fits(&model.aig)?;
+        }
+        Ok(Run {
+            model,
+            options,
+            limits,
+            monitor,
+            properties,
+        })
+    }
+
+    /// Asks whether any property fails. Calls `deliver` as soon as that is known, while the other
+    /// workers still wind down.
+    pub(crate) fn check_any<T>(&self, deliver: impl FnOnce(Outcome) -> T) -> Result<T, Error> {
+        self.search(None, &[], self.limits.clone(), deliver)
+    }
+
+    /// About one property, or else all that are in question. `proved` certifies others.
+    fn search<T>(
+        &self,
+        only: Option<PropertyId>,
+        proved: &[Certificate],
+        limits: Limits,
+        deliver: impl FnOnce(Outcome) -> T,
+    ) -> Result<T, Error> {
+        let properties = only.map_or_else(|| self.properties.clone(), |property| vec![property]);
+        let log = self.monitor.open(only);
+        let search = Search {
+            model: self.model,
+            options: self.options,
+            property: only.map(PropertyId::index).or(self.options.property),
+            proved,
+            log: &log,
+            versions: Versions::starting_with(Version::original(&self.model.aig, properties)),
+        };
+        let work = |job: &Job, control: &Control| search.work(job, control);
+        let plan = table::plan(self.options);
+        crossbeam::scope(|scope| {
+            deliver(Supervisor::new(scope, &work, &log, self.options, limits, plan).run())
+        })
+        .map_err(|_| Error::new("internal error: a worker thread panicked outside its engine"))
+    }
+}

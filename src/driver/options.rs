@@ -1,0 +1,162 @@
+//! How to check a model.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::error::Error;
+use crate::format::basis::Basis;
+use crate::tuning::Tuning;
+
+/// An algorithm, or the default mix of them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Our best mix of the engines below, fitted to the number of jobs
+    Portfolio,
+    /// CDNF-ITP (Alg. 3)
+    Cdnf,
+    /// The backwards dual of CDNF-ITP
+    CdnfBack,
+    /// Dual-MB-ITP (Alg. 2)
+    Itp,
+    /// Model-based interpolation, the backwards dual of Alg. 2
+    ItpBack,
+    /// Abstract interpretation on the monotonized transition relation (Alg. 5)
+    Ai,
+    /// Abstract interpretation, hull by hull (Alg. 4)
+    AiDirect,
+    /// IC3
+    Ic3,
+    /// IC3 with lemmas over internal signals
+    Ic3Signals,
+    /// IC3 with localization
+    Ic3Local,
+    /// IC3 with monotone DNF lemmas
+    Ic3Monotone,
+    /// Bounded model checking
+    Bmc,
+    /// k-induction
+    Kind,
+}
+
+impl Engine {
+    /// Each engine with its name.
+    pub(crate) const NAMED: &[(Engine, &str)] = &[
+        (Engine::Portfolio, "portfolio"),
+        (Engine::Cdnf, "cdnf"),
+        (Engine::CdnfBack, "cdnf-back"),
+        (Engine::Itp, "itp"),
+        (Engine::ItpBack, "itp-back"),
+        (Engine::Ai, "ai"),
+        (Engine::AiDirect, "ai-direct"),
+        (Engine::Ic3, "ic3"),
+        (Engine::Ic3Signals, "ic3-signals"),
+        (Engine::Ic3Local, "ic3-local"),
+        (Engine::Ic3Monotone, "ic3-monotone"),
+        (Engine::Bmc, "bmc"),
+        (Engine::Kind, "kind"),
+    ];
+    /// What other checkers call an engine.
+    pub(crate) const ALIASES: &[(Engine, &str)] = &[(Engine::Ic3, "pdr")];
+
+    pub(crate) fn name(self) -> &'static str {
+        let row = Engine::NAMED.iter().find(|(engine, _)| *engine == self);
+        row.expect("every engine has a name").1
+    }
+
+    pub(crate) fn reads_basis(self) -> bool {
+        matches!(self, Engine::Ai | Engine::AiDirect)
+    }
+
+    pub(crate) fn is_interpolation(self) -> bool {
+        matches!(
+            self,
+            Engine::Cdnf | Engine::CdnfBack | Engine::Itp | Engine::ItpBack
+        )
+    }
+
+    pub(crate) fn is_ic3(self) -> bool {
+        matches!(
+            self,
+            Engine::Ic3 | Engine::Ic3Signals | Engine::Ic3Local | Engine::Ic3Monotone
+        )
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Engine, Error> {
+        let mut rows = Engine::NAMED.iter().chain(Engine::ALIASES);
+        rows.find(|(_, known)| *known == name)
+            .map(|&(engine, _)| engine)
+            .ok_or_else(|| Error::new(format!("no engine is called {name:?}")))
+    }
+}
+
+/// The settings of a check. Start from [`Options::default`] and change the fields you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engines to run side by side. The first verdict wins.
+    pub engines: Vec<Engine>,
+    /// Engines to leave out, also of [`Engine::Portfolio`]. One that would not run anyway is no error.
+    pub excluded_engines: Vec<Engine>,
+    /// The most threads that do solver work at once.
+    pub jobs: NonZeroUsize,
+    /// Give up after this long.
+    pub timeout: Option<Duration>,
+    /// Give up when the resident memory of the whole process exceeds this many bytes.
+    pub memory_limit: Option<u64>,
+    /// The first depth of the interpolation engines.
+    pub depth: Option<usize>,
+    /// Give up beyond this depth. Once any engine has cleared it, that is the result, unless another
+    /// has a proof at once.
+    pub max_depth: Option<usize>,
+    /// Run the paper's algorithms as printed, on the model as given.
+    pub exact: bool,
+    /// With one engine and one job, the same seed gives the same evidence and counts.
+    pub seed: u64,
+    /// The zero-based property to check. `None` asks whether any property fails.
+    pub property: Option<usize>,
+    /// The basis B of the `ai` engines. Without one they choose and refine their own.
+    pub basis: Option<Basis>,
+    /// Certify the evidence before giving a verdict. A failure is an unknown verdict, with a warning.
+    pub recheck: bool,
+    pub(crate) tuning: Tuning,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            engines: vec![Engine::Portfolio],
+            excluded_engines: Vec::new(),
+            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            timeout: None,
+            memory_limit: None,
+            depth: None,
+            max_depth: None,
+            exact: false,
+            seed: 0,
+            property: None,
+            basis: None,
+            recheck: false,
+            tuning: Tuning::default(),
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn wanted_engines(&self) -> impl Iterator<Item = Engine> {
+        let engines = self.engines.iter().copied();
+        engines.filter(|engine| !self.excluded_engines.contains(engine))
+    }
+}

@@ -1,0 +1,103 @@
+//! The result of a check.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::evidence::{Certificate, Trace};
+
+/// The answer, with its evidence for the original model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No bad state is reachable.
+    Safe(Certificate),
+    /// A bad state is reachable.
+    Unsafe(Trace),
+    /// The run ended without an answer.
+    Unknown(Reason),
+}
+
+impl Verdict {
+    /// The competition's word for it: `unsat`, `sat` or `unknown`.
+    pub fn word(&self) -> &'static str {
+        match self {
+            Verdict::Safe(_) => "unsat",
+            Verdict::Unsafe(_) => "sat",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// Why a run ended without an answer.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The cancellation handle was used.
+    Cancelled,
+    /// The time limit was reached.
+    Timeout,
+    /// The memory limit was reached.
+    Memory,
+    /// No property fails in the steps up to and including this one, the depth limit.
+    Bounded(usize),
+    /// Every engine gave up; the text says why.
+    GaveUp(String),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Reason::Cancelled => formatter.write_str("interrupted"),
+            Reason::Timeout => formatter.write_str("the time limit was reached"),
+            Reason::Memory => formatter.write_str("the memory limit was reached"),
+            Reason::Bounded(depth) => write!(
+                formatter,
+                "no bad state in steps 0 to {depth}, the depth limit"
+            ),
+            Reason::GaveUp(why) => formatter.write_str(why),
+        }
+    }
+}
+
+/// The work that one engine did.
+#[derive(Clone, Default, Debug, Serialize)]
+#[non_exhaustive]
+pub struct EngineStatistics {
+    /// The engine's name.
+    pub engine: String,
+    /// Its unrolling depth, frame or Kleene step.
+    pub depth: u64,
+    /// Counterexamples to induction blocked, or Kleene steps.
+    pub iterations: u64,
+    /// DNF terms computed.
+    pub terms: u64,
+    /// The terms with more than one literal.
+    pub multi_literal_terms: u64,
+    /// Calls to a SAT solver.
+    pub sat_calls: u64,
+    /// Lemmas in its candidate invariant.
+    pub lemmas: u64,
+    /// How long its threads held a core.
+    pub core_seconds: f64,
+    #[serde(flatten)]
+    pub(crate) notes: BTreeMap<&'static str, serde_json::Value>,
+}
+
+/// A verdict, and how it came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer.
+    pub verdict: Verdict,
+    /// The statistics of the engine that answered.
+    pub winner: Option<EngineStatistics>,
+    /// The statistics of every engine that ran.
+    pub engines: Vec<EngineStatistics>,
+    pub(crate) simplification: Option<EngineStatistics>,
+    /// What the user should know: a vacuous proof, or a worker that failed or was dropped.
+    pub warnings: Vec<String>,
+    /// How many steps, from step 0 on, were shown to be free of failures.
+    pub cleared_steps: usize,
+}

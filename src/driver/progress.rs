@@ -1,0 +1,58 @@
+//! How a worker's share of the cores follows its progress on this model.
+
+use std::time::Duration;
+
+use crate::control::{Control, Counter};
+
+/// A worker's last advance: a greater depth, or a quarter more lemmas learnt, since `cdnf` does much
+/// of its work at depth 1.
+#[derive(Default)]
+pub(super) struct Progress {
+    depth: u64,
+    iterations: u64,
+    /// Its time on a core by then.
+    spent: Duration,
+}
+
+impl Progress {
+    /// The factor for the worker's weight: the part of its time that lay before its last advance.
+    pub(super) fn promise(&mut self, control: &Control, spent: Duration) -> f64 {
+        let (counters, tuning) = (control.counters(), control.tuning());
+        let (depth, iterations) = (
+            counters.get(Counter::Depth),
+            counters.get(Counter::Iterations),
+        );
+        if depth > self.depth || iterations > self.iterations + self.iterations / 4 {
+            *self = Progress {
+                depth,
+                iterations,
+                spent,
+            };
+        }
+        let grace = Duration::from_secs_f64(tuning.stuck_grace_seconds);
+        let promise = (self.spent + grace).div_duration_f64(spent + grace);
+        promise.max(tuning.least_promise)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stuck_worker_loses_weight_until_it_advances() {
+        let (control, mut progress) = (crate::testing::control(), Progress::default());
+        let mut promise_at =
+            |seconds: u64| progress.promise(&control, Duration::from_secs(seconds));
+        assert_eq!(
+            [promise_at(0), promise_at(1), promise_at(99)],
+            [1.0, 0.5, 0.25]
+        );
+        control.set(Counter::Iterations, 100);
+        assert_eq!(promise_at(99), 1.0);
+        control.set(Counter::Iterations, 110);
+        assert_eq!(promise_at(199), 0.5);
+        control.set(Counter::Depth, 1);
+        assert_eq!(promise_at(199), 1.0);
+    }
+}

@@ -1,0 +1,161 @@
+//! Which workers run, on which version of the model, and with what share of the cores.
+
+use super::{Engine, Options};
+use crate::engine::ic3::Variant;
+use crate::engine::{Algorithm, Blocking, Direction, Transformer};
+use crate::tuning::Tuning;
+
+/// How far a version of the model has been transformed.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Stage {
+    /// With every input and latch, for `--exact` and `--basis`.
+    AsGiven,
+    /// After the passes that take linear time. Its workers are the first look.
+    Structural,
+    Simplified,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) struct Worker {
+    pub(super) engine: Engine,
+    /// Relative share of time when there are more workers than cores.
+    pub(super) weight: f64,
+    /// How many earlier workers run the same engine. It varies the seed.
+    pub(super) copy: u64,
+}
+
+impl Worker {
+    pub(super) fn algorithm(self) -> Algorithm {
+        use {Blocking::*, Direction::*};
+        match self.engine {
+            Engine::Cdnf => Algorithm::Interpolation(Forward, Monotone),
+            Engine::CdnfBack => Algorithm::Interpolation(Backward, Monotone),
+            Engine::Itp => Algorithm::Interpolation(Forward, Clause),
+            Engine::ItpBack => Algorithm::Interpolation(Backward, Clause),
+            Engine::Ai => Algorithm::AbstractInterpretation(Transformer::Monotonized),
+            Engine::AiDirect => Algorithm::AbstractInterpretation(Transformer::Direct),
+            Engine::Ic3 => Algorithm::Ic3(Variant::Plain),
+            Engine::Ic3Signals => Algorithm::Ic3(Variant::Signals),
+            Engine::Ic3Local => Algorithm::Ic3(Variant::Local),
+            Engine::Ic3Monotone => Algorithm::Ic3(Variant::Monotone),
+            Engine::Bmc => Algorithm::Bmc,
+            Engine::Kind => Algorithm::Induction,
+            Engine::Portfolio => unreachable!("the plan expands the portfolio"),
+        }
+    }
+
+    pub(super) fn tuning(self, options: &Options) -> Tuning {
+        let mut tuning = options.tuning.clone();
+        // Every other copy of an engine differs in more than its seed.
+        tuning.dynamic_ctg &= self.copy.is_multiple_of(2);
+        if options.engines.contains(&Engine::Kind) {
+            tuning.kind_copied_gates = usize::MAX;
+        }
+        tuning
+    }
+}
+
+/// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
+const PORTFOLIO: &[(Engine, f64, usize)] = &[
+    (Engine::Ic3Monotone, 8.0, 1),
+    (Engine::Cdnf, 5.0, 1),
+    (Engine::Ic3Local, 4.0, 1),
+    (Engine::Bmc, 2.0, 1),
+    (Engine::Ic3Signals, 1.5, 1),
+    (Engine::Kind, 1.0, 1),
+    (Engine::CdnfBack, 0.3, 1),
+    (Engine::Ai, 0.1, 1),
+    (Engine::Ic3, 4.0, 4),
+];
+
+/// The default mix before simplification ends. The weights add up to the simplifier's.
+const FIRST_LOOK: [(Engine, f64); 2] = [(Engine::Ic3Monotone, 0.7), (Engine::Bmc, 0.3)];
+
+/// Cores beyond the table get these in turn, each copy with its own seed and configuration.
+const FILLERS: [(Engine, f64); 5] = [
+    (Engine::Ic3, 4.0),
+    (Engine::Cdnf, 4.0),
+    (Engine::Ic3Signals, 4.0),
+    (Engine::Ic3Local, 4.0),
+    (Engine::Ic3Monotone, 4.0),
+];
+/// More copies than this only repeat each other's work.
+const MAX_WORKERS: usize = 64;
+
+/// Every worker of a search, with the stage that it waits for.
+pub(super) fn plan(options: &Options) -> Vec<(Stage, Worker)> {
+    let stage = |engine: Engine| {
+        if options.exact || options.basis.is_some() && engine.reads_basis() {
+            Stage::AsGiven
+        } else {
+            Stage::Simplified
+        }
+    };
+    let main = numbered(mix(options)).map(|worker| (stage(worker.engine), worker));
+    let first_look = numbered(first_look(options)).map(|worker| (Stage::Structural, worker));
+    main.chain(first_look).collect()
+}
+
+/// The engine of each worker, with the portfolio expanded.
+pub(crate) fn engines_in_use(options: &Options) -> Vec<Engine> {
+    mix(options).into_iter().map(|(engine, _)| engine).collect()
+}
+
+/// `bmc` promises a shortest trace, and the paper's engines are there to be studied, so those
+/// answer by their own means.
+pub(super) fn takes_simulated_failure(options: &Options) -> bool {
+    let takes = |engine: Engine| engine == Engine::Portfolio || engine.is_ic3();
+    options.tuning.simulation && options.wanted_engines().any(takes)
+}
+
+fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
+    (0..rows.len()).map(move |position| {
+        let (engine, weight) = rows[position];
+        let earlier = rows[..position].iter().filter(|row| row.0 == engine);
+        Worker {
+            engine,
+            weight,
+            copy: earlier.count() as u64,
+        }
+    })
+}
+
+fn mix(options: &Options) -> Vec<(Engine, f64)> {
+    let jobs = options.jobs.get();
+    let is_wanted = |row: &(Engine, f64)| !options.excluded_engines.contains(&row.0);
+    let rows = |engine: Engine| {
+        if engine != Engine::Portfolio {
+            return vec![(engine, 1.0)];
+        }
+        let mut rows: Vec<(Engine, f64)> = PORTFOLIO
+            .iter()
+            .filter(|&&(_, _, fewest_jobs)| fewest_jobs <= jobs)
+            .map(|&(engine, weight, _)| (engine, weight))
+            .filter(is_wanted)
+            .collect();
+        let spare_cores = jobs.min(MAX_WORKERS).saturating_sub(rows.len());
+        rows.extend(
+            FILLERS
+                .into_iter()
+                .filter(is_wanted)
+                .cycle()
+                .take(spare_cores),
+        );
+        rows
+    };
+    options.wanted_engines().flat_map(rows).collect()
+}
+
+/// The workers that try the model while it is still being simplified, since many are easy as they
+/// are. The paper's engines are measured by their counts, so they get one run only.
+fn first_look(options: &Options) -> Vec<(Engine, f64)> {
+    let rows = |engine: Engine| match engine {
+        Engine::Portfolio => Some(FIRST_LOOK.to_vec()),
+        Engine::Bmc | Engine::Kind => Some(vec![(engine, 1.0)]),
+        _ => engine.is_ic3().then(|| vec![(engine, 1.0)]),
+    };
+    let is_wanted = !options.exact && options.tuning.first_look;
+    let mut rows = (options.wanted_engines().find_map(rows)).unwrap_or_default();
+    rows.retain(|row| is_wanted && !options.excluded_engines.contains(&row.0));
+    rows
+}

@@ -1,0 +1,18 @@
+//! A system in a SAT solver, and the questions that every engine asks of it.
+
+mod cnf;
+mod frame;
+mod induction;
+mod lift;
+mod pool;
+mod system;
+#[cfg(test)]
+mod tests;
+mod unroll;
+
+pub(crate) use frame::Frame;
+pub(crate) use induction::{Conjunct, RelativeInduction, minimize};
+pub(crate) use lift::{Lifter, lift};
+pub(crate) use pool::{KnownStep, Sampler, Slot, StatePool, StepPool};
+pub(crate) use system::System;
+pub(crate) use unroll::{Start, Unroller};

@@ -1,0 +1,89 @@
+//! A model from bytes and back, in whichever format it has.
+
+use std::path::Path;
+
+use super::aiger::{self, Encoding};
+use super::{btor2, source};
+use crate::error::{Error, Place};
+use crate::evidence::{Certificate, Trace};
+use crate::ir::{Model, Origin};
+
+impl Model {
+    /// Reads a model from a file, or from standard input for `-`. See [`Model::parse`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
+        source::read(path.as_ref(), Model::parse)
+    }
+
+    /// Parses AIGER 1.9 or BTOR2, plain or compressed with gzip or xz. The content decides which.
+    pub fn parse(bytes: &[u8]) -> Result<Model, Error> {
+        let bytes = source::decode(bytes)?;
+        if btor2::is_btor2(&bytes) {
+            return btor2::read(&bytes);
+        }
+        let file = aiger::read(&bytes)?;
+        if file.aig.bads.is_empty() {
+            let cause = "there is no property to check: no bad state and no output";
+            return Err(Error::at(Place::Line(1), cause));
+        }
+        Ok(Model {
+            aig: file.aig,
+            names: file.names,
+            origin: Origin::Aiger(file.numbering),
+        })
+    }
+
+    /// The property that `text` stands for: a zero-based number such as `3` or `b3`, or a name.
+    /// An existing number wins over a name that looks like one.
+    pub fn find_property(&self, text: &str) -> Result<usize, Error> {
+        let count = self.property_count();
+        let digits = text.strip_prefix('b').unwrap_or(text);
+        if let Some(number) = source::number(digits.as_bytes()).filter(|&number| number < count) {
+            return Ok(number);
+        }
+        // What follows a `;` may be meant as a comment, so a name also goes by its first part.
+        let is_exact = (0..count).any(|property| self.property_name(property) == Some(text));
+        let fits = |name: &str| name == text || !is_exact && name.split(';').next() == Some(text);
+        let mut named =
+            (0..count).filter(|&property| self.property_name(property).is_some_and(fits));
+        match (named.next(), named.next()) {
+            (Some(property), None) => Ok(property),
+            (Some(first), Some(second)) => Err(Error::new(format!(
+                "properties {first} and {second} are both named `{text}`; give a number"
+            ))),
+            _ => Err(self.no_such_property(text)),
+        }
+    }
+
+    /// The model as an AIGER file, with its names.
+    pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
+        aiger::write_named(&self.aig, &self.names, encoding)
+    }
+
+    /// A trace of this model as an AIGER counterexample, or as a witness for a BTOR2 model.
+    ///
+    /// # Panics
+    ///
+    /// If the trace does not have this model's numbers of inputs and latches.
+    pub fn format_trace(&self, trace: &Trace) -> String {
+        assert!(self.fits(trace), "the trace belongs to another model");
+        match &self.origin {
+            Origin::Aiger(_) => aiger::trace::write(trace),
+            Origin::Btor2(layout) => btor2::witness::write(trace, layout),
+        }
+    }
+
+    pub(crate) fn fits(&self, trace: &Trace) -> bool {
+        trace.initial.len() == self.latch_count()
+            && trace
+                .inputs
+                .iter()
+                .all(|step| step.len() == self.input_count())
+    }
+}
+
+impl Certificate {
+    /// The witness circuit as an AIGER file.
+    pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
+        aiger::write(&self.circuit, encoding)
+    }
+}

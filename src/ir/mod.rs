@@ -1,0 +1,23 @@
+//! What a design is: its gates, its names and properties, and its place in the user's file.
+
+mod aig;
+mod builder;
+mod gate_index;
+mod layout;
+mod model;
+mod names;
+mod numbering;
+mod simulate;
+mod walks;
+mod word;
+
+pub(crate) use aig::{Aig, Latch, LatchId, Node, PropertyId, Reset};
+pub(crate) use builder::{Builder, LitMap};
+pub(crate) use layout::{Layout, Variable};
+pub use model::Model;
+pub(crate) use model::Origin;
+pub(crate) use names::Names;
+pub(crate) use numbering::{Numbering, find_reset_cycle};
+pub(crate) use simulate::{Simulator, ternary_and};
+pub(crate) use walks::Walks;
+pub(crate) use word::{Wide, Word};

@@ -1,0 +1,96 @@
+//! A circuit as the user gave it, with its names.
+
+use std::borrow::Cow;
+
+use super::{Aig, LatchId, Layout, Names, Numbering, PropertyId};
+use crate::error::Error;
+use crate::logic::Lit;
+
+/// What is needed to relate evidence to the model's file.
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    Aiger(Numbering),
+    Btor2(Layout),
+}
+
+/// A sequential circuit with at least one safety property.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// Inputs, latches, properties and constraints keep their order in the file.
+    pub(crate) aig: Aig,
+    pub(crate) names: Names,
+    pub(crate) origin: Origin,
+}
+
+impl Model {
+    pub(crate) fn from_aig(aig: Aig) -> Model {
+        Model {
+            origin: Origin::Aiger(Numbering::identity(aig.var_count() - 1)),
+            aig,
+            names: Names::default(),
+        }
+    }
+
+    /// The number of one-bit inputs.
+    pub fn input_count(&self) -> usize {
+        self.aig.inputs
+    }
+
+    /// The number of one-bit latches.
+    pub fn latch_count(&self) -> usize {
+        self.aig.latches.len()
+    }
+
+    /// The number of safety properties.
+    pub fn property_count(&self) -> usize {
+        self.aig.bads.len()
+    }
+
+    /// The name that the file gives to a zero-based property.
+    pub fn property_name(&self, property: usize) -> Option<&str> {
+        self.names.bads.get(&property).map(String::as_str)
+    }
+
+    pub(crate) fn no_such_property(&self, property: impl std::fmt::Display) -> Error {
+        let known = match self.property_count() {
+            ..=1 => "only property 0".to_owned(),
+            count => format!("properties 0 to {}", count - 1),
+        };
+        Error::new(format!(
+            "there is no property `{property}`: the model has {known}"
+        ))
+    }
+
+    /// A property by its number in the public interface.
+    pub(crate) fn property(&self, number: usize) -> Result<PropertyId, Error> {
+        (number < self.property_count())
+            .then(|| PropertyId::new(number))
+            .ok_or_else(|| self.no_such_property(number))
+    }
+
+    /// The circuit with only `property`, if one is given.
+    pub(crate) fn restricted_to(&self, property: Option<usize>) -> Result<Cow<'_, Aig>, Error> {
+        let mut aig = Cow::Borrowed(&self.aig);
+        if let Some(number) = property {
+            aig.to_mut().bads = vec![self.aig.bad(self.property(number)?)];
+        }
+        Ok(aig)
+    }
+
+    /// The circuit's literal for one of the file's. A BTOR2 model has those of [`Model::to_aiger`].
+    pub(crate) fn file_literal(&self, code: usize) -> Option<Lit> {
+        match &self.origin {
+            Origin::Aiger(numbering) => numbering.translate(code),
+            Origin::Btor2(_) => Numbering::identity(self.aig.var_count() - 1).translate(code),
+        }
+    }
+
+    /// A latch's position and name, for a message.
+    pub(crate) fn describe_latch(&self, latch: LatchId) -> String {
+        let position = latch.index();
+        match self.names.latches.get(&position) {
+            Some(name) => format!("latch {position} ({})", name.escape_debug()),
+            None => format!("latch {position}"),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The names that a file gives to signals.
+
+use rustc_hash::FxHashMap;
+
+/// Symbols as they are written, by position within each section.
+#[derive(Clone, Default, Debug)]
+pub(crate) struct Names {
+    pub(crate) inputs: FxHashMap<usize, String>,
+    pub(crate) latches: FxHashMap<usize, String>,
+    pub(crate) bads: FxHashMap<usize, String>,
+    pub(crate) constraints: FxHashMap<usize, String>,
+    /// Whether symbols are in Yosys's form: a list of names, with `!` before an inverted one.
+    pub(crate) lists_aliases: bool,
+}
+
+/// One name of a signal.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) struct Alias<'a> {
+    pub(crate) name: &'a str,
+    /// The name is that of the signal's negation.
+    pub(crate) is_inverted: bool,
+}
+
+impl Names {
+    /// Whether some symbol is in Yosys's form beyond doubt: it has a `!`, or a second word that is
+    /// a path or a bit. Other tools write free text, where spaces separate nothing.
+    pub(crate) fn show_aliases(&self) -> bool {
+        let is_path_or_bit =
+            |word: &str| word.ends_with(']') || word.trim_end_matches('.').contains('.');
+        self.inputs
+            .values()
+            .chain(self.latches.values())
+            .any(|symbol| {
+                let mut words = symbol.split_ascii_whitespace();
+                words
+                    .clone()
+                    .any(|word| word.len() > 1 && word.starts_with('!'))
+                    || words.next().is_some() && words.any(is_path_or_bit)
+            })
+    }
+
+    /// The names in a symbol. There is at least one.
+    pub(crate) fn aliases<'a>(&self, symbol: &'a str) -> impl Iterator<Item = Alias<'a>> + use<'a> {
+        let is_list = self.lists_aliases;
+        let words = symbol.split(move |letter: char| is_list && letter == ' ');
+        let words = words
+            .enumerate()
+            .filter(|&(position, word)| position == 0 || !word.is_empty());
+        words.map(move |(_, word)| {
+            let inverted = word
+                .strip_prefix('!')
+                .filter(|name| is_list && !name.is_empty());
+            Alias {
+                name: inverted.unwrap_or(word),
+                is_inverted: inverted.is_some(),
+            }
+        })
+    }
+
+    /// The one name to show for a symbol: that highest in the design's hierarchy.
+    pub(crate) fn main_alias<'a>(&self, symbol: &'a str) -> Alias<'a> {
+        let depth = |alias: &Alias<'_>| alias.name.matches('.').count();
+        self.aliases(symbol)
+            .min_by_key(depth)
+            .expect("a symbol has a name")
+    }
+}

@@ -1,0 +1,202 @@
+//! Random designs under random engines, options and tunables, with every answer certified.
+//!
+//! `PICKET_SOAK=FIRST..END` chooses the cases. A failure is shrunk, and saved with its command.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::designs::random_design;
+use super::shrink::shrink;
+use super::{options, tuned};
+use crate::ir::Aig;
+use crate::tuning::{TUNABLES, Tunable};
+use crate::{Cancel, Encoding, Engine, Model, Options, Outcome, Verdict};
+
+/// Most cases take a millisecond. The rest are exponential for their engine, and teach nothing more.
+const PATIENCE: Duration = Duration::from_millis(60);
+/// A claim of cleared steps is checked this far.
+const CHECKED_STEPS: usize = 24;
+
+struct Case {
+    options: Options,
+    is_per_property: bool,
+    /// The same for the command line.
+    arguments: String,
+}
+
+/// Small values matter most: they make small designs take the paths of large ones.
+fn random_setting(tunable: &Tunable, rng: &mut Rng) -> String {
+    let (least, most) = (*tunable.range.start(), *tunable.range.end());
+    let value = match rng.u8(..4) {
+        0 => least,
+        1 => least + f64::from(rng.u8(1..4)),
+        2 => tunable.default * rng.f64(),
+        _ => tunable.default * 3.0,
+    };
+    let value = if tunable.is_whole {
+        value.round()
+    } else {
+        value
+    };
+    format!("{}={}", tunable.name(), value.clamp(least, most))
+}
+
+fn random_case(rng: &mut Rng) -> Case {
+    let count = [1, 1, 1, 2, 3][rng.usize(..5)];
+    let engines: Vec<Engine> = (0..count)
+        .map(|_| Engine::NAMED[rng.usize(..Engine::NAMED.len() + 3).saturating_sub(3)].0)
+        .collect();
+    // Simplification and the first look would leave the engines few of the cases.
+    let mut settings: Vec<String> = ["first-look", "simulation", "correspondence", "latches"]
+        .map(|switch| format!("{switch}={}", rng.u8(..2)))
+        .into();
+    for _ in 0..rng.usize(..TUNABLES.len() / 3) {
+        settings.push(random_setting(&TUNABLES[rng.usize(..TUNABLES.len())], rng));
+    }
+    let is_endless = engines
+        .iter()
+        .all(|engine| matches!(engine, Engine::Bmc | Engine::Kind));
+    let options = Options {
+        jobs: NonZeroUsize::new([1, 1, 2, 3, 16][rng.usize(..5)]).unwrap(),
+        timeout: Some(PATIENCE),
+        depth: (rng.u8(..4) == 0).then(|| rng.usize(..6)),
+        max_depth: (is_endless || rng.u8(..6) == 0).then(|| rng.usize(..CHECKED_STEPS)),
+        exact: rng.u8(..8) == 0,
+        seed: rng.u64(..1000),
+        engines,
+        ..tuned(Options::default(), &settings.join(","))
+    };
+    let is_per_property = rng.u8(..6) == 0;
+    let names: Vec<&str> = options.engines.iter().map(|engine| engine.name()).collect();
+    let arguments = [
+        Some(format!(
+            "-e {} -j {} --seed {}",
+            names.join(","),
+            options.jobs,
+            options.seed
+        )),
+        options.depth.map(|depth| format!("--depth {depth}")),
+        options
+            .max_depth
+            .map(|depth| format!("--max-depth {depth}")),
+        options.exact.then(|| "--exact".to_owned()),
+        is_per_property.then(|| "--all".to_owned()),
+        Some(format!("--tune {}", settings.join(","))),
+    ];
+    let arguments: Vec<String> = arguments.into_iter().flatten().collect();
+    Case {
+        options,
+        is_per_property,
+        arguments: arguments.join(" "),
+    }
+}
+
+/// Whether plain BMC on the model as given finds a failure in the first `steps` steps.
+fn fails_within(model: &Model, property: Option<usize>, steps: usize) -> bool {
+    let Some(last) = steps.min(CHECKED_STEPS).checked_sub(1) else {
+        return false;
+    };
+    let reference = Options {
+        exact: true,
+        max_depth: Some(last),
+        property,
+        timeout: Some(10 * PATIENCE),
+        ..options(Engine::Bmc)
+    };
+    crate::check(model, &reference, &Cancel::new())
+        .unwrap()
+        .verdict
+        .word()
+        == "sat"
+}
+
+fn judge(
+    model: &Model,
+    property: Option<usize>,
+    case: &Case,
+    outcome: &Outcome,
+) -> Result<(), String> {
+    if let Some(warning) = outcome
+        .warnings
+        .iter()
+        .find(|warning| !warning.contains("vacuous"))
+    {
+        return Err(warning.clone());
+    }
+    let (evidence, cleared_steps) = match &outcome.verdict {
+        Verdict::Safe(certificate) => (Some(certificate.to_aiger(Encoding::Binary)), 0),
+        Verdict::Unsafe(trace) => {
+            let is_shortest = case.options.engines == [Engine::Bmc];
+            let earlier = if is_shortest {
+                trace.inputs().len() - 1
+            } else {
+                outcome.cleared_steps
+            };
+            (Some(model.format_trace(trace).into_bytes()), earlier)
+        }
+        Verdict::Unknown(_) => (None, outcome.cleared_steps),
+    };
+    if fails_within(model, property, cleared_steps) {
+        return Err(format!("{cleared_steps} steps are not clear"));
+    }
+    let certify = |bytes: Vec<u8>| model.certify(&bytes, property, &Cancel::new()).map(drop);
+    evidence
+        .map_or(Ok(()), certify)
+        .map_err(|error| error.to_string())
+}
+
+/// The verdicts, or what is wrong with one.
+fn try_case(aig: &Aig, case: &Case) -> Result<Vec<&'static str>, String> {
+    let (model, cancel) = (Model::from_aig(aig.clone()), Cancel::new());
+    let mut outcomes: Vec<(Option<usize>, Outcome)> = Vec::new();
+    if case.is_per_property {
+        let keep = |property: usize, outcome: Outcome| outcomes.push((Some(property), outcome));
+        crate::check_each(&model, &case.options, &cancel, keep)
+    } else {
+        crate::check(&model, &case.options, &cancel).map(|outcome| outcomes.push((None, outcome)))
+    }
+    .map_err(|error| error.to_string())?;
+    let verdict = |(property, outcome): &(Option<usize>, Outcome)| {
+        judge(&model, *property, case, outcome).map(|()| outcome.verdict.word())
+    };
+    outcomes.iter().map(verdict).collect()
+}
+
+fn report(seed: u64, aig: Aig, case: &Case, fault: &str) -> String {
+    // A race may hide the fault in one run.
+    let small = shrink(aig, |aig| (0..2).any(|_| try_case(aig, case).is_err()));
+    let path = std::env::temp_dir().join(format!("picket-soak-{seed}.aag"));
+    std::fs::write(&path, Model::from_aig(small).to_aiger(Encoding::Ascii)).unwrap();
+    format!(
+        "case {seed}: {fault}\n  picket --recheck {} {}",
+        case.arguments,
+        path.display()
+    )
+}
+
+#[test]
+fn every_answer_on_random_designs_is_certified() {
+    let range = std::env::var("PICKET_SOAK").unwrap_or_else(|_| "0..600".to_owned());
+    let (first, end) = range.split_once("..").expect("PICKET_SOAK is FIRST..END");
+    let mut verdicts: BTreeMap<&str, usize> = BTreeMap::new();
+    let mut faults: Vec<String> = Vec::new();
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
+        let (aig, case) = (random_design(seed), random_case(&mut Rng::with_seed(!seed)));
+        assert!((10..=60).contains(&aig.latches.len()));
+        match try_case(&aig, &case) {
+            Ok(words) => words
+                .into_iter()
+                .for_each(|word| *verdicts.entry(word).or_default() += 1),
+            Err(fault) => faults.push(report(seed, aig, &case, &fault)),
+        }
+        if faults.len() == 10 {
+            break;
+        }
+    }
+    println!("cases {range}: {verdicts:?}");
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(verdicts.contains_key("sat") && verdicts.contains_key("unsat"));
+}

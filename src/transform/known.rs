@@ -1,0 +1,40 @@
+//! Assumes the invariants that proved other properties of the same model.
+
+use super::reduction::Reduction;
+use crate::control::{Control, Stopped};
+use crate::evidence::Certificate;
+use crate::ir::{Aig, Builder};
+use crate::logic::Lit;
+
+/// Adds as constraints the invariants that read nothing outside the cone of influence, as long as
+/// they no more than double the circuit. `aig` must have the model's inputs and latches.
+pub(super) fn assume_proved(
+    aig: &Aig,
+    proved: &[Certificate],
+    control: &Control,
+) -> Result<Option<(Aig, Reduction)>, Stopped> {
+    if proved.is_empty() {
+        return Ok(None);
+    }
+    let cone = aig.cone_of_influence(aig.bads.iter().chain(&aig.constraints).copied());
+
+    let mut allowance = cone.iter().filter(|&&inside| inside).count();
+    let mut builder = Builder::extending(aig);
+    let mut invariants: Vec<Lit> = Vec::new();
+    for circuit in proved.iter().rev().map(|certificate| &certificate.circuit) {
+        control.checkpoint()?;
+        let reads = circuit.cone(circuit.bads.iter().copied());
+        let size = reads.iter().filter(|&&read| read).count();
+        if circuit.latches.len() == aig.latches.len()
+            && size <= allowance
+            && aig
+                .leaves()
+                .all(|var| cone[var.index()] || !reads[var.index()])
+        {
+            allowance -= size;
+            let map = builder.instantiate(circuit, aig.leaves().map(|var| var.lit()));
+            invariants.push(!map.get(circuit.bads[0]));
+        }
+    }
+    Ok((!invariants.is_empty()).then(|| Reduction::extension(aig, builder, &invariants)))
+}

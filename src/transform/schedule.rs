@@ -1,0 +1,115 @@
+//! Which transforms run, in which order, and with what budgets.
+
+use super::Version;
+use super::classes::Classes;
+use super::reduction::{Pass, Reduction};
+use crate::control::{Control, Stopped};
+use crate::evidence::Certificate;
+use crate::logic::Lit;
+
+/// The original in the form that a system needs. Its inputs and latches keep their variables;
+/// reset functions add one latch at the end.
+pub(crate) fn as_given<'a>(
+    original: &Version<'a>,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let (_, properties) = original.question();
+    apply_all(
+        original,
+        [Pass::Select(properties), Pass::FreeResets],
+        control,
+    )
+}
+
+/// The original after the passes that take linear time. `proved` certifies other properties.
+pub(crate) fn structural<'a>(
+    original: &Version<'a>,
+    proved: &[Certificate],
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let (_, properties) = original.question();
+    let passes = [
+        Pass::Select(properties),
+        Pass::AssumeProved(proved),
+        Pass::Cone,
+        Pass::FreeResets,
+    ];
+    apply_all(original, passes, control)
+}
+
+fn apply_all<'a, 'p>(
+    start: &Version<'a>,
+    passes: impl IntoIterator<Item = Pass<'p>>,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let mut version = start.clone();
+    for pass in passes {
+        version.advance::<Reduction>(pass, control)?;
+    }
+    Ok(version)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Merger {
+    Latches,
+    Sweeping,
+    Correspondence,
+}
+
+/// Runs the merging passes in turn, twice at most, until none finds more.
+pub(crate) fn merge_signals<'a>(
+    start: &Version<'a>,
+    seed: u64,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let tuning = control.tuning();
+    let mergers: Vec<Merger> = [
+        (Merger::Latches, tuning.latches),
+        (Merger::Sweeping, tuning.sweeping),
+        (Merger::Correspondence, tuning.correspondence),
+    ]
+    .into_iter()
+    .filter_map(|(merger, is_on)| is_on.then_some(merger))
+    .collect();
+    let mut version = start.clone();
+    let mut unchanged_candidates: Option<Classes> = None;
+    let mut idle_passes = 0;
+    for (divisor, &merger) in [1, tuning.second_round_divisor]
+        .into_iter()
+        .flat_map(|divisor| mergers.iter().map(move |merger| (divisor, merger)))
+    {
+        let aig = version.aig();
+        if idle_passes == mergers.len() || aig.bads[0] == Lit::FALSE {
+            break;
+        }
+        let budget = |base: u64| (base + tuning.effort_per_gate * aig.var_count() as u64) / divisor;
+        let mut candidates = || -> Result<Classes, Stopped> {
+            let classes = unchanged_candidates
+                .take()
+                .map_or_else(|| Classes::from_walks(aig, seed, control), Ok)?;
+            Ok(unchanged_candidates.insert(classes).clone())
+        };
+        let pass = match merger {
+            Merger::Latches => Pass::MergeLatches(candidates()?),
+            Merger::Sweeping => Pass::Sweep {
+                budget: budget(tuning.sweeping_effort),
+                seed,
+            },
+            Merger::Correspondence => Pass::Correspond {
+                candidates: candidates()?,
+                budget: budget(tuning.correspondence_effort),
+                seed,
+            },
+        };
+        idle_passes += 1;
+        if version.advance::<Reduction>(pass, control)? {
+            // Correspondence ends at a fixpoint that includes what the other passes can find.
+            idle_passes = match merger {
+                Merger::Correspondence => mergers.len(),
+                _ => 1,
+            };
+            unchanged_candidates = None;
+        }
+    }
+    Ok(version)
+}

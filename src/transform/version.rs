@@ -1,0 +1,117 @@
+//! The chain of a model's versions, and the way back along it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::Transform;
+use crate::control::{Control, Stopped};
+use crate::evidence::{Certificate, Invariant, Proof, Stimulus, Trace};
+use crate::ir::{Aig, PropertyId};
+
+/// A model after some transforms. Clones are cheap, and chains share the versions before a fork.
+#[derive(Clone)]
+pub(crate) struct Version<'a>(Arc<Link<'a>>);
+
+struct Link<'a> {
+    aig: Cow<'a, Aig>,
+    source: Source<'a>,
+}
+
+enum Source<'a> {
+    /// The user's model, with the properties in question.
+    Original(Vec<PropertyId>),
+    Derived(Version<'a>, Box<dyn Transform>),
+}
+
+impl<'a> Version<'a> {
+    pub(crate) fn original(model: &'a Aig, properties: Vec<PropertyId>) -> Version<'a> {
+        Version(Arc::new(Link {
+            aig: Cow::Borrowed(model),
+            source: Source::Original(properties),
+        }))
+    }
+
+    pub(crate) fn aig(&self) -> &Aig {
+        &self.0.aig
+    }
+
+    /// Moves on to the transform's result. False if it found nothing to change.
+    pub(crate) fn advance<T: Transform + 'static>(
+        &mut self,
+        plan: T::Plan<'_>,
+        control: &Control,
+    ) -> Result<bool, Stopped> {
+        control.checkpoint()?;
+        let Some((aig, transform)) = T::apply(plan, self.aig(), control)? else {
+            return Ok(false);
+        };
+        debug_assert!(aig.is_well_formed());
+        *self = Version(Arc::new(Link {
+            aig: Cow::Owned(aig),
+            source: Source::Derived(self.clone(), Box::new(transform)),
+        }));
+        Ok(true)
+    }
+
+    /// The version that this one was made from.
+    #[cfg(test)]
+    pub(crate) fn earlier(&self) -> Option<&Version<'a>> {
+        match &self.0.source {
+            Source::Original(_) => None,
+            Source::Derived(earlier, _) => Some(earlier),
+        }
+    }
+
+    /// The user's model, and its properties in question.
+    pub(super) fn question(&self) -> (&Aig, &[PropertyId]) {
+        let mut version = self;
+        loop {
+            match &version.0.source {
+                Source::Original(properties) => return (version.aig(), properties),
+                Source::Derived(earlier, _) => version = earlier,
+            }
+        }
+    }
+
+    /// Hands `evidence` back through every transform, with the circuits before and after it.
+    fn lift<E>(
+        &self,
+        mut evidence: E,
+        step_back: impl Fn(&dyn Transform, &Aig, &Aig, &E) -> Result<E, Stopped>,
+    ) -> Result<E, Stopped> {
+        let mut version = self;
+        while let Source::Derived(earlier, transform) = &version.0.source {
+            evidence = step_back(&**transform, earlier.aig(), version.aig(), &evidence)?;
+            version = earlier;
+        }
+        Ok(evidence)
+    }
+
+    /// Replays a stimulus for this version on the original. `None` if it does not fail there.
+    pub(crate) fn trace(
+        &self,
+        stimulus: Stimulus,
+        control: &Control,
+    ) -> Result<Option<Trace>, Stopped> {
+        let stimulus = self.lift(stimulus, |transform, before, after, stimulus| {
+            transform.lift_trace(before, after, stimulus, control)
+        })?;
+        let (model, properties) = self.question();
+        Trace::replay(model, &stimulus, properties, control)
+    }
+
+    /// Turns a proof for this version into a certificate for the original.
+    pub(crate) fn certificate(
+        &self,
+        proof: &Proof,
+        control: &Control,
+    ) -> Result<Certificate, Stopped> {
+        let invariant = Invariant::of(proof, self.aig(), control)?;
+        let invariant = self.lift(invariant, |transform, before, after, invariant| {
+            transform.lift_proof(before, after, invariant, control)
+        })?;
+        control.checkpoint()?;
+        let (model, properties) = self.question();
+        Ok(Certificate::new(model, properties, &invariant))
+    }
+}

@@ -1,0 +1,222 @@
+//! Every tunable: its reason, type, default and range. An effort is in the solver's unit of about
+//! one assignment, so that runs repeat.
+
+use super::{Tunable, Value, tunables};
+
+tunables! {
+    // The driver
+
+    /// Many models are easy as they are, so some engines try them during simplification.
+    first_look: bool = 1, 0..=1;
+    /// On one core the first look goes first, for about a fifth of a second.
+    first_look_effort: f64 = 6e6, 0..=1e12;
+    /// Workers exchange lemmas and cleared steps. Two cores gain little by it, but `kind` has no
+    /// other source of lemmas.
+    sharing: bool = 1, 0..=1;
+    /// A worker's turn on a core: long enough that refilling the caches costs little.
+    slice_milliseconds: u64 = 20, 1..=1000;
+    /// A new worker is charged this much, so that light ones do not hold up an easy model.
+    entry_charge_seconds: f64 = 0.005, 0..=1;
+    /// Being stuck for less than this says little about a worker.
+    stuck_grace_seconds: f64 = 1, 0.001..=1e4;
+    /// A stuck worker keeps this part of its weight, since one long query may be its last.
+    least_promise: f64 = 0.25, 0.01..=1;
+    /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
+    bound_grace_milliseconds: u64 = 300, 0..=1e6;
+    /// The share of a memory limit at which the hungriest worker is dropped, so that the others last.
+    memory_pressure: f64 = 0.8, 0.5..=1;
+    /// Freed memory is reused rather than returned, so only this much growth drops another worker.
+    memory_pressure_step: f64 = 0.03, 0.001..=1;
+    /// With `--all`, a property that takes longer than this lets the others go first.
+    first_turn_milliseconds: u64 = 2000, 1..=1e7;
+    /// Its next turn is this many times as long, so that the lost turns add up to little.
+    turn_growth: u32 = 4, 2..=100;
+    /// The vacuity warning is a courtesy, so it must not hold up a verdict.
+    vacuity_conflicts: u32 = 10_000, 0..=1e9;
+
+    // Simplification
+
+    /// Cutting to the cone of influence serves the engines whose solvers assign everything.
+    cone: bool = 1, 0..=1;
+    /// Latch merging finds equal multipliers, where correspondence runs out of budget.
+    latches: bool = 1, 0..=1;
+    /// Random walks find bugs that lie thousands of steps deep but need little luck.
+    simulation: bool = 1, 0..=1;
+    /// SAT sweeping serves models that are too large for correspondence.
+    sweeping: bool = 1, 0..=1;
+    /// Signal correspondence proves many equivalence checks outright.
+    correspondence: bool = 1, 0..=1;
+    /// A pass that helps makes room for the others, but a second round rarely finds much, so its
+    /// budgets are divided by this.
+    second_round_divisor: u64 = 8, 1..=1000;
+    /// A larger circuit deserves more: this is added to the solving passes' budgets for each gate.
+    effort_per_gate: u64 = 30, 0..=1e6;
+    /// The fixed part of sweeping's budget, small because engines wait for it.
+    sweeping_effort: u64 = 2e6, 0..=1e12;
+    /// Random values rule out most pairs far more cheaply than the solver.
+    sweeping_random_rounds: usize = 24, 0..=1000;
+    /// A simulation costs the whole circuit, so the solver does this many times that between two.
+    solving_per_simulation: u64 = 6, 0..=1000;
+    /// A pair of signals that takes more conflicts than this to compare is left alone.
+    comparison_conflicts: u32 = 300, 0..=1e9;
+    /// The fixed part of correspondence's budget, larger because nothing counts before its fixpoint.
+    correspondence_effort: u64 = 15e6, 0..=1e12;
+    /// Few candidates gain little, so the budget is also cut to this and a part for each.
+    correspondence_least_effort: u64 = 4e6, 0..=1e12;
+    /// That part.
+    effort_per_candidate: u64 = 10_000, 0..=1e9;
+    /// While the property is a candidate, and so is one signal in this many, the model looks like
+    /// an equivalence check that correspondence may prove outright.
+    signals_per_candidate: usize = 7, 0..=1000;
+    /// Its budget is then multiplied by this.
+    equivalence_check_factor: u64 = 4, 1..=1000;
+    /// After a refutation, a round ends once this many proofs in a row have succeeded: they rest on
+    /// a hypothesis that is known to be too strong.
+    correspondence_patience: usize = 10, 0..=1e6;
+    /// Walks from a counterexample split further classes for free, until this many steps split none.
+    idle_walk_steps: usize = 4, 1..=1000;
+    /// The walks that propose candidates evaluate about this many gates, since a false candidate
+    /// costs a query.
+    candidate_gates: usize = 2e6, 0..=1e12;
+    /// They take at least this many steps, to get past a reset sequence.
+    candidate_least_steps: usize = 32, 1..=1e6;
+    /// On a small circuit they stop here, when few classes still split.
+    candidate_most_steps: usize = 512, 1..=1e6;
+    /// Latch merging gives up after hashing this many gates, since a counter splits one class a round.
+    latch_merging_gates: usize = 2e6, 0..=1e12;
+    /// It gets this many rounds more on a circuit of any size.
+    latch_merging_rounds: usize = 16, 0..=1e6;
+    /// The hunt for a failure evaluates this many gates, about a fifth of a second.
+    hunt_gates: usize = 200e6, 0..=1e13;
+    /// On a small circuit it stops after this many steps, so as not to delay an easy proof.
+    hunt_steps: usize = 12_000, 0..=1e9;
+    /// Its walks have this length times 1, 2, 1, 4, …, since no one length suits all bugs.
+    shortest_hunt_walk: usize = 512, 1..=1e6;
+
+    // Encoding and solving
+
+    /// Whole multiplexers and eliminated gates leave the solvers fewer variables to assign.
+    compact_cnf: bool = 1, 0..=1;
+    /// Substituting a gate into more readers than this rarely pays, and costs time to find out.
+    elimination_readers: usize = 4, 1..=64;
+    /// Minimizing a cover takes quadratic time, so a longer one is not tried.
+    elimination_cubes: usize = 32, 1..=256;
+    /// Learnt clauses slow every later query, and few of them are needed again.
+    kept_learnt_clauses: usize = 500, 1..=1e7;
+    /// The unit of the Luby sequence. Most queries end before their first restart.
+    restart_conflicts: u64 = 100, 1..=1e6;
+    /// What is left of a variable's activity after a conflict; lower follows the query more closely.
+    variable_decay: f32 = 0.95, 0.5..=1;
+    /// Deeper implications seldom shorten a learnt clause, and would take stack.
+    minimize_depth: usize = 40, 0..=1000;
+    /// A core favours the early assumptions, so a second round in reverse order shrinks it further.
+    lifting_rounds: usize = 2, 1..=16;
+
+    // IC3
+
+    /// Blocking counterexamples to generalization (CTGs) gives shorter lemmas, for more queries.
+    ctg: bool = 1, 0..=1;
+    /// That pays only below obligations that keep coming back, so the effort follows their heat.
+    dynamic_ctg: bool = 1, 0..=1;
+    /// From this heat on, CTGs are blocked.
+    ctg_heat: f32 = 4, 0..=1e6;
+    /// From this heat on, so are their predecessors.
+    extended_ctg_heat: f32 = 24, 0..=1e6;
+    /// What is left of an obligation's heat in the next frame, where it may be easy.
+    cooling: f32 = 0.6, 0..=1;
+    /// What is left of a signal's activity after a lemma. Lemmas that resemble recent ones push best.
+    lemma_decay: f32 = 0.99, 0.5..=1;
+    /// Satisfiable queries cost the most, and steps found earlier answer many of them.
+    step_cache: bool = 1, 0..=1;
+    /// The remembered steps take about this many words, so that they stay in the processor's cache.
+    step_cache_words: usize = 65_536, 0..=1e8;
+    /// Lemmas that hold for ever need no more pushing, and are what `kind` and `cdnf` import.
+    permanent_frame: bool = 1, 0..=1;
+    /// A compaction visits a whole solver, so it waits for at least this many subsumed lemmas.
+    garbage_lemmas: usize = 100, 0..=1e7;
+    /// Each internal signal may cost a query, so only this many per latch of a cube are tried.
+    signals_per_latch: usize = 2, 0..=100;
+    /// A visit to the exchange takes locks, so there is one for this many obligations.
+    exchange_interval: usize = 32, 1..=1e6;
+    /// A longer foreign clause is only kept as a hint. Taking them all is slower than taking none.
+    longest_import: usize = 4, 0..=1e6;
+    /// A reader that is this far behind misses the older frame lemmas, which bounds their memory.
+    kept_frame_lemmas: usize = 20_000, 0..=1e8;
+    /// Every lookup reads the signatures of all hints.
+    kept_hints: usize = 20_000, 1..=1e8;
+    /// Each hint that is tried costs a query.
+    hints_per_obligation: usize = 3, 0..=1000;
+
+    // DNF lemmas in IC3
+
+    /// Shorter clauses have too few relatives for a DNF to save anything.
+    sibling_least_length: usize = 4, 1..=1000;
+    /// Fewer siblings than this give more DNFs and no more proofs.
+    least_siblings: usize = 6, 1..=1000;
+    /// Siblings are learnt close together, so only a frame's newest lemmas are searched.
+    sibling_window: usize = 64, 1..=1e6;
+    /// A DNF widens every cone, so it must stand for this many clauses per sibling seen.
+    dnf_least_gain: f64 = 2, 0..=1e6;
+    /// One that stands for this many clauses is worth keeping even if it cannot be pushed.
+    dnf_worth_one_frame: f64 = 32, 0..=1e9;
+    /// The pause after failed attempts grows to this many lemmas, so that they cost next to nothing.
+    dnf_longest_pause: usize = 4096, 0..=1e9;
+
+    // Interpolation
+
+    /// Forwards, this many lemmas may be refuted at one depth. A deeper solver is slower at
+    /// everything, while the state that refutes a lemma joins the pool and prevents its like.
+    refutations_per_depth: usize = 100, 0..=1e9;
+    /// Backwards, one hard query is tolerated for this many steps. A free first state makes them
+    /// common, and then only a deeper search for a failure makes progress.
+    steps_per_hard_query: usize = 4, 1..=1e6;
+    /// A literal stays in its clause if it takes more conflicts than this to show that it can go.
+    conflicts_per_drop: u32 = 20, 0..=1e9;
+    /// How fast old lemmas lose their say in the order of literals.
+    clause_decay: f64 = 0.99, 0.5..=1;
+    /// Siblings are learnt close together, so only this many of the newest lemmas are searched.
+    support_window: usize = 32, 0..=1e6;
+    /// At most this many chances to monotonize pass unused, so that a late family is still noticed.
+    support_longest_pause: usize = 64, 0..=1e9;
+    /// Monotonizing over all latches is dear, so this many narrow successes come first.
+    first_wide_pause: usize = 2, 0..=1e6;
+    /// A DNF has too many clauses to list, so this many are sampled in search of a new one.
+    novelty_samples: usize = 8, 0..=1000;
+    /// Each ring of the pool of states has this many words, since every query may scan them all.
+    pool_words: usize = 1024, 1..=1e6;
+    /// With many latches a ring is cut to this many bytes.
+    pool_bytes: usize = 16_777_216, 0..=1e10;
+    /// Random steps from an initial state at each depth, for states that the unrolling lacks.
+    steps_from_init: usize = 128, 0..=1e6;
+    /// Random steps after a model, which are frequent and seldom special.
+    steps_after_model: usize = 4, 0..=1e6;
+    /// Random steps after a state that refuted a lemma, where more surprises are likely.
+    steps_after_refutation: usize = 64, 0..=1e6;
+
+    // Abstract interpretation
+
+    /// A projected cube whose monotonization gains more terms in a step is not converging.
+    terms_per_step: usize = 16, 0..=1e6;
+    /// Beyond this many terms in a projected cube's relation, Alg. 4's step is cheaper.
+    projected_relation_terms: usize = 24, 0..=1e9;
+    /// The same for a cube that the user gave, who wants ζ and will wait for it.
+    given_relation_terms: usize = 16_384, 0..=1e9;
+    /// The work for a projected cube is mostly one easy query, far less than a thread costs.
+    projected_cubes_per_thread: usize = 16, 1..=1e6;
+    /// One core gives only a clause, so this many more are sought that avoid a literal of the first.
+    further_cores: usize = 2, 0..=100;
+    /// Terms can double with each latch, so a support takes further cores only up to this width.
+    widest_support: usize = 8, 0..=1000;
+    /// A clause stays in the cone of all later queries, and an assumption does not. So this many
+    /// terms are excluded by assumptions, and only the rest of a long list by clauses.
+    assumed_exclusions: usize = 64, 0..=1e6;
+
+    // k-induction and the checker
+
+    /// The witness holds a copy of the circuit for each remembered step, and a plain SAT solver
+    /// takes minutes on more gates than this. A `kind` that is asked for by name has no limit.
+    kind_copied_gates: usize = 60_000, 0..=1e15;
+    /// A solver propagates through all that it holds, so one for very many goals takes quadratic
+    /// time. They are first tried in batches of this size, each with only the premises near it.
+    certify_batch: usize = 256, 1..=1e6;
+}
