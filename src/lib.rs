@@ -34,7 +34,8 @@
 //! # Ok::<(), picket::Error>(())
 //! ```
 
-// In the order of the layers: a module imports only from those above it. `tests/layers.rs` checks it.
+// In the order of the layers: a module imports only from those above it. `tests/layers.rs` checks
+// it.
 mod index;
 
 mod error;

@@ -104,7 +104,8 @@ impl Model {
 }
 
 /// The format does not say what it means to map a gate or a constant. Replacing it by the model's
-/// signal is sound, and so is ignoring the entry, but a witness that fails both may mean a third thing.
+/// signal is sound, and so is ignoring the entry, but a witness that fails both may mean a third
+/// thing.
 fn check_witness(model: &Aig, witness: Witness, control: &Control) -> Result<(), Error> {
     let Witness { aig, mut mapping } = witness;
     let result = check_mapped(model, &aig, &mapping, control);

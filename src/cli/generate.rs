@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use super::convert::write_model;
 use crate::error::Error;
-
 use crate::generate::Family;
 
 #[derive(clap::Args)]

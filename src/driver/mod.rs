@@ -36,8 +36,8 @@ use versions::Versions;
 
 /// Checks a model. It returns once every thread that it started has ended.
 ///
-/// # Errors
-/// If the options do not fit the model. A limit or a cancellation is no error, but an unknown verdict.
+/// # Errors If the options do not fit the model. A limit or a cancellation is no error, but an
+/// unknown verdict.
 pub fn check(model: &Model, options: &Options, cancel: &Cancel) -> Result<Outcome, Error> {
     let (limits, monitor) = (Limits::starting_now(options, cancel), Monitor::new(options));
     Run::new(model, options, &limits, &monitor)?.check_any(|outcome| outcome)

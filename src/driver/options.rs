@@ -108,7 +108,8 @@ impl FromStr for Engine {
 pub struct Options {
     /// The engines to run side by side. The first verdict wins.
     pub engines: Vec<Engine>,
-    /// Engines to leave out, also of [`Engine::Portfolio`]. One that would not run anyway is no error.
+    /// Engines to leave out, also of [`Engine::Portfolio`]. One that would not run anyway is no
+    /// error.
     pub excluded_engines: Vec<Engine>,
     /// The most threads that do solver work at once.
     pub jobs: NonZeroUsize,
@@ -118,8 +119,8 @@ pub struct Options {
     pub memory_limit: Option<u64>,
     /// The first depth of the interpolation engines.
     pub depth: Option<usize>,
-    /// Give up beyond this depth. Once any engine has cleared it, that is the result, unless another
-    /// has a proof at once.
+    /// Give up beyond this depth. Once any engine has cleared it, that is the result, unless
+    /// another has a proof at once.
     pub max_depth: Option<usize>,
     /// Run the paper's algorithms as printed, on the model as given.
     pub exact: bool,
@@ -129,7 +130,8 @@ pub struct Options {
     pub property: Option<usize>,
     /// The basis B of the `ai` engines. Without one they choose and refine their own.
     pub basis: Option<Basis>,
-    /// Certify the evidence before giving a verdict. A failure is an unknown verdict, with a warning.
+    /// Certify the evidence before giving a verdict. A failure is an unknown verdict, with a
+    /// warning.
     pub recheck: bool,
     pub(crate) tuning: Tuning,
 }

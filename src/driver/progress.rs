@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::control::{Control, Counter};
 
-/// A worker's last advance: a greater depth, or a quarter more lemmas learnt, since `cdnf` does much
-/// of its work at depth 1.
+/// A worker's last advance: a greater depth, or a quarter more lemmas learnt, since `cdnf` does
+/// much of its work at depth 1.
 #[derive(Default)]
 pub(super) struct Progress {
     depth: u64,

@@ -156,7 +156,8 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             }
             (Report::Encoded, _) => self.start_searches(job.version, job.stage),
             (Report::Verdict(Verdict::Unknown(Reason::Bounded(_))), Duty::Search(done)) => {
-                // After a first look has reached the limit, the same engine need not go there again.
+                // After a first look has reached the limit, the same engine need not go there
+                // again.
                 self.planned
                     .retain(|(_, worker)| worker.engine != done.engine);
                 if self.planned.is_empty() {

@@ -8,7 +8,8 @@ use super::table::{Stage, Worker};
 use super::versions::VersionId;
 use super::{Limits, Monitor, Run, engines_in_use};
 use crate::control::{Control, Counter, Stopped};
-use crate::ir::{Aig, PropertyId};
+use crate::ir::{Aig, Builder, PropertyId, Reset};
+use crate::logic::Lit;
 use crate::testing::{
     self, assert_agrees_with_search, check_with_evidence, random_circuit, shortest_failure,
     token_ring, tuned,
@@ -338,9 +339,18 @@ fn each_property_gets_the_verdict_of_explicit_search() {
 
 #[test]
 fn a_proof_of_one_property_serves_the_next() {
-    let mut aig = token_ring(12);
-    aig.bads.push(aig.bads[0]);
-    let (model, options) = (Model::from_aig(aig), testing::options(Engine::Ic3));
+    // A 0 passes down a chain of latches, and both properties watch its end.
+    let (mut builder, mut last) = (Builder::new(), Lit::FALSE);
+    let moves = builder.input();
+    for _ in 0..16 {
+        let latch = builder.latch(Reset::ZERO);
+        let next = builder.mux(moves, last, latch);
+        builder.set_next(latch, next);
+        last = latch;
+    }
+    builder.bads = vec![last; 2];
+    let model = Model::from_aig(builder.finish());
+    let options = tuned(testing::options(Engine::Ic3), "latches=0,correspondence=0");
     let (limits, monitor) = (
         Limits::starting_now(&options, &Cancel::new()),
         Monitor::new(&options),

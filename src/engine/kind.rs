@@ -6,10 +6,9 @@
 use super::bmc::Bmc;
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
+use crate::encode::{Start, Unroller};
 use crate::evidence::{Argument, Proof};
 use crate::logic::{Cdnf, Dnf};
-
-use crate::encode::{Start, Unroller};
 use crate::sat::{Cadical, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {

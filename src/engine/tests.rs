@@ -4,7 +4,6 @@ use crate::control::{Control, Counter};
 use crate::encode::{Start, System, Unroller};
 use crate::generate::replicas;
 use crate::sat::{Cadical, Solver};
-
 use crate::testing::{
     assert_agrees_with_search, check_with_evidence, control, options, random_circuit,
     shortest_failure, system, token_ring, tuned,

@@ -71,7 +71,8 @@ impl Trace {
     }
 }
 
-/// An initial state and inputs that an engine claims lead to a failure. Replay makes it a [`Trace`].
+/// An initial state and inputs that an engine claims lead to a failure. Replay makes it a
+/// [`Trace`].
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub(crate) struct Stimulus {
     /// By latch position.

@@ -1,7 +1,7 @@
 //! Finds a gate by its operands.
 //!
-//! A gate's higher operand is mostly recent and has few readers, so a table by that operand stays in
-//! the cache, where a hash table of a large circuit misses it on every access.
+//! A gate's higher operand is mostly recent and has few readers, so a table by that operand stays
+//! in the cache, where a hash table of a large circuit misses it on every access.
 
 use rustc_hash::FxHashMap;
 

@@ -15,7 +15,8 @@ use crate::ir::Aig;
 use crate::tuning::{TUNABLES, Tunable};
 use crate::{Cancel, Encoding, Engine, Model, Options, Outcome, Verdict};
 
-/// Most cases take a millisecond. The rest are exponential for their engine, and teach nothing more.
+/// Most cases take a millisecond. The rest are exponential for their engine, and teach nothing
+/// more.
 const PATIENCE: Duration = Duration::from_millis(60);
 /// A claim of cleared steps is checked this far.
 const CHECKED_STEPS: usize = 24;

@@ -1,4 +1,5 @@
-//! Changes to a model. Each is a [`Transform`], and gives a new [`Version`] that knows its way back.
+//! Changes to a model. Each is a [`Transform`], and gives a new [`Version`] that knows its way
+//! back.
 
 mod classes;
 mod correspondence;

@@ -160,8 +160,8 @@ fn sweeping_merges_unlike_gates() {
     );
 }
 
-/// Each wide conjunction looks constant until a counterexample refutes that, and in a circuit of this
-/// size many counterexamples share one simulation.
+/// Each wide conjunction looks constant until a counterexample refutes that, and in a circuit of
+/// this size many counterexamples share one simulation.
 #[test]
 fn sweeping_merges_gates_that_random_values_never_make_true() {
     let mut builder = Builder::new();

@@ -23,7 +23,8 @@ tunables! {
     least_promise: f64 = 0.25, 0.01..=1;
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
     bound_grace_milliseconds: u64 = 300, 0..=1e6;
-    /// The share of a memory limit at which the hungriest worker is dropped, so that the others last.
+    /// The share of a memory limit at which the hungriest worker is dropped, so that the others
+    /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;
     /// Freed memory is reused rather than returned, so only this much growth drops another worker.
     memory_pressure_step: f64 = 0.03, 0.001..=1;
@@ -59,7 +60,8 @@ tunables! {
     solving_per_simulation: u64 = 6, 0..=1000;
     /// A pair of signals that takes more conflicts than this to compare is left alone.
     comparison_conflicts: u32 = 300, 0..=1e9;
-    /// The fixed part of correspondence's budget, larger because nothing counts before its fixpoint.
+    /// The fixed part of correspondence's budget, larger because nothing counts before its
+    /// fixpoint.
     correspondence_effort: u64 = 15e6, 0..=1e12;
     /// Few candidates gain little, so the budget is also cut to this and a part for each.
     correspondence_least_effort: u64 = 4e6, 0..=1e12;
@@ -73,7 +75,8 @@ tunables! {
     /// After a refutation, a round ends once this many proofs in a row have succeeded: they rest on
     /// a hypothesis that is known to be too strong.
     correspondence_patience: usize = 10, 0..=1e6;
-    /// Walks from a counterexample split further classes for free, until this many steps split none.
+    /// Walks from a counterexample split further classes for free, until this many steps split
+    /// none.
     idle_walk_steps: usize = 4, 1..=1000;
     /// The walks that propose candidates evaluate about this many gates, since a false candidate
     /// costs a query.
@@ -82,7 +85,8 @@ tunables! {
     candidate_least_steps: usize = 32, 1..=1e6;
     /// On a small circuit they stop here, when few classes still split.
     candidate_most_steps: usize = 512, 1..=1e6;
-    /// Latch merging gives up after hashing this many gates, since a counter splits one class a round.
+    /// Latch merging gives up after hashing this many gates, since a counter splits one class a
+    /// round.
     latch_merging_gates: usize = 2e6, 0..=1e12;
     /// It gets this many rounds more on a circuit of any size.
     latch_merging_rounds: usize = 16, 0..=1e6;
@@ -105,7 +109,8 @@ tunables! {
     kept_learnt_clauses: usize = 500, 1..=1e7;
     /// The unit of the Luby sequence. Most queries end before their first restart.
     restart_conflicts: u64 = 100, 1..=1e6;
-    /// What is left of a variable's activity after a conflict; lower follows the query more closely.
+    /// What is left of a variable's activity after a conflict; lower follows the query more
+    /// closely.
     variable_decay: f32 = 0.95, 0.5..=1;
     /// Deeper implications seldom shorten a learnt clause, and would take stack.
     minimize_depth: usize = 40, 0..=1000;
@@ -124,7 +129,8 @@ tunables! {
     extended_ctg_heat: f32 = 24, 0..=1e6;
     /// What is left of an obligation's heat in the next frame, where it may be easy.
     cooling: f32 = 0.6, 0..=1;
-    /// What is left of a signal's activity after a lemma. Lemmas that resemble recent ones push best.
+    /// What is left of a signal's activity after a lemma. Lemmas that resemble recent ones push
+    /// best.
     lemma_decay: f32 = 0.99, 0.5..=1;
     /// Satisfiable queries cost the most, and steps found earlier answer many of them.
     step_cache: bool = 1, 0..=1;
@@ -159,7 +165,8 @@ tunables! {
     dnf_least_gain: f64 = 2, 0..=1e6;
     /// One that stands for this many clauses is worth keeping even if it cannot be pushed.
     dnf_worth_one_frame: f64 = 32, 0..=1e9;
-    /// The pause after failed attempts grows to this many lemmas, so that they cost next to nothing.
+    /// The pause after failed attempts grows to this many lemmas, so that they cost next to
+    /// nothing.
     dnf_longest_pause: usize = 4096, 0..=1e9;
 
     // Interpolation
@@ -203,7 +210,8 @@ tunables! {
     given_relation_terms: usize = 16_384, 0..=1e9;
     /// The work for a projected cube is mostly one easy query, far less than a thread costs.
     projected_cubes_per_thread: usize = 16, 1..=1e6;
-    /// One core gives only a clause, so this many more are sought that avoid a literal of the first.
+    /// One core gives only a clause, so this many more are sought that avoid a literal of the
+    /// first.
     further_cores: usize = 2, 0..=100;
     /// Terms can double with each latch, so a support takes further cores only up to this width.
     widest_support: usize = 8, 0..=1000;

@@ -6,9 +6,8 @@ mod replay;
 pub use replay::{Backend, Recording};
 
 use crate::control::{Cancel, Control};
-use crate::ir::Model;
-
 use crate::encode::{Start, System, Unroller};
+use crate::ir::Model;
 use crate::sat::Cadical;
 use crate::transform::{self, Version};
 

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use super::{Simplified, control};
 use crate::control::Stopped;
 use crate::engine::{Exchange, Settings, Task, ic3};
-
 use crate::sat::{Cadical, Embedded, Query, SatLit, Solver};
 
 /// The run is cut off here, after about a second.

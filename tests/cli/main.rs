@@ -1,6 +1,13 @@
 //! End-to-end tests of the `picket` command.
 
 mod bench;
+mod certify;
 mod check;
+mod desk;
 mod fence;
 mod generate;
+mod habits;
+mod limits;
+mod names;
+mod outputs;
+mod stored;

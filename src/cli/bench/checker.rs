@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::results::Verdict;
 use super::store::checksum;
-use crate::Error;
+use crate::error::Error;
 
 /// This very build, even if the file it was started from has been replaced since.
 pub(super) const OWN_PROGRAM: &str = "/proc/self/exe";

@@ -14,7 +14,7 @@ use super::checker::{Checker, OWN_PROGRAM};
 use super::results::{Limits, Outcome, Run, Verdict};
 use super::suite::model_suffix;
 use super::supervisor::{End, Supervisor, Usage};
-use crate::Error;
+use crate::error::Error;
 
 /// A batch system ends a job by signalling all its processes, in no fixed order. A checker that it
 /// stopped has not given up, so we wait this long for our own signal before recording that it did.

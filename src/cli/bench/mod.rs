@@ -17,8 +17,8 @@ mod supervisor;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::Error;
 use crate::cli::output;
+use crate::error::Error;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::checker::Checker;
-use crate::Error;
+use crate::error::Error;
 
 /// One line of a results file. Limits, checkers and models come before the runs that use them.
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]

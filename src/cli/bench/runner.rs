@@ -20,8 +20,8 @@ use super::report::{self, Outputs};
 use super::results::{Benchmark, Entry, Limits, Run};
 use super::store::{Store, checksum};
 use super::suite::{self, Shard};
-use crate::Error;
 use crate::cli::{UNKNOWN, output, units};
+use crate::error::Error;
 
 const TICK: Duration = Duration::from_millis(100);
 

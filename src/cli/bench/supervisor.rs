@@ -1,8 +1,8 @@
 //! Runs a command under limits, and outlives everything that the command starts.
 //!
-//! A process killed by SIGKILL cannot clean up, so `picket bench run` leaves that to one supervising
-//! process per run. The supervisor's standard input is a pipe that only the runner can write to:
-//! however the runner ends, the pipe closes, and the supervisor kills its descendants.
+//! A process killed by SIGKILL cannot clean up, so `picket bench run` leaves that to one
+//! supervising process per run. The supervisor's standard input is a pipe that only the runner can
+//! write to: however the runner ends, the pipe closes, and the supervisor kills its descendants.
 
 use std::process::{Command, ExitStatus};
 use std::sync::mpsc::{self, Receiver};

@@ -75,7 +75,8 @@ impl<'a> Report<'a> {
         self.announce(&self.answers[last])
     }
 
-    /// A verdict follows its files, so it is `unknown` if the run ended while one waited for a reader.
+    /// A verdict follows its files, so it is `unknown` if the run ended while one waited for a
+    /// reader.
     fn withdraw_unless(&mut self, written: Result<(), Error>) -> Result<(), Error> {
         let Err(error) = written else { return Ok(()) };
         let reason = self

@@ -45,7 +45,8 @@ impl<'a> Sampler<'a> {
         self.walk(origin, &[], self.control.tuning().steps_from_init, |_| true)
     }
 
-    /// Adds states at and after the end of `path`, of whose first state only the free latches count.
+    /// Adds states at and after the end of `path`, of whose first state only the free latches
+    /// count.
     pub(crate) fn vary_forward(&mut self, path: &Stimulus) -> Result<(), Stopped> {
         let origin = self.start_initially(&path.initial);
         self.walk(

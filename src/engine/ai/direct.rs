@@ -15,8 +15,8 @@ pub(super) struct Witnessed {
     pub(super) witness: State,
 }
 
-/// The terms of the basis cube's monotonization for δ(`iterate`) that `known` does not cover. It stops once
-/// there are more than `budget`.
+/// The terms of the basis cube's monotonization for δ(`iterate`) that `known` does not cover. It
+/// stops once there are more than `budget`.
 pub(super) fn missing_terms(
     solvers: &mut Solvers<'_>,
     iterate: Iterate<'_>,

@@ -1,10 +1,12 @@
 //! The Kleene iterates ξ_0, ξ_1, ... in conjunctive form: one DNF for each cube of B.
 //!
-//! A monotonization is kept as its sorted minimal terms. That form is unique, so it does not depend on
-//! which solver computed it, and two iterates are equivalent when their monotonizations are equal.
+//! A monotonization is kept as its sorted minimal terms. That form is unique, so it does not depend
+//! on which solver computed it, and two iterates are equivalent when their monotonizations are
+//! equal.
 //!
 //! When B grows the iterates shrink, and all are brought up to date. A term stays for as long as
-//! its witness is in the previous iterate, so only the monotonizations that lose a witness cost queries.
+//! its witness is in the previous iterate, so only the monotonizations that lose a witness cost
+//! queries.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -195,7 +197,8 @@ impl<'a> Iterates<'a> {
         Ok((first..self.basis.len()).map(CubeId::new).collect())
     }
 
-    /// Drops the terms whose witnesses have left the previous iterate, and returns their basis cubes.
+    /// Drops the terms whose witnesses have left the previous iterate, and returns their basis
+    /// cubes.
     fn drop_unwitnessed(&mut self, step: usize) -> Vec<CubeId> {
         let (earlier, later) = self.steps.split_at_mut(step);
         let (conjuncts, current) = (&earlier[step - 1].conjuncts, &mut later[0]);
@@ -211,8 +214,9 @@ impl<'a> Iterates<'a> {
         losers.collect()
     }
 
-    /// Recomputes the monotonizations of the `stale` basis cubes on the pool, and returns those that changed.
-    /// A basis cube that goes over the budget retires, and leaves its core in `fallbacks`.
+    /// Recomputes the monotonizations of the `stale` basis cubes on the pool, and returns those
+    /// that changed. A basis cube that goes over the budget retires, and leaves its core in
+    /// `fallbacks`.
     fn update(
         &mut self,
         step: usize,
@@ -292,8 +296,8 @@ struct KleeneStep<'a> {
 type Monotonization = (Arc<Dnf>, Vec<Witnessed>);
 
 impl KleeneStep<'_> {
-    /// The basis cube's monotonization of the hull of δ(ξ_{step-1}) ∪ Init, or `None` over the budget.
-    /// Iterates grow, so the search starts from the terms of the previous step.
+    /// The basis cube's monotonization of the hull of δ(ξ_{step-1}) ∪ Init, or `None` over the
+    /// budget. Iterates grow, so the search starts from the terms of the previous step.
     fn monotonization(
         &self,
         solvers: &mut Solvers<'_>,

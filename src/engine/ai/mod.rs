@@ -1,8 +1,8 @@
 //! AI-M[B]: abstract interpretation in the monotone span of a basis B (Alg. 4 and Alg. 5).
 //!
 //! Both compute ξ_0 = MHull_B(Init) and ξ_{i+1} = MHull_B(δ(ξ_i) ∪ Init) up to the fixpoint, which
-//! takes at most ζ steps. They differ in how a step gets the monotonization of each of B's cubes: see
-//! [`direct`] and [`relation`]. The cubes are independent, and share a pool of threads.
+//! takes at most ζ steps. They differ in how a step gets the monotonization of each of B's cubes:
+//! see [`direct`] and [`relation`]. The cubes are independent, and share a pool of threads.
 //!
 //! The paper never looks at Bad. We stop when an iterate meets it, and unless the user fixed B,
 //! [`refine`] B. Outside `--exact`, the cubes that we choose have supports and budgets.

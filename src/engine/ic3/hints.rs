@@ -14,7 +14,8 @@ use crate::sat::SatLit;
 #[derive(Default)]
 pub(super) struct Hints {
     signatures: VecDeque<Signature>,
-    /// In step with `signatures`: the frame in which another worker has blocked a cube, and the cube.
+    /// In step with `signatures`: the frame in which another worker has blocked a cube, and the
+    /// cube.
     cubes: VecDeque<(Frame, Vec<SatLit>)>,
 }
 

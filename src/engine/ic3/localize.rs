@@ -1,7 +1,8 @@
 //! Localization: constraints and next-state functions stay out until a spurious path asks for them.
 //!
 //! A hidden latch is treated as an input, so it appears in no cube. Revealing more only removes
-//! steps, and so every lemma survives. Without localization nothing is hidden and every path is real.
+//! steps, and so every lemma survives. Without localization nothing is hidden and every path is
+//! real.
 
 use super::Ic3;
 use super::obligation::Obligation;

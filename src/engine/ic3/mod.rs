@@ -10,7 +10,6 @@ mod frames;
 mod generalize;
 mod hints;
 mod internal;
-
 mod localize;
 mod monotone;
 mod obligation;
@@ -23,9 +22,8 @@ use std::rc::Rc;
 
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
-use crate::evidence::{Proof, Stimulus};
-
 use crate::encode::{Frame, KnownStep, RelativeInduction, StepPool};
+use crate::evidence::{Proof, Stimulus};
 use crate::logic::Lit;
 use crate::sat::{SatLit, Solver};
 use frames::{Frames, LemmaId};
@@ -77,6 +75,7 @@ struct Ic3<'a, S> {
 
 impl<'a, S: Solver + Clone> Ic3<'a, S> {
     fn new(task: Task<'a>, variant: Variant, solver: S) -> Ic3<'a, S> {
+        task.control.note("imported_lemmas", 0);
         // Looking ahead wins and loses about as often, so it serves to set the variants apart.
         let looks_ahead = matches!(variant, Variant::Signals | Variant::Local);
         let (signals, template) = Signals::encode(

@@ -156,7 +156,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         if self.frames.blocked_through(frame, &cube).is_some() {
             return Ok(false);
         }
-        // The strongest lemma of one frame tends to be false in the next, and then only adds weight.
+        // The strongest lemma of one frame tends to be false in the next, and then only adds
+        // weight.
         if clause_count(lemma) < self.task.tuning().dnf_worth_one_frame
             && self.relative_core(frame, &cube)?.is_none()
         {

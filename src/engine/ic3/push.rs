@@ -62,7 +62,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         lemmas
     }
 
-    /// The core of a lemma that is still listed under `listed`, if it is inductive relative to `frame`.
+    /// The core of a lemma that is still listed under `listed`, if it is inductive relative to
+    /// `frame`.
     fn try_to_push(
         &mut self,
         lemma: LemmaId,

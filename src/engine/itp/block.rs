@@ -37,7 +37,8 @@ impl<'a> Blocker<'a> {
         }
     }
 
-    /// A lemma that contains R and excludes `counterexample`, or `None` if `counterexample` meets R.
+    /// A lemma that contains R and excludes `counterexample`, or `None` if `counterexample` meets
+    /// R.
     pub(super) fn block(
         &mut self,
         counterexample: &Counterexample,

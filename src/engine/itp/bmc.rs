@@ -120,7 +120,8 @@ impl<'a> BoundedReach<'a> {
     /// Whether `step`, the first that this engine has not cleared, can fail.
     fn fails(&mut self, step: usize, failure: &[SatLit]) -> Result<bool, Stopped> {
         self.task.control.checkpoint()?;
-        // The first steps are cheap, and skipping them would let other workers' timing steer the search.
+        // The first steps are cheap, and skipping them would let other workers' timing steer the
+        // search.
         let is_known = self.depth > FIRST_DEPTH && self.task.port.is_cleared(step);
         if !is_known && self.unroller.solver.solve(failure)? {
             return Ok(true);

@@ -82,8 +82,8 @@ impl<'a> Inductiveness<'a> {
         Ok(!self.unroller.solver.solve(&violation)?)
     }
 
-    /// Forwards, the largest part of `cube` whose negation holds initially and is inductive relative
-    /// to the candidate, cut to a core (Bradley and Manna's `down`, FMCAD'07).
+    /// Forwards, the largest part of `cube` whose negation holds initially and is inductive
+    /// relative to the candidate, cut to a core (Bradley and Manna's `down`, FMCAD'07).
     pub(super) fn inductive_part(
         &mut self,
         cube: &[Lit],

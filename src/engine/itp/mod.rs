@@ -18,11 +18,10 @@
 //! | "restart with larger s" | [`run`] |
 
 mod block;
+mod bmc;
 mod candidate;
 mod inductiveness;
 mod support;
-
-mod bmc;
 
 #[cfg(test)]
 mod tests;
@@ -77,6 +76,7 @@ pub(super) fn run(
     };
     loop {
         task.control.set(Counter::Depth, depth);
+        search.import_facts();
         if let Some(finding) = search.at_depth(depth)? {
             return Ok(finding);
         }
@@ -84,7 +84,6 @@ pub(super) fn run(
             return Ok(Finding::Bounded);
         }
         search.keep_inductive_lemmas()?;
-        search.import_facts();
         depth = (depth + (depth / 2).max(1)).min(limit);
     }
 }
@@ -136,7 +135,8 @@ impl Search<'_> {
         }
     }
 
-    /// Conjoins a lemma that contains R and excludes `counterexample`. False if `counterexample` meets R.
+    /// Conjoins a lemma that contains R and excludes `counterexample`. False if `counterexample`
+    /// meets R.
     fn block(&mut self, counterexample: &Counterexample) -> Result<bool, Stopped> {
         let lemma = match self.dormant_lemma_against(counterexample)? {
             Some(lemma) => Some(lemma),

@@ -62,7 +62,8 @@ impl<'a> SupportRule<'a> {
         }
     }
 
-    /// A DNF that implies the clause ¬`core` and more. `core` is part of the cube of `counterexample`.
+    /// A DNF that implies the clause ¬`core` and more. `core` is part of the cube of
+    /// `counterexample`.
     pub(super) fn merge(
         &mut self,
         core: &Cube,

@@ -1,6 +1,5 @@
 use crate::generate::{DecisionTree, decision_tree, parity, replicas, two_of_each};
 use crate::ir::{Aig, Builder, Reset};
-
 use crate::testing::{
     assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
     tuned,

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::Encoding;
 use super::cursor::Cursor;
 use super::header::Header;
-
 use crate::error::{Error, Place};
 use crate::format::source;
 use crate::ir::{Aig, Latch, Names, Numbering, Reset, find_reset_cycle};

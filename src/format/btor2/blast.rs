@@ -9,7 +9,6 @@ use super::arithmetic::{Word, Words, complement};
 use super::operator::Operator;
 use super::parse::{Definition, Node, Operand, Program, State};
 use super::products::Products;
-
 use crate::error::{Error, Place};
 
 use crate::ir::{Builder, Layout, Model, Names, Origin, Reset, Variable, find_reset_cycle};

@@ -86,7 +86,8 @@ impl<'a> Fields<'a> {
         source::number(field).ok_or_else(|| expected(what, field))
     }
 
-    /// The optional last field. A `;` is part of it, unless more words show that it opens a comment.
+    /// The optional last field. A `;` is part of it, unless more words show that it opens a
+    /// comment.
     fn symbol(&self) -> Result<Option<String>, String> {
         match self.0 {
             [] => Ok(None),

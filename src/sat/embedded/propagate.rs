@@ -49,7 +49,8 @@ impl Embedded {
         self.propagated = start;
     }
 
-    /// Returns a falsified clause, if any. Unless `EVERYWHERE`, it skips clauses that leave the cone.
+    /// Returns a falsified clause, if any. Unless `EVERYWHERE`, it skips clauses that leave the
+    /// cone.
     pub(super) fn propagate<const EVERYWHERE: bool>(&mut self) -> Option<ClauseRef> {
         while let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;

@@ -3,8 +3,8 @@
 use super::plot;
 use super::scoreboard::{Judged, Row, SCORE_TITLES, Scoreboard};
 use super::text::printable;
-use crate::Error;
 use crate::cli::bench::results::Verdict;
+use crate::error::Error;
 
 pub(super) fn page(scoreboard: &Scoreboard) -> Result<String, Error> {
     Ok(format!(

@@ -10,8 +10,8 @@ use std::process::ExitCode;
 
 use super::failed;
 use super::results::Results;
-use crate::Error;
 use crate::cli::output;
+use crate::error::Error;
 use scoreboard::Scoreboard;
 
 pub(super) use text::progress_line;

@@ -8,8 +8,8 @@ use plotters::prelude::*;
 
 use super::html::escape;
 use super::scoreboard::{Row, Scoreboard};
-use crate::Error;
 use crate::cli::bench::results::Verdict;
+use crate::error::Error;
 
 /// Okabe and Ito's colours, which stay distinct under colour blindness.
 const PALETTE: [RGBColor; 7] = [

@@ -1,8 +1,8 @@
 //! Judges each run against the expected verdict and the other checkers, and adds up the scores.
 
-use crate::Error;
 use crate::cli::bench::checker::Checker;
 use crate::cli::bench::results::{Benchmark, Limits, Outcome, Results, Run, Verdict};
+use crate::error::Error;
 
 pub(super) struct Judged<'a> {
     pub run: &'a Run,

@@ -1,8 +1,8 @@
 //! Reports for terminals and spreadsheets.
 
 use super::scoreboard::{Judged, SCORE_TITLES, Scoreboard};
-use crate::Error;
 use crate::cli::bench::results::{Results, Run, Verdict};
+use crate::error::Error;
 
 const CSV_TITLES: [&str; 10] = [
     "model",
