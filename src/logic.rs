@@ -152,6 +152,12 @@ impl Dnf {
         self.0.push(term);
     }
 
+    pub(crate) fn map(&self, translate: impl Fn(Lit) -> Lit) -> Dnf {
+        self.iter()
+            .map(|term| term.iter().map(|&lit| translate(lit)).collect())
+            .collect()
+    }
+
     pub(crate) fn is_clause(&self) -> bool {
         self.iter().all(|term| term.len() == 1)
     }
@@ -188,10 +194,7 @@ impl Cdnf {
     }
 
     pub(crate) fn map(&self, translate: impl Fn(Lit) -> Lit) -> Cdnf {
-        let map_term = |term: &Cube| term.iter().map(|&lit| translate(lit)).collect::<Cube>();
-        self.iter()
-            .map(|dnf| dnf.iter().map(map_term).collect::<Dnf>())
-            .collect()
+        self.iter().map(|dnf| dnf.map(&translate)).collect()
     }
 
     pub(crate) fn push(&mut self, conjunct: Dnf) {

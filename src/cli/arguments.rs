@@ -201,6 +201,7 @@ impl CheckArguments {
             exact: self.exact,
             seed: self.seed,
             recheck: self.recheck,
+            needs_certificate: self.recheck || self.cert.is_some() || self.invariant.is_some(),
             ..defaults
         };
         for setting in self.tune.iter().chain(&self.without) {

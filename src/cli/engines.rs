@@ -30,6 +30,9 @@ impl ValueEnum for Engine {
             Engine::Ic3Monotone => "IC3 with monotone DNF lemmas",
             Engine::Bmc => "Bounded model checking",
             Engine::Kind => "k-induction",
+            Engine::BmcJump => "Bounded model checking that jumps ahead, for deep bugs",
+            Engine::Simulation => "Random walks that go on from rare states, for deep bugs",
+            Engine::Abstraction => "IC3 on a gate-level abstraction",
         };
         let aliases = Engine::ALIASES.iter().filter(|(engine, _)| engine == self);
         let value = PossibleValue::new(self.name()).help(help);

@@ -10,7 +10,7 @@ use crossbeam::thread::{Scope, ScopedJoinHandle};
 use super::job::{Duty, Job, Report, contain_panics};
 use super::monitor::{JobId, Log};
 use super::progress::Progress;
-use super::table::Stage;
+use super::table::{IMPROVEMENT_WEIGHT, Stage};
 use super::{Limits, Options};
 use crate::control::{Cancel, Control, Counter, Scheduler, Stopped};
 
@@ -145,7 +145,14 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         let control = Control::standalone(&Cancel::new());
         let Duty::Search(worker) = job.duty else {
             let control = control.with_tuning(self.options.tuning.clone());
-            return control.scheduled(&self.scheduler, 1.0);
+            let is_aside = matches!(job.duty, Duty::Improve(_));
+            let weight = match job.stage {
+                Stage::Improved if is_aside => IMPROVEMENT_WEIGHT,
+                // The engines wait for its encoding, though they have work meanwhile.
+                Stage::Improved => 4.0 * IMPROVEMENT_WEIGHT,
+                _ => 1.0,
+            };
+            return control.scheduled(&self.scheduler, weight);
         };
         let control = control.with_tuning(worker.tuning(self.options));
         let control = control.scheduled(&self.scheduler, worker.weight);
@@ -166,7 +173,10 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         let Ok((id, report)) = self.reports.recv_timeout(slice) else {
             for Member {
                 control, progress, ..
-            } in &mut self.members
+            } in self
+                .members
+                .iter_mut()
+                .filter(|member| !matches!(member.job.duty, Duty::Improve(_)))
             {
                 control.set_promise(progress.promise(control, control.time_on_core()));
             }
@@ -193,6 +203,17 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         {
             member.dismiss();
         }
+    }
+
+    /// Stops a search that a new seed may serve better than more time, and returns its job.
+    pub(super) fn dismiss_stalled(&mut self) -> Option<Job> {
+        let member = self.members.iter_mut().find(|member| {
+            matches!(member.job.duty, Duty::Search(worker) if worker.depends_on_seed())
+                && !member.is_dismissed
+                && member.progress.has_stalled(&member.control)
+        })?;
+        member.dismiss();
+        Some(member.job.clone())
     }
 
     fn searches(&self) -> impl Iterator<Item = &Member<'scope>> {

@@ -6,18 +6,17 @@ use std::sync::Arc;
 
 use super::monitor::Log;
 use super::table::{Stage, Worker, takes_simulated_failure};
-use super::versions::{Entry, VersionId, Versions, Workspace};
-use super::{Options, Reason, Verdict};
-use crate::control::{Control, Counter, Stopped};
-use crate::encode::{Start, System, Unroller};
-use crate::engine::{self, Exchange, Finding, Settings, Task};
+use super::versions::{VersionId, Versions, Workspace};
+use super::worker::{clock, unsafe_verdict};
+use super::{Engine, Options, Verdict, engines_in_use};
+use crate::control::{Control, Stopped};
+use crate::encode::System;
+use crate::engine::{self, Exchange};
 use crate::error::Error;
-use crate::evidence::{Certificate, Stimulus};
+use crate::evidence::Certificate;
 use crate::format::aiger::Encoding;
-use crate::format::basis::Basis;
 use crate::ir::Model;
-use crate::sat::{Cadical, Query, Solver};
-use crate::transform::{self, Version};
+use crate::transform::{self, Merges, Round, Version};
 
 #[derive(Clone)]
 pub(super) struct Job {
@@ -31,6 +30,8 @@ pub(super) struct Job {
 #[derive(Clone)]
 pub(super) enum Duty {
     Transform,
+    /// The round with this number.
+    Improve(u32),
     Encode,
     Search(Worker),
     Recheck(Arc<Verdict>),
@@ -40,6 +41,7 @@ impl Job {
     pub(super) fn name(&self) -> String {
         match &self.duty {
             Duty::Transform => "simplify".to_owned(),
+            Duty::Improve(_) => "transform".to_owned(),
             Duty::Encode => "encode".to_owned(),
             Duty::Search(worker) => worker.engine.to_string(),
             Duty::Recheck(_) => "recheck".to_owned(),
@@ -52,7 +54,8 @@ impl Job {
 }
 
 pub(super) enum Report {
-    Transformed(VersionId),
+    /// With the size of the version.
+    Transformed(VersionId, usize),
     Encoded,
     Verdict(Verdict),
     Rechecked(Result<(), Error>),
@@ -77,9 +80,16 @@ impl<'a> Search<'a> {
         let entry = self.versions.get(job.version);
         match &job.duty {
             Duty::Transform => self.transform(job.stage, &entry.version, control),
+            Duty::Improve(number) => {
+                let version = transform::improve(&entry.version, self.round(*number), control)?;
+                Ok(match version.is(&entry.version) {
+                    true => Report::Transformed(job.version, version.aig().size()),
+                    false => self.publish(version, None, control),
+                })
+            }
             Duty::Encode => {
                 let system = System::new(entry.version.aig().clone(), control)?;
-                let exchange = Exchange::with_bound(self.log.shared_bound());
+                let exchange = Exchange::new(self.log.shared_bound(), clock(&entry.version));
                 entry
                     .workspace
                     .get_or_init(|| Workspace { system, exchange });
@@ -103,7 +113,7 @@ impl<'a> Search<'a> {
         let version = match stage {
             Stage::AsGiven => transform::as_given(from, control)?,
             Stage::Structural => transform::structural(from, self.proved, control)?,
-            Stage::Simplified => {
+            Stage::Simplified | Stage::Improved => {
                 let length =
                     (options.max_depth).map_or(usize::MAX, |depth| depth.saturating_add(1));
                 if takes_simulated_failure(options)
@@ -111,92 +121,40 @@ impl<'a> Search<'a> {
                 {
                     return unsafe_verdict(from, failure, control).map(Report::Verdict);
                 }
-                transform::merge_signals(from, options.seed, control)?
+                let (merged, merges) = transform::merge_signals(from, options.seed, control)?;
+                let mut version = merged.clone();
+                for number in 0..control.tuning().early_rounds {
+                    version = transform::improve(&version, self.round(number), control)?;
+                }
+                let merges = version.is(&merged).then_some(merges);
+                return Ok(self.publish(version, merges, control));
             }
         };
-        let aig = version.aig();
+        Ok(self.publish(version, None, control))
+    }
+
+    fn round(&self, number: u32) -> Round {
+        let options = self.options;
+        let keeps_steps = options.max_depth.is_some() || engines_in_use(options) == [Engine::Bmc];
+        Round {
+            number,
+            keeps_steps,
+            seed: options.seed,
+        }
+    }
+
+    fn publish(
+        &self,
+        version: Version<'a>,
+        merges: Option<Merges<'a>>,
+        control: &Control,
+    ) -> Report {
+        let (aig, size) = (version.aig(), version.aig().size());
         control.note("inputs", aig.inputs);
         control.note("latches", aig.latches.len());
         control.note("gates", aig.gates.len());
-        Ok(Report::Transformed(self.versions.add(version)))
+        Report::Transformed(self.versions.add(version, merges), size)
     }
-
-    fn search(
-        &self,
-        entry: &Entry<'_>,
-        worker: Worker,
-        control: &Control,
-    ) -> Result<Verdict, Stopped> {
-        let (options, private) = (self.options, Exchange::default());
-        let workspace = entry
-            .workspace
-            .get()
-            .expect("a search follows the encoding");
-        let is_shared = options.tuning.sharing && !options.exact;
-        let task = Task {
-            system: &workspace.system,
-            settings: &Settings {
-                exact: options.exact,
-                first_depth: options.depth,
-                max_depth: options.max_depth,
-                basis: options.basis.as_ref().map(Basis::cubes),
-                helper_threads: options.jobs.get() - 1,
-                seed: options.seed.wrapping_add(worker.copy),
-            },
-            control,
-            port: if is_shared {
-                &workspace.exchange
-            } else {
-                &private
-            }
-            .join(),
-        };
-        let finding = engine::run(worker.algorithm(), task)?;
-        if matches!(finding, Finding::Safe(_) | Finding::Bounded)
-            && is_vacuous(task.system, control)?
-        {
-            (self.log).warn("the result is vacuous: no initial state meets the constraints");
-        }
-        Ok(match finding {
-            Finding::Safe(proof) => Verdict::Safe(entry.version.certificate(&proof, control)?),
-            Finding::Unsafe(stimulus) => unsafe_verdict(&entry.version, stimulus, control)?,
-            Finding::Bounded => {
-                let depth = options
-                    .max_depth
-                    .expect("only a depth limit bounds a search");
-                control.raise(Counter::ClearedSteps, depth + 1);
-                Verdict::Unknown(Reason::Bounded(depth))
-            }
-            Finding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),
-        })
-    }
-}
-
-/// # Panics
-/// If the trace does not replay. That is a fault of the worker, and must not become a verdict.
-fn unsafe_verdict(
-    version: &Version<'_>,
-    stimulus: Stimulus,
-    control: &Control,
-) -> Result<Verdict, Stopped> {
-    let trace = version.trace(stimulus, control)?;
-    Ok(Verdict::Unsafe(
-        trace.expect("the trace replays on the original model"),
-    ))
-}
-
-/// Whether no initial state meets the constraints.
-fn is_vacuous(system: &System, control: &Control) -> Result<bool, Stopped> {
-    if system.aig.constraints.is_empty() {
-        return Ok(false);
-    }
-    let mut unroller = Unroller::new(system, Cadical::new(control), Start::Initial);
-    unroller.constrain(0);
-    let query = Query {
-        conflict_limit: Some(control.tuning().vacuity_conflicts),
-        ..Query::default()
-    };
-    Ok(unroller.solver.ask(query)? == Some(false))
 }
 
 /// Certifies the evidence from the bytes that a user would get, so the writers are checked too.

@@ -7,6 +7,7 @@ mod crew;
 mod job;
 mod limits;
 mod memory;
+mod migration;
 mod monitor;
 mod options;
 mod outcome;
@@ -17,6 +18,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod versions;
+mod worker;
 
 pub(crate) use limits::{Limits, Stop};
 pub(crate) use memory::address_space_limit;
@@ -136,7 +138,8 @@ impl<'a> Run<'a> {
             versions: Versions::starting_with(Version::original(&self.model.aig, properties)),
         };
         let work = |job: &Job, control: &Control| search.work(job, control);
-        let plan = table::plan(self.options);
+        let has_other_properties = search.property.is_some() && self.model.property_count() > 1;
+        let plan = table::plan(self.options, has_other_properties);
         crossbeam::scope(|scope| {
             deliver(Supervisor::new(scope, &work, &log, self.options, limits, plan).run())
         })

@@ -39,6 +39,12 @@ pub enum Engine {
     Bmc,
     /// k-induction
     Kind,
+    /// Bounded model checking that jumps ahead, for deep bugs
+    BmcJump,
+    /// Random walks that go on from rare states, for deep bugs
+    Simulation,
+    /// IC3 on a gate-level abstraction
+    Abstraction,
 }
 
 impl Engine {
@@ -57,6 +63,9 @@ impl Engine {
         (Engine::Ic3Monotone, "ic3-monotone"),
         (Engine::Bmc, "bmc"),
         (Engine::Kind, "kind"),
+        (Engine::BmcJump, "bmc-jump"),
+        (Engine::Simulation, "simulation"),
+        (Engine::Abstraction, "abstraction"),
     ];
     /// What other checkers call an engine.
     pub(crate) const ALIASES: &[(Engine, &str)] = &[(Engine::Ic3, "pdr")];
@@ -133,6 +142,8 @@ pub struct Options {
     /// Certify the evidence before giving a verdict. A failure is an unknown verdict, with a
     /// warning.
     pub recheck: bool,
+    /// Unset if nothing will read a certificate, so that a large one need not be built.
+    pub(crate) needs_certificate: bool,
     pub(crate) tuning: Tuning,
 }
 
@@ -151,6 +162,7 @@ impl Default for Options {
             property: None,
             basis: None,
             recheck: false,
+            needs_certificate: true,
             tuning: Tuning::default(),
         }
     }

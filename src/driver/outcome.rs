@@ -96,6 +96,7 @@ pub struct Outcome {
     /// The statistics of every engine that ran.
     pub engines: Vec<EngineStatistics>,
     pub(crate) simplification: Option<EngineStatistics>,
+    pub(crate) transformations: Vec<EngineStatistics>,
     /// What the user should know: a vacuous proof, or a worker that failed or was dropped.
     pub warnings: Vec<String>,
     /// How many steps, from step 0 on, were shown to be free of failures.

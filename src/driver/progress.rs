@@ -33,6 +33,12 @@ impl Progress {
         let promise = (self.spent + grace).div_duration_f64(spent + grace);
         promise.max(tuning.least_promise)
     }
+
+    /// Whether three quarters of a long time have brought no advance.
+    pub(super) fn has_stalled(&self, control: &Control) -> bool {
+        let spent = control.time_on_core();
+        spent.as_secs_f64() > control.tuning().stalled_seconds && spent > 4 * self.spent
+    }
 }
 
 #[cfg(test)]

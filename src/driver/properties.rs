@@ -73,6 +73,7 @@ impl Run<'_> {
             winner: Some(winner),
             engines: Vec::new(),
             simplification: None,
+            transformations: Vec::new(),
             warnings: Vec::new(),
             cleared_steps: 0,
         })

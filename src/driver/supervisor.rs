@@ -7,10 +7,11 @@ use crossbeam::thread::Scope;
 
 use super::crew::{Crew, Work};
 use super::job::{Duty, Job, Report};
+use super::migration::Migration;
 use super::monitor::{JobId, Log};
-use super::table::{Stage, Worker};
+use super::table::{self, Stage, Worker};
 use super::versions::VersionId;
-use super::{Limits, Options, Outcome, Reason, Verdict};
+use super::{Engine, Limits, Options, Outcome, Reason, Verdict};
 
 pub(super) struct Supervisor<'scope, 'env> {
     crew: Crew<'scope, 'env>,
@@ -30,6 +31,10 @@ pub(super) struct Supervisor<'scope, 'env> {
     limit_cleared_at: Option<Instant>,
     /// The job whose evidence is being rechecked.
     claimant: Option<JobId>,
+    /// Set once a model is simplified that will be transformed further.
+    migration: Option<Migration>,
+    /// How many workers have been started in place of others.
+    replacements: u64,
 }
 
 impl<'scope, 'env> Supervisor<'scope, 'env> {
@@ -56,6 +61,8 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             pressure_mark: options.tuning.memory_pressure,
             limit_cleared_at: None,
             claimant: None,
+            migration: None,
+            replacements: 0,
         }
     }
 
@@ -69,13 +76,19 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         }
         loop {
             self.simplify_if_due();
-            if self.crew.jobs().next().is_none() || self.has_waited_for_a_proof() {
+            if self
+                .crew
+                .jobs()
+                .all(|job| matches!(job.duty, Duty::Improve(_)))
+                || self.has_waited_for_a_proof()
+            {
                 break;
             }
             if let Some(stop) = self.limits.exceeded() {
                 return self.log.give_up(&stop);
             }
             self.relieve_memory();
+            self.replace_stalled();
             if let Err(why) = self.crew.start_waiting(&self.limits) {
                 self.reasons.push(why);
                 break;
@@ -146,7 +159,25 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             (Report::Rechecked(Err(error)), _) => return Some(self.withhold(error)),
             (Report::Panicked(message), Duty::Recheck(_)) => return Some(self.withhold(message)),
             _ if self.claimant.is_some() => {}
-            (Report::Transformed(version), _) => {
+            (Report::Transformed(version, size), &Duty::Improve(number)) => {
+                let tuning = &self.options.tuning;
+                if self
+                    .migration
+                    .as_mut()
+                    .is_some_and(|migration| migration.accepts(size, tuning))
+                {
+                    self.add(Duty::Encode, version, Stage::Improved);
+                }
+                match Migration::round(number + 1, version, tuning) {
+                    Some(job) => self.crew.add(job),
+                    None => self.fill_free_core(),
+                }
+            }
+            (Report::Encoded, _) if job.stage == Stage::Improved => self.move_searches(job.version),
+            (Report::Transformed(version, size), _) => {
+                if job.stage == Stage::Simplified && table::goes_on_transforming(self.options) {
+                    self.migration = Some(Migration::starting_at(version, size));
+                }
                 if job.stage == Stage::Structural {
                     self.to_simplify = Some(version);
                 }
@@ -166,6 +197,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             }
             (Report::Verdict(Verdict::Unknown(reason)), _) => {
                 self.reasons.push(format!("{}: {reason}", job.name()));
+                self.fill_free_core();
             }
             (Report::Verdict(verdict), _) if self.options.recheck => {
                 self.claimant = Some(id);
@@ -206,6 +238,66 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                 version,
                 stage,
             });
+        }
+        let tuning = &self.options.tuning;
+        if stage == Stage::Simplified
+            && self.migration.is_some()
+            && let Some(job) = Migration::round(tuning.early_rounds, version, tuning)
+        {
+            self.crew.add(job);
+        }
+    }
+
+    /// Starts every search again on a smaller version. Induction also stays where it began, since
+    /// later transforms may have dropped what makes the property inductive.
+    fn move_searches(&mut self, version: VersionId) {
+        let Some(migration) = self
+            .migration
+            .as_mut()
+            .filter(|migration| migration.home.0 < version)
+        else {
+            return;
+        };
+        let (old, _) = std::mem::replace(&mut migration.home, (version, Stage::Improved));
+        let worker_of = |job: &Job| match job.duty {
+            Duty::Search(worker) if job.version == old && !worker.uses_other_properties => {
+                Some(worker)
+            }
+            _ => None,
+        };
+        let workers: Vec<Worker> = self.crew.jobs().filter_map(worker_of).collect();
+        self.crew.dismiss(|job| {
+            worker_of(job)
+                .is_some_and(|worker| worker.engine != Engine::Kind || job.stage == Stage::Improved)
+        });
+        for worker in workers {
+            self.add(Duty::Search(worker), version, Stage::Improved);
+        }
+    }
+
+    fn fill_free_core(&mut self) {
+        if let Some(Migration {
+            home: (version, stage),
+            ..
+        }) = self.migration
+            && self.crew.jobs().count() < self.options.jobs.get()
+            && self.limits.memory_share() < self.options.tuning.memory_pressure / 2.0
+            && let Some(worker) = table::replacement(self.options, self.replacements)
+        {
+            self.replacements += 1;
+            self.add(Duty::Search(worker), version, stage);
+        }
+    }
+
+    /// A new seed sends a search down other paths. Only the default mix is ours to restart.
+    fn replace_stalled(&mut self) {
+        if self.migration.is_some()
+            && let Some(mut job) = self.crew.dismiss_stalled()
+            && let Duty::Search(worker) = &mut job.duty
+        {
+            self.replacements += 1;
+            worker.copy += self.replacements << 8;
+            self.crew.add(job);
         }
     }
 

@@ -13,6 +13,8 @@ pub(super) enum Stage {
     /// After the passes that take linear time. Its workers are the first look.
     Structural,
     Simplified,
+    /// Simplified, and then made much smaller by the transforms that go on.
+    Improved,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -22,6 +24,8 @@ pub(super) struct Worker {
     pub(super) weight: f64,
     /// How many earlier workers run the same engine. It varies the seed.
     pub(super) copy: u64,
+    /// For `kind`, on the model as written with the properties that are not in question.
+    pub(super) uses_other_properties: bool,
 }
 
 impl Worker {
@@ -37,20 +41,24 @@ impl Worker {
             Engine::Ic3 => Algorithm::Ic3(Variant::Plain),
             Engine::Ic3Signals => Algorithm::Ic3(Variant::Signals),
             Engine::Ic3Local => Algorithm::Ic3(Variant::Local),
-            Engine::Ic3Monotone => Algorithm::Ic3(Variant::Monotone),
+            Engine::Ic3Monotone | Engine::Abstraction => Algorithm::Ic3(Variant::Monotone),
             Engine::Bmc => Algorithm::Bmc,
             Engine::Kind => Algorithm::Induction,
+            Engine::BmcJump => Algorithm::JumpingBmc,
+            Engine::Simulation => Algorithm::Simulation,
             Engine::Portfolio => unreachable!("the plan expands the portfolio"),
         }
+    }
+
+    pub(super) fn depends_on_seed(self) -> bool {
+        self.engine.is_ic3() || self.engine.is_interpolation()
     }
 
     pub(super) fn tuning(self, options: &Options) -> Tuning {
         let mut tuning = options.tuning.clone();
         // Every other copy of an engine differs in more than its seed.
         tuning.dynamic_ctg &= self.copy.is_multiple_of(2);
-        if options.engines.contains(&Engine::Kind) {
-            tuning.kind_copied_gates = usize::MAX;
-        }
+
         tuning
     }
 }
@@ -62,14 +70,24 @@ const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Ic3Local, 4.0, 1),
     (Engine::Bmc, 2.0, 1),
     (Engine::Ic3Signals, 1.5, 1),
-    (Engine::Kind, 1.0, 1),
+    (Engine::Kind, 3.0, 1),
+    (Engine::BmcJump, 1.0, 1),
+    (Engine::Abstraction, 1.5, 1),
+    (Engine::Simulation, 1.0, 1),
     (Engine::CdnfBack, 0.3, 1),
     (Engine::Ai, 0.1, 1),
     (Engine::Ic3, 4.0, 4),
 ];
 
 /// The default mix before simplification ends. The weights add up to the simplifier's.
-const FIRST_LOOK: [(Engine, f64); 2] = [(Engine::Ic3Monotone, 0.7), (Engine::Bmc, 0.3)];
+const FIRST_LOOK: [(Engine, f64); 3] = [
+    (Engine::Ic3Monotone, 0.55),
+    (Engine::Kind, 0.3),
+    (Engine::Bmc, 0.15),
+];
+
+/// The share of the transforms that go on beside the default mix.
+pub(super) const IMPROVEMENT_WEIGHT: f64 = 2.5;
 
 /// Cores beyond the table get these in turn, each copy with its own seed and configuration.
 const FILLERS: [(Engine, f64); 5] = [
@@ -83,7 +101,7 @@ const FILLERS: [(Engine, f64); 5] = [
 const MAX_WORKERS: usize = 64;
 
 /// Every worker of a search, with the stage that it waits for.
-pub(super) fn plan(options: &Options) -> Vec<(Stage, Worker)> {
+pub(super) fn plan(options: &Options, has_other_properties: bool) -> Vec<(Stage, Worker)> {
     let stage = |engine: Engine| {
         if options.exact || options.basis.is_some() && engine.reads_basis() {
             Stage::AsGiven
@@ -93,7 +111,43 @@ pub(super) fn plan(options: &Options) -> Vec<(Stage, Worker)> {
     };
     let main = numbered(mix(options)).map(|worker| (stage(worker.engine), worker));
     let first_look = numbered(first_look(options)).map(|worker| (Stage::Structural, worker));
-    main.chain(first_look).collect()
+    let mut plan: Vec<(Stage, Worker)> = main.chain(first_look).collect();
+    let induction = plan
+        .iter()
+        .find(|(stage, worker)| *stage == Stage::Simplified && worker.engine == Engine::Kind);
+    if let Some(&(stage, worker)) = induction.filter(|_| has_other_properties) {
+        plan.push((
+            stage,
+            Worker {
+                uses_other_properties: true,
+                ..worker
+            },
+        ));
+    }
+    plan
+}
+
+/// Only the default mix goes on transforming. An engine that is asked for by name keeps its cores.
+pub(super) fn goes_on_transforming(options: &Options) -> bool {
+    !options.exact
+        && options
+            .wanted_engines()
+            .any(|engine| engine == Engine::Portfolio)
+}
+
+/// The worker for a core that has become free, given how many have had one before.
+pub(super) fn replacement(options: &Options, earlier: u64) -> Option<Worker> {
+    let wanted = FILLERS
+        .into_iter()
+        .filter(|row| !options.excluded_engines.contains(&row.0));
+    let (engine, weight) = wanted.cycle().nth(earlier as usize % MAX_WORKERS)?;
+    let copy = MAX_WORKERS as u64 + earlier;
+    goes_on_transforming(options).then_some(Worker {
+        engine,
+        weight,
+        copy,
+        uses_other_properties: false,
+    })
 }
 
 /// The engine of each worker, with the portfolio expanded.
@@ -116,6 +170,7 @@ fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
             engine,
             weight,
             copy: earlier.count() as u64,
+            uses_other_properties: false,
         }
     })
 }

@@ -31,7 +31,7 @@ fn supervise(
     search: impl Fn(Engine, &Control) -> Result<Report, Stopped> + Sync,
 ) -> Outcome {
     let work = |job: &Job, control: &Control| match job.duty {
-        Duty::Transform => Ok(Report::Transformed(VersionId::ORIGINAL)),
+        Duty::Transform | Duty::Improve(_) => Ok(Report::Transformed(VersionId::ORIGINAL, 0)),
         Duty::Encode => Ok(Report::Encoded),
         Duty::Search(worker) => search(worker.engine, control),
         Duty::Recheck(_) => Ok(Report::Rechecked(Err(Error::new("wrong on purpose")))),
@@ -40,6 +40,7 @@ fn supervise(
         engine,
         weight: 1.0,
         copy: 0,
+        uses_other_properties: false,
     };
     let planned = engines
         .iter()

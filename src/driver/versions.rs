@@ -7,7 +7,7 @@ use parking_lot::RwLock;
 use crate::encode::System;
 use crate::engine::Exchange;
 use crate::index::typed_index;
-use crate::transform::Version;
+use crate::transform::{Merges, Version};
 
 typed_index! {
     /// Versions are numbered as they are made.
@@ -26,6 +26,8 @@ pub(super) struct Workspace {
 
 pub(super) struct Entry<'a> {
     pub(super) version: Version<'a>,
+    /// What simplification merged, if that is the last thing done to this version.
+    pub(super) merges: Option<Merges<'a>>,
     /// Only a version that gets workers is encoded.
     pub(super) workspace: OnceLock<Workspace>,
 }
@@ -35,14 +37,15 @@ pub(super) struct Versions<'a>(RwLock<Vec<Arc<Entry<'a>>>>);
 impl<'a> Versions<'a> {
     pub(super) fn starting_with(original: Version<'a>) -> Versions<'a> {
         let versions = Versions(RwLock::default());
-        versions.add(original);
+        versions.add(original, None);
         versions
     }
 
-    pub(super) fn add(&self, version: Version<'a>) -> VersionId {
+    pub(super) fn add(&self, version: Version<'a>, merges: Option<Merges<'a>>) -> VersionId {
         let mut entries = self.0.write();
         entries.push(Arc::new(Entry {
             version,
+            merges,
             workspace: OnceLock::new(),
         }));
         VersionId::new(entries.len() - 1)

@@ -8,19 +8,36 @@ use crate::logic::{Cube, Lit};
 /// A circuit with one bad literal and no reset functions, so that Init is a cube.
 pub(crate) struct System {
     pub(crate) aig: Aig,
+    /// True in every reachable state and inductive, so an engine may assume them or not.
+    pub(crate) facts: Vec<Lit>,
+    /// The bad literals of other properties. Nothing is known about them.
+    pub(crate) other_bads: Vec<Lit>,
     pub(super) cnf: CompactCnf,
 }
 
 impl System {
     pub(crate) fn new(aig: Aig, control: &Control) -> Result<System, Stopped> {
-        assert_eq!(aig.bads.len(), 1, "a system has one bad literal");
+        System::with_facts(aig, 0, control)
+    }
+
+    /// The last `facts` constraints become facts, and the bad literals after the first other ones.
+    pub(crate) fn with_facts(
+        mut aig: Aig,
+        facts: usize,
+        control: &Control,
+    ) -> Result<System, Stopped> {
         assert!(
             aig.latches
                 .iter()
                 .all(|latch| latch.reset.function().is_none())
         );
         let cnf = CompactCnf::new(&aig, control)?;
-        Ok(System { aig, cnf })
+        Ok(System {
+            facts: aig.constraints.split_off(aig.constraints.len() - facts),
+            other_bads: aig.bads.split_off(1),
+            aig,
+            cnf,
+        })
     }
 
     pub(crate) fn bad(&self) -> Lit {

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use parking_lot::RwLock;
 
 use crate::encode::Frame;
+use crate::ir::LitMap;
 use crate::logic::Dnf;
 
 /// A lemma over latches that holds in `frame`. That alone does not make it inductive relative to
@@ -26,19 +27,37 @@ struct Recent {
     published: usize,
 }
 
+/// How a system's steps count in the user's model.
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pub(crate) offset: usize,
+    pub(crate) stride: usize,
+}
+
+impl Default for Clock {
+    fn default() -> Clock {
+        Clock {
+            offset: 0,
+            stride: 1,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Exchange {
     permanent: RwLock<Vec<Arc<Dnf>>>,
     frame_lemmas: RwLock<Recent>,
     cleared_steps: Arc<AtomicUsize>,
+    clock: Clock,
     ports: AtomicUsize,
 }
 
 impl Exchange {
     /// Lemmas belong to one version of a model, but `cleared_steps` can serve them all.
-    pub(crate) fn with_bound(cleared_steps: Arc<AtomicUsize>) -> Exchange {
+    pub(crate) fn new(cleared_steps: Arc<AtomicUsize>, clock: Clock) -> Exchange {
         Exchange {
             cleared_steps,
+            clock,
             ..Exchange::default()
         }
     }
@@ -46,6 +65,7 @@ impl Exchange {
     pub(crate) fn join(&self) -> Port<'_> {
         Port {
             exchange: self,
+            latches: None,
             number: self.ports.fetch_add(1, Ordering::Relaxed),
         }
     }
@@ -56,9 +76,19 @@ impl Exchange {
 pub(crate) struct Port<'a> {
     exchange: &'a Exchange,
     number: usize,
+    /// From the latches of the exchange's system to the worker's, if that is another.
+    latches: Option<&'a LitMap>,
 }
 
-impl Port<'_> {
+impl<'a> Port<'a> {
+    /// For a worker that only reads permanent lemmas, and whose system follows the exchange's.
+    pub(crate) fn renaming(self, latches: &'a LitMap) -> Port<'a> {
+        Port {
+            latches: Some(latches),
+            ..self
+        }
+    }
+
     /// Whether a second worker has joined, so that publishing is worth its cost.
     pub(super) fn has_readers(self) -> bool {
         self.exchange.ports.load(Ordering::Relaxed) > 1
@@ -74,7 +104,13 @@ impl Port<'_> {
 
     /// The permanent lemmas after the first `seen`.
     pub(super) fn permanent_since(self, seen: usize) -> Vec<Arc<Dnf>> {
-        self.exchange.permanent.read()[seen..].to_vec()
+        let mut lemmas = self.exchange.permanent.read()[seen..].to_vec();
+        if let Some(latches) = self.latches {
+            lemmas
+                .iter_mut()
+                .for_each(|lemma| *lemma = Arc::new(lemma.map(|lit| latches.get(lit))));
+        }
+        lemmas
     }
 
     /// The log then keeps its newest `kept` lemmas.
@@ -99,12 +135,27 @@ impl Port<'_> {
             .collect()
     }
 
-    pub(super) fn clear_through(self, step: usize) {
-        let steps = &self.exchange.cleared_steps;
-        steps.fetch_max(step + 1, Ordering::Relaxed);
+    /// Returns how many steps of the user's model that clears.
+    pub(super) fn clear_through(self, step: usize) -> usize {
+        let Clock { offset, stride } = self.exchange.clock;
+        let steps = offset + stride * (step + 1);
+        self.exchange
+            .cleared_steps
+            .fetch_max(steps, Ordering::Relaxed);
+        steps
+    }
+
+    /// In the system's own steps.
+    pub(super) fn cleared_steps(self) -> usize {
+        let Clock { offset, stride } = self.exchange.clock;
+        self.exchange
+            .cleared_steps
+            .load(Ordering::Relaxed)
+            .saturating_sub(offset)
+            / stride
     }
 
     pub(super) fn is_cleared(self, step: usize) -> bool {
-        step < self.exchange.cleared_steps.load(Ordering::Relaxed)
+        step < self.cleared_steps()
     }
 }

@@ -1,4 +1,5 @@
-//! k-induction (Sheeran, Singh and Stålmarck, FMCAD'00), helped by other workers' permanent lemmas.
+//! k-induction (Sheeran, Singh and Stålmarck, FMCAD'00). Its hypothesis also has the system's
+//! facts, other workers' permanent lemmas, and those other properties that are inductive with it.
 //!
 //! It does not ask that the states of a path differ, because a witness circuit that holds only the
 //! last k steps cannot state that. So it is incomplete on safe systems.
@@ -8,29 +9,29 @@ use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::{Argument, Proof};
-use crate::logic::{Cdnf, Dnf};
-use crate::sat::{Cadical, Solver};
+use crate::logic::{Cdnf, Dnf, Lit};
+use crate::sat::{Cadical, SatLit, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut base = Bmc::new(task);
     let mut path = Unroller::new(task.system, Cadical::new(task.control), Start::Free);
-    let mut lemmas = Cdnf::default();
+    let (mut lemmas, mut others) = (Cdnf::default(), task.system.other_bads.clone());
     path.constrain(0);
+    // Facts and lemmas are inductive, so stating them in step 0 states them along the whole path.
+    for fact in path.lits(0, &task.system.facts) {
+        path.solver.add_clause(&[fact]);
+    }
     for last_good in (0..).take_while(|&step| task.allows_depth(step)) {
-        let copied_gates = last_good * task.system.aig.gates.len();
-        if copied_gates > task.tuning().kind_copied_gates {
-            return Ok(Finding::GaveUp(
-                "its certificate would be too large".to_owned(),
-            ));
-        }
         let depth = last_good + 1;
         task.control.set(Counter::Depth, depth);
-        if !task.port.is_cleared(last_good)
+        if (!task.port.is_cleared(last_good) || !others.is_empty())
             && let Some(stimulus) = base.search_through(last_good)?
         {
             return Ok(Finding::Unsafe(stimulus));
         }
-        // The lemmas are inductive, so stating them in step 0 states them along the whole path.
+        for other in std::mem::take(&mut others) {
+            others.extend((!base.reaches(other)?).then_some(other));
+        }
         for lemma in task.port.permanent_since(lemmas.len()) {
             let clause = path.terms(0, &lemma);
             path.solver.add_clause(&clause);
@@ -40,8 +41,10 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         let earlier_bad = path.bad(last_good);
         path.solver.add_clause(&[!earlier_bad]);
         path.constrain(depth);
-        let bad = path.bad(depth);
-        if !path.solver.solve(&[bad])? {
+        if let Some(helpers) = inductive_with(&mut path, depth, others.clone())? {
+            helpers
+                .into_iter()
+                .for_each(|bad| lemmas.push(Dnf::excluding([bad])));
             return Ok(Finding::Safe(Proof {
                 lemmas,
                 argument: Argument::Induction(depth),
@@ -49,4 +52,25 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         }
     }
     Ok(Finding::Bounded)
+}
+
+/// The largest part of `others` that is inductive together with the property, if there is one.
+fn inductive_with(
+    path: &mut Unroller<'_, Cadical>,
+    depth: usize,
+    mut others: Vec<Lit>,
+) -> Result<Option<Vec<Lit>>, Stopped> {
+    let bad = path.bad(depth);
+    loop {
+        let earlier = (0..depth).flat_map(|step| path.lits(step, &others));
+        let hypothesis: Vec<SatLit> = earlier.map(|other| !other).collect();
+        if path.solver.solve(&[&hypothesis[..], &[bad]].concat())? {
+            return Ok(None);
+        }
+        let failures = path.lits(depth, &others);
+        if others.is_empty() || !path.solver.solve_with_clause(&hypothesis, &failures)? {
+            return Ok(Some(others));
+        }
+        others.retain(|&other| path.value(depth, other) != Some(true));
+    }
 }

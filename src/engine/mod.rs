@@ -7,10 +7,12 @@ mod exchange;
 mod hunt;
 pub(crate) mod ic3;
 mod itp;
+mod jump;
 mod kind;
+mod rarity;
 
 pub(crate) use ai::Transformer;
-pub(crate) use exchange::{Exchange, Port};
+pub(crate) use exchange::{Clock, Exchange, Port};
 pub(crate) use hunt::hunt;
 pub(crate) use itp::{Blocking, Direction};
 
@@ -27,6 +29,8 @@ pub(crate) enum Algorithm {
     Interpolation(Direction, Blocking),
     AbstractInterpretation(Transformer),
     Bmc,
+    JumpingBmc,
+    Simulation,
     Induction,
 }
 
@@ -64,8 +68,8 @@ impl<'a> Task<'a> {
 
     /// Announces that no path fails in steps `0..=step`.
     fn clear_through(&self, step: usize) {
-        self.control.raise(Counter::ClearedSteps, step + 1);
-        self.port.clear_through(step);
+        self.control
+            .raise(Counter::ClearedSteps, self.port.clear_through(step));
     }
 }
 
@@ -84,6 +88,8 @@ pub(crate) fn run(algorithm: Algorithm, task: Task<'_>) -> Result<Finding, Stopp
         Algorithm::Interpolation(direction, blocking) => itp::run(task, direction, blocking),
         Algorithm::AbstractInterpretation(transformer) => ai::run(task, transformer),
         Algorithm::Bmc => bmc::run(task),
+        Algorithm::JumpingBmc => jump::run(task),
+        Algorithm::Simulation => rarity::run(task),
         Algorithm::Induction => kind::run(task),
     }
 }

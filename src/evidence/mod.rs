@@ -2,6 +2,7 @@
 
 mod certificate;
 mod claim;
+mod history;
 mod invariant;
 mod mapping;
 mod proof;
@@ -9,7 +10,8 @@ mod trace;
 
 pub use certificate::Certificate;
 pub(crate) use claim::{Claim, ClaimedStep};
-pub(crate) use invariant::{Invariant, InvariantBuilder};
+pub(crate) use history::History;
+pub(crate) use invariant::{Invariant, InvariantBuilder, Timing};
 pub(crate) use mapping::{Mapping, positional_mapping};
 pub(crate) use proof::{Argument, Proof};
 pub(crate) use trace::Stimulus;

@@ -117,13 +117,36 @@ impl Aig {
         (1..self.first_gate()).map(Var::from_index)
     }
 
+    /// Every variable but the constant.
+    pub(crate) fn signals(&self) -> impl DoubleEndedIterator<Item = Var> + use<> {
+        (1..self.var_count()).map(Var::from_index)
+    }
+
+    /// What the latches, the properties and the constraints read.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = Lit> {
+        (self.latches.iter())
+            .flat_map(|latch| latch.reset.function().into_iter().chain([latch.next]))
+            .chain(self.bads.iter().chain(&self.constraints).copied())
+    }
+
+    /// By variable, how many gates and roots read it.
+    pub(crate) fn reader_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.var_count()];
+        for lit in self.gates.iter().flatten().copied().chain(self.roots()) {
+            counts[lit.var().index()] += 1;
+        }
+        counts
+    }
+
+    /// For comparing versions. A latch costs an engine about as much as four gates.
+    pub(crate) fn size(&self) -> usize {
+        self.inputs + 4 * self.latches.len() + self.gates.len()
+    }
+
     /// Whether gates read only lower variables, and every other literal exists.
     pub(crate) fn is_well_formed(&self) -> bool {
-        let latches = self.latches.iter();
-        let mut roots = latches
-            .flat_map(|latch| latch.reset.function().into_iter().chain([latch.next]))
-            .chain(self.bads.iter().chain(&self.constraints).copied());
-        roots.all(|root| root.var().index() < self.var_count())
+        self.roots()
+            .all(|root| root.var().index() < self.var_count())
             && (self.each_gate()).all(|(var, [a, b])| a.var() < var && b.var() < var)
     }
 

@@ -122,14 +122,25 @@ impl Builder {
         }
     }
 
-    pub(crate) fn and(&mut self, a: Lit, b: Lit) -> Lit {
+    /// The conjunction, if it takes no gate.
+    pub(crate) fn fold(a: Lit, b: Lit) -> Option<Lit> {
         let (high, low) = (a.max(b), a.min(b));
         if low == Lit::FALSE || low == !high {
-            return Lit::FALSE;
+            return Some(Lit::FALSE);
         }
-        if low == Lit::TRUE || low == high {
-            return high;
+        (low == Lit::TRUE || low == high).then_some(high)
+    }
+
+    /// The conjunction, if it takes no new gate.
+    pub(crate) fn find(&self, a: Lit, b: Lit) -> Option<Lit> {
+        Builder::fold(a, b).or_else(|| self.gates.find([a.max(b), a.min(b)]).map(Var::lit))
+    }
+
+    pub(crate) fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        if let Some(folded) = Builder::fold(a, b) {
+            return folded;
         }
+        let (high, low) = (a.max(b), a.min(b));
         let new = Var::from_index(self.nodes.len());
         let gate = self.gates.find_or_insert([high, low], new);
         if gate == new {

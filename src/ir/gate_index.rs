@@ -17,6 +17,14 @@ pub(super) struct GateIndex {
 const NO_READER: (Lit, Var) = (Lit::FALSE, Var::CONSTANT);
 
 impl GateIndex {
+    pub(super) fn find(&self, [high, low]: [Lit; 2]) -> Option<Var> {
+        match *self.first_readers.get(high.code() as usize)? {
+            NO_READER => None,
+            (other, gate) if other == low => Some(gate),
+            _ => self.later_readers.get(&[high, low]).copied(),
+        }
+    }
+
     /// The gate with these operands, which is `new` from now on if there was none.
     pub(super) fn find_or_insert(&mut self, [high, low]: [Lit; 2], new: Var) -> Var {
         let position = high.code() as usize;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Aig, Simulator, Word};
+use super::{Aig, Simulator, Wide, Word};
 
 /// The walks in which an input is mostly 0, and mostly 1. Resets and enables need that.
 #[derive(Clone, Copy)]
@@ -77,5 +77,23 @@ impl<'a, W: Word> Walks<'a, W> {
             self.simulator.set_word(var, bias.draw(&mut self.rng));
         }
         self.simulator.evaluate();
+    }
+}
+
+impl Walks<'_, Wide> {
+    /// Each sixteenth of the walks goes on from the state of its parent, with new biases.
+    pub(crate) fn branch(&mut self, parents: &[usize; 16]) {
+        for var in self.aig.latch_vars() {
+            self.simulator
+                .set_word(var, self.simulator.word(var.lit()).inherit(parents));
+        }
+        // Half keep the habits that brought their parent here.
+        let kept = Wide::from_parts(|| 0x5555_5555_5555_5555);
+        for bias in &mut self.biases {
+            let new: Bias<Wide> = Bias::new(&mut self.rng);
+            bias.low = bias.low.inherit(parents) & kept | new.low & !kept;
+            bias.high = bias.high.inherit(parents) & kept | new.high & !kept;
+        }
+        self.draw_inputs();
     }
 }

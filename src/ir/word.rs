@@ -29,6 +29,34 @@ impl Word for u64 {
 pub(crate) struct Wide([u64; 4]);
 
 impl Wide {
+    pub(crate) const RUNS: usize = 256;
+
+    /// Run i takes the value of run `parents[i / 16]`.
+    pub(super) fn inherit(self, parents: &[usize; 16]) -> Wide {
+        let share = |position: usize| u64::from(self.in_run(parents[position])) * 0xffff;
+        Wide(from_fn(|part| {
+            (0..4).fold(0, |bits, place| {
+                bits | share(4 * part + place) << (16 * place)
+            })
+        }))
+    }
+
+    /// By run, the values of up to eight signals, the first in the lowest bit.
+    pub(crate) fn transpose(signals: &[Wide]) -> [u8; Wide::RUNS] {
+        let mut values = [0; Wide::RUNS];
+        for (octet, runs) in values.chunks_exact_mut(8).enumerate() {
+            let spread = |(place, signal): (usize, &Wide)| {
+                let byte = signal.0[octet / 8] >> (octet % 8 * 8) & 0xff;
+                // Copies the byte eight times, keeps bit i of copy i, and moves that to its top.
+                let picked = (byte * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+                ((picked + 0x7f7f_7f7f_7f7f_7f7f) & 0x8080_8080_8080_8080) >> (7 - place)
+            };
+            let bytes = signals.iter().enumerate().map(spread).fold(0, BitOr::bitor);
+            runs.copy_from_slice(&bytes.to_le_bytes());
+        }
+        values
+    }
+
     pub(crate) fn in_run(self, run: usize) -> bool {
         self.0[run / 64] >> (run % 64) & 1 == 1
     }

@@ -54,12 +54,20 @@ fn random_case(rng: &mut Rng) -> Case {
     let mut settings: Vec<String> = ["first-look", "simulation", "correspondence", "latches"]
         .map(|switch| format!("{switch}={}", rng.u8(..2)))
         .into();
+    // The engines would be done before the later transforms, or these be judged not to pay.
+    if rng.bool() {
+        settings.push(format!(
+            "early-rounds={},worthwhile-size={}",
+            rng.u8(1..5),
+            [1, 100][rng.usize(..2)]
+        ));
+    }
     for _ in 0..rng.usize(..TUNABLES.len() / 3) {
         settings.push(random_setting(&TUNABLES[rng.usize(..TUNABLES.len())], rng));
     }
     let is_endless = engines
         .iter()
-        .all(|engine| matches!(engine, Engine::Bmc | Engine::Kind));
+        .all(|engine| matches!(engine, Engine::Bmc | Engine::Kind | Engine::BmcJump));
     let options = Options {
         jobs: NonZeroUsize::new([1, 1, 2, 3, 16][rng.usize(..5)]).unwrap(),
         timeout: Some(PATIENCE),
@@ -70,7 +78,7 @@ fn random_case(rng: &mut Rng) -> Case {
         engines,
         ..tuned(Options::default(), &settings.join(","))
     };
-    let is_per_property = rng.u8(..6) == 0;
+    let is_per_property = rng.u8(..5) == 0;
     let names: Vec<&str> = options.engines.iter().map(|engine| engine.name()).collect();
     let arguments = [
         Some(format!(

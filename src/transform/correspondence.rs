@@ -1,5 +1,6 @@
 //! Signal correspondence (van Eijk, 2000): the largest set of equivalences that hold initially and
-//! are inductive together, given the constraints and the property in the step before.
+//! are inductive together, given the constraints and the property in the steps before. With a
+//! depth of k, the induction assumes them in k steps (Bjesse and Claessen, FMCAD'00).
 //!
 //! Each step is built with every signal replaced by its leader, so most candidates are settled by
 //! hashing (speculative reduction: Mony, Baumgartner, Paruthi and Kanzelman, DAC'05).
@@ -10,12 +11,13 @@ use super::classes::Classes;
 use super::merge::Merge;
 use super::prover::{Comparison, Prover};
 use crate::control::{Control, Stopped};
-use crate::ir::{Aig, LitMap, Node, Simulator, Walks, Word};
+use crate::ir::{Aig, LitMap, Node, Walks, Word};
 use crate::logic::{Lit, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
-    Base,
+    /// In this step from Init.
+    Base(usize),
     Induction,
 }
 
@@ -37,6 +39,7 @@ struct SpeculativeStep {
 struct Correspondence<'a> {
     aig: &'a Aig,
     classes: Classes,
+    depth: usize,
     walks: Walks<'a>,
     control: &'a Control,
     budget: u64,
@@ -50,6 +53,7 @@ struct Correspondence<'a> {
 pub(super) fn correspond(
     aig: &Aig,
     classes: Classes,
+    depth: usize,
     budget: u64,
     seed: u64,
     control: &Control,
@@ -57,22 +61,23 @@ pub(super) fn correspond(
     let mut pass = Correspondence {
         aig,
         classes,
+        depth,
         walks: Walks::new(aig, seed),
         control,
         budget,
         spent: 0,
         resume_at: Var::CONSTANT,
     };
-    let mut case = Case::Base;
+    let mut case = Case::Base(0);
     while !pass.classes.members().is_empty() && pass.spent < pass.allowance() {
         match (pass.round(case)?, case) {
             (None, _) => {}
-            (Some(_), Case::Base) => case = Case::Induction,
+            (Some(_), Case::Base(step)) if step + 1 < depth => case = Case::Base(step + 1),
+            (Some(_), Case::Base(_)) => case = Case::Induction,
             (Some(equalities), Case::Induction) => {
-                return Ok(Some(Merge {
-                    images: pass.classes.leaders().clone(),
-                    equalities,
-                }));
+                let mut merge = Merge::new(pass.classes.leaders().clone(), equalities);
+                merge.facts.earlier_steps = depth - 1;
+                return Ok(Some(merge));
             }
         }
     }
@@ -106,39 +111,44 @@ impl Correspondence<'_> {
                 latch
                     .reset
                     .constant()
-                    .filter(|_| case == Case::Base)
+                    .filter(|_| case != Case::Induction)
                     .map_or_else(|| prover.circuit.input(), Lit::constant)
             })
             .collect();
-        let first = self.speculate(&mut prover, &latches);
-        let second = (case == Case::Induction).then(|| {
-            let is_gate = |claim: &&Claim| claim.var.index() >= aig.first_gate();
-            first
-                .claims
-                .iter()
-                .filter(is_gate)
-                .for_each(|claim| prover.assume_equal(claim.sides[0], claim.sides[1]));
+        let assumed_steps = match case {
+            Case::Base(step) => step,
+            Case::Induction => self.depth,
+        };
+        let mut steps = vec![self.speculate(&mut prover, &latches)];
+        for position in 0..assumed_steps {
+            self.control.checkpoint()?;
+            let step = &steps[position];
+            // A latch of the first step is replaced by its leader, and needs no assumption.
+            let is_open = |claim: &&Claim| position > 0 || claim.var.index() >= aig.first_gate();
+            for claim in step.claims.iter().filter(is_open) {
+                prover.assume_equal(claim.sides[0], claim.sides[1]);
+            }
             for &fact in aig.constraints.iter().chain([&!aig.bads[0]]) {
-                prover.assume_equal(first.images.get(fact), Lit::TRUE);
+                prover.assume_equal(step.images.get(fact), Lit::TRUE);
             }
             let next: Vec<Lit> = aig
                 .latches
                 .iter()
-                .map(|latch| first.images.get(latch.next))
+                .map(|latch| step.images.get(latch.next))
                 .collect();
-            self.speculate(&mut prover, &next)
-        });
-
-        // The hypothesis replaces a latch by its leader; in the base case that is yet to be shown.
-        let mut leaves = first.inputs.clone();
-        match case {
-            Case::Base => leaves.extend(&latches),
-            Case::Induction => {
-                leaves.extend(aig.latch_vars().map(|var| first.images.get(var.lit())))
-            }
+            steps.push(self.speculate(&mut prover, &next));
         }
-        let second_inputs = second.as_ref().map(|step| &step.inputs[..]);
-        let claims = &second.as_ref().unwrap_or(&first).claims;
+
+        // In the base case it is yet to be shown that a latch equals its leader.
+        let first = &steps[0];
+        let state: Vec<Lit> = match case {
+            Case::Base(_) => latches,
+            Case::Induction => aig
+                .latch_vars()
+                .map(|var| first.images.get(var.lit()))
+                .collect(),
+        };
+        let claims = &steps[assumed_steps].claims;
         let (earlier, later) =
             claims.split_at(claims.partition_point(|claim| claim.var < self.resume_at));
         let mut proofs_since_refutation: Option<usize> = None;
@@ -160,7 +170,7 @@ impl Correspondence<'_> {
                     continue;
                 }
                 Comparison::Undecided => self.classes.retain(|var| var != claim.var),
-                Comparison::Different => self.follow_model(&prover, &leaves, second_inputs),
+                Comparison::Different => self.follow_model(&prover, &state, &steps),
             }
             proofs_since_refutation = Some(0);
         }
@@ -208,7 +218,7 @@ impl Correspondence<'_> {
 
     /// Splits classes by the prover's model and by walks from it. The model's last state satisfies
     /// the fixpoint, as it is initial or follows one that does, and so do all its successors.
-    fn follow_model(&mut self, prover: &Prover, leaves: &[Lit], second_inputs: Option<&[Lit]>) {
+    fn follow_model(&mut self, prover: &Prover, state: &[Lit], steps: &[SpeculativeStep]) {
         let aig = self.aig;
         // One random word per input of the prover's circuit keeps latches equal that share it.
         let salt = self.walks.rng.u64(..);
@@ -225,32 +235,35 @@ impl Correspondence<'_> {
                 ^ u64::constant(lit.is_negated())
         };
         let simulator = &mut self.walks.simulator;
-        let start = |simulator: &mut Simulator<'_>, varied_runs: u64| {
-            let vars = aig.leaves();
-            vars.zip(leaves).for_each(|(var, &lit)| {
+        // Takes the steps, and returns the runs in which the hypothesis held.
+        let mut walk = |varied_runs: u64| {
+            let mut admissible = u64::MAX;
+            for (var, &lit) in aig.latch_vars().zip(state) {
                 simulator.set_word(
                     var,
-                    if lit.is_constant() {
-                        word(lit, 0)
-                    } else {
-                        word(lit, varied_runs)
-                    },
-                )
-            });
-            simulator.evaluate();
+                    word(lit, if lit.is_constant() { 0 } else { varied_runs }),
+                );
+            }
+            for (position, step) in steps.iter().enumerate() {
+                let is_last = position + 1 == steps.len();
+                for (var, &lit) in aig.input_vars().zip(&step.inputs) {
+                    simulator.set_word(var, word(lit, if is_last { !1 } else { varied_runs }));
+                }
+                simulator.evaluate();
+                if !is_last {
+                    admissible &= simulator.constrained()
+                        & !simulator.word(aig.bads[0])
+                        & self.classes.holding_runs(simulator);
+                    simulator.advance();
+                }
+            }
+            admissible
         };
-        start(simulator, !1);
-        if let Some(inputs) = second_inputs {
-            let admissible = simulator.constrained()
-                & !simulator.word(aig.bads[0])
-                & self.classes.holding_runs(simulator);
-            start(simulator, admissible & !1);
-            simulator.advance();
-            aig.input_vars()
-                .zip(inputs)
-                .for_each(|(var, &lit)| simulator.set_word(var, word(lit, !1)));
-            simulator.evaluate();
+        let admissible = walk(!1);
+        if admissible != u64::MAX {
+            walk(admissible & !1);
         }
+        self.spent += steps.len().saturating_sub(2) as u64 * Classes::refinement_effort(aig);
         let mut idle_steps = 0;
         loop {
             let has_split = self.classes.refine(|lit| self.walks.simulator.word(lit));

@@ -1,9 +1,10 @@
 //! Assumes the invariants that proved other properties of the same model.
 
+use super::rebuild::Rebuilder;
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::evidence::Certificate;
-use crate::ir::{Aig, Builder};
+use crate::ir::Aig;
 use crate::logic::Lit;
 
 /// Adds as constraints the invariants that read nothing outside the cone of influence, as long as
@@ -19,22 +20,25 @@ pub(super) fn assume_proved(
     let cone = aig.cone_of_influence(aig.bads.iter().chain(&aig.constraints).copied());
 
     let mut allowance = cone.iter().filter(|&&inside| inside).count();
-    let mut builder = Builder::extending(aig);
+    let mut builder = Rebuilder::extending(aig);
     let mut invariants: Vec<Lit> = Vec::new();
     for circuit in proved.iter().rev().map(|certificate| &certificate.circuit) {
         control.checkpoint()?;
         let reads = circuit.cone(circuit.bads.iter().copied());
         let size = reads.iter().filter(|&&read| read).count();
-        if circuit.latches.len() == aig.latches.len()
+        if !circuit.bads.is_empty()
+            && circuit.latches.len() == aig.latches.len()
             && size <= allowance
             && aig
                 .leaves()
                 .all(|var| cone[var.index()] || !reads[var.index()])
         {
             allowance -= size;
-            let map = builder.instantiate(circuit, aig.leaves().map(|var| var.lit()));
+            let map = builder
+                .gates
+                .instantiate(circuit, aig.leaves().map(|var| var.lit()));
             invariants.push(!map.get(circuit.bads[0]));
         }
     }
-    Ok((!invariants.is_empty()).then(|| Reduction::extension(aig, builder, &invariants)))
+    Ok((!invariants.is_empty()).then(|| Reduction::extension(builder, &invariants)))
 }

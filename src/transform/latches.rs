@@ -43,10 +43,7 @@ pub(super) fn merge_latches(
                 .iter()
                 .map(|&var| [var.lit(), classes.leader(var)])
                 .collect();
-            return Ok(Some(Merge {
-                images: classes.leaders().clone(),
-                equalities,
-            }));
+            return Ok(Some(Merge::of_pairs(aig, equalities)));
         }
     }
     Ok(None)

@@ -1,22 +1,36 @@
 //! Changes to a model. Each is a [`Transform`], and gives a new [`Version`] that knows its way
 //! back.
 
+mod abstraction;
 mod classes;
 mod correspondence;
+mod cut;
+mod induction;
 mod known;
 mod latches;
 mod merge;
+mod phase;
 mod prover;
+mod rebuild;
 mod reduction;
+mod reparameterize;
 mod resets;
+mod retime;
+mod rewrite;
+mod rounds;
 mod schedule;
 mod select;
 mod sweep;
+mod temporal;
+mod ternary;
 #[cfg(test)]
 mod tests;
 mod version;
 
-pub(crate) use schedule::{as_given, merge_signals, structural};
+pub(crate) use abstraction::{Abstraction, Step};
+pub(crate) use induction::Merges;
+pub(crate) use rounds::{Round, improve};
+pub(crate) use schedule::{as_given, merge_signals, structural, with_other_properties};
 pub(crate) use version::Version;
 
 use crate::control::{Control, Stopped};
@@ -25,8 +39,7 @@ use crate::ir::Aig;
 
 /// A change to a model, once it is made. `before` and `after` are the circuits on its two sides.
 ///
-/// `after` fails in some step if and only if `before` does in that step, unless it has failed
-/// earlier. So a bound that is cleared on one version holds for all.
+/// `after` has a failing path if `before` has one, and apart from an abstraction only then.
 pub(crate) trait Transform: Send + Sync {
     /// What to do, and with how much effort.
     type Plan<'p>
@@ -41,6 +54,11 @@ pub(crate) trait Transform: Send + Sync {
     ) -> Result<Option<(Aig, Self)>, Stopped>
     where
         Self: Sized;
+
+    /// How many steps of `before` are clear if `steps` of `after` are. It is linear.
+    fn earlier_steps(&self, steps: usize) -> usize {
+        steps
+    }
 
     /// From a path on which `after` fails to one on which `before` does.
     fn lift_trace(

@@ -1,18 +1,28 @@
-//! The transforms that keep a model's steps: each drops, merges or adds signals.
+//! The transforms that keep a model's steps: each drops, merges, restructures or adds signals.
+
+use rustc_hash::FxHashSet;
 
 use super::classes::Classes;
-use super::{Transform, correspondence, known, latches, merge, resets, select, sweep};
+use super::merge::Merge;
+use super::rebuild::{Origins, Rebuilder, restate};
+use super::{
+    Transform, correspondence, cut, known, latches, resets, retime, rewrite, select, sweep,
+};
 use crate::control::{Control, Stopped};
-use crate::evidence::{Certificate, Invariant, InvariantBuilder, Stimulus};
-use crate::ir::{Aig, Builder, Node, PropertyId, Reset};
-use crate::logic::{Lit, Var};
+use crate::evidence::{Certificate, History, Invariant, InvariantBuilder, Stimulus};
+use crate::ir::{Aig, LitMap, Node, PropertyId};
+use crate::logic::{Dnf, Lit, Var};
 
 /// Each has a file of its own. A budget is an effort.
 pub(super) enum Pass<'p> {
-    Select(&'p [PropertyId]),
+    /// The properties in question, and others to keep beside them.
+    Select(&'p [PropertyId], &'p [PropertyId]),
     AssumeProved(&'p [Certificate]),
     Cone,
     FreeResets,
+    AddTwinLatches(&'p [retime::Twin]),
+    /// One that the caller has proved.
+    Merge(Merge),
     MergeLatches(Classes),
     Sweep {
         budget: u64,
@@ -20,46 +30,96 @@ pub(super) enum Pass<'p> {
     },
     Correspond {
         candidates: Classes,
+        depth: usize,
         budget: u64,
         seed: u64,
     },
+    Rewrite {
+        takes_ties: bool,
+    },
+    /// By variable, whether it becomes an input. This alone adds paths, so a trace may not lift.
+    Abstract(&'p [bool]),
 }
 
-/// Up to and including the first failure, the new circuit behaves as the earlier one does on the
-/// inputs and latches that it keeps.
+/// What a pass relied on, about the earlier circuit. With the property and the facts of earlier
+/// versions it is inductive.
+#[derive(Default)]
+pub(super) struct Facts {
+    /// Each is a variable's own literal, and a lower one.
+    pub(super) equalities: Vec<[Lit; 2]>,
+    /// More of those, which follow from the others within a step.
+    pub(super) hints: Vec<[Lit; 2]>,
+    /// The steps that their induction needs before the present one.
+    pub(super) earlier_steps: usize,
+    /// Contains every reachable state.
+    pub(super) states: Option<Dnf>,
+}
+
+impl Facts {
+    pub(super) fn add_hints(&mut self, mut pairs: Vec<[Lit; 2]>) {
+        let stated: FxHashSet<Lit> = self.equalities.iter().map(|&[own, _]| own).collect();
+        pairs.retain(|[own, _]| !stated.contains(own));
+        self.hints.extend(pairs);
+    }
+
+    fn claim(
+        &self,
+        builder: &mut InvariantBuilder,
+        before: &Aig,
+        control: &Control,
+    ) -> Result<(), Stopped> {
+        builder.claim_equal(&self.equalities, &self.hints);
+        if let Some(states) = &self.states {
+            let inside = builder
+                .gates
+                .dnf(states, &LitMap::identity(before.first_gate()));
+            builder.claim(inside);
+        }
+        if self.earlier_steps > 0 {
+            let pairs = [&self.equalities[..], &self.hints].concat();
+            let watched = pairs.iter().flatten().copied();
+            let history = History::record(builder, before, self.earlier_steps, watched, control)?;
+            for age in 1..=self.earlier_steps {
+                for [a, b] in history.signals(age).pairs(&pairs) {
+                    let equal = builder.gates.equal(a, b);
+                    builder.claim_if(history.happened(age), [equal]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Up to and including the first failure, each signal of the new circuit behaves as its origin.
 pub(super) struct Reduction {
-    /// The earlier variable behind each input and then each latch; `None` for an added latch.
-    origins: Vec<Option<Var>>,
-    /// Equalities among the earlier circuit's signals that the pass relied on. With the property
-    /// and the facts of earlier versions they are inductive.
-    equalities: Vec<[Lit; 2]>,
+    pub(super) origins: Origins,
+    pub(super) facts: Facts,
     /// Constraints that the pass added, and that a certificate must therefore prove.
     promises: Vec<Lit>,
 }
 
 impl Reduction {
-    /// For a pass that kept the leaves `kept`, and relied on `equalities`.
-    pub(super) fn restriction(kept: Vec<Var>, equalities: Vec<[Lit; 2]>) -> Reduction {
+    pub(super) fn new(origins: Origins, facts: Facts) -> Reduction {
         Reduction {
-            origins: kept.into_iter().map(Some).collect(),
-            equalities,
+            origins,
+            facts,
             promises: Vec::new(),
         }
     }
 
-    /// For a pass that kept every leaf of `before` and may have added latches.
-    pub(super) fn extension(before: &Aig, extended: Builder, promises: &[Lit]) -> (Aig, Reduction) {
-        let (mut after, map) = extended.finish_keeping(promises);
-        let promises: Vec<Lit> = promises.iter().map(|&lit| map.get(lit)).collect();
-        after.constraints.extend(&promises);
-        let mut origins: Vec<Option<Var>> = before.leaves().map(Some).collect();
-        origins.resize(after.leaves().len(), None);
+    /// For a pass that kept every signal, and may have added latches.
+    pub(super) fn extension(mut extended: Rebuilder, promises: &[Lit]) -> (Aig, Reduction) {
+        extended.gates.constraints.extend(promises);
+        let (after, origins, map) = extended.finish();
         let reduction = Reduction {
-            origins,
-            equalities: Vec::new(),
-            promises,
+            promises: promises.iter().map(|&lit| map.get(lit)).collect(),
+            ..Reduction::new(origins, Facts::default())
         };
         (after, reduction)
+    }
+
+    pub(super) fn origin(&self, lit: Lit) -> Option<Lit> {
+        self.origins.of(lit).map(|origin| origin.lit)
     }
 }
 
@@ -72,17 +132,24 @@ impl Transform for Reduction {
         control: &Control,
     ) -> Result<Option<(Aig, Reduction)>, Stopped> {
         let proved = match pass {
-            Pass::Select(properties) => return Ok(Some(select::select(before, properties))),
+            Pass::Select(properties, others) => {
+                return Ok(Some(select::select(before, properties, others)));
+            }
             Pass::AssumeProved(proved) => return known::assume_proved(before, proved, control),
             Pass::FreeResets => return Ok(resets::free_reset_functions(before)),
-            Pass::Cone => Some(merge::Merge::nothing(before)),
+            Pass::AddTwinLatches(twins) => return Ok(Some(retime::add_latches(before, twins))),
+            Pass::Rewrite { takes_ties } => return rewrite::rewrite(before, takes_ties, control),
+            Pass::Abstract(is_cut) => return Ok(Some(cut::cut(before, is_cut, true))),
+            Pass::Cone => Some(Merge::nothing(before)),
+            Pass::Merge(merge) => Some(merge),
             Pass::MergeLatches(candidates) => latches::merge_latches(before, candidates, control)?,
             Pass::Sweep { budget, seed } => sweep::sweep(before, budget, seed, control)?,
             Pass::Correspond {
                 candidates,
+                depth,
                 budget,
                 seed,
-            } => correspondence::correspond(before, candidates, budget, seed, control)?,
+            } => correspondence::correspond(before, candidates, depth, budget, seed, control)?,
         };
         proved
             .map(|merge| merge.rebuild(before, control))
@@ -96,26 +163,31 @@ impl Transform for Reduction {
         stimulus: &Stimulus,
         control: &Control,
     ) -> Result<Stimulus, Stopped> {
-        let (inputs, latches) = self.origins.split_at(after.inputs);
-        let spread = |values: &[bool], origins: &[Option<Var>], width: usize| {
+        let source = |var: Var| self.origin(var.lit()).map(|lit| before.node(lit.var()));
+        let mut lifted = Stimulus {
+            initial: vec![false; before.latches.len()],
+            inputs: Vec::new(),
+        };
+        // An abstraction may have made an input of a latch.
+        let first_inputs = after
+            .input_vars()
+            .zip(stimulus.inputs.first().into_iter().flatten());
+        for (var, &value) in first_inputs.chain(after.latch_vars().zip(&stimulus.initial)) {
+            if let Some(Node::Latch(latch)) = source(var) {
+                lifted.initial[latch.index()] = value;
+            }
+        }
+        for step in &stimulus.inputs {
             control.checkpoint()?;
-            let mut wide = vec![false; width];
-            for (&value, origin) in values.iter().zip(origins) {
-                match origin.map(|var| before.node(var)) {
-                    Some(Node::Input(position)) => wide[position] = value,
-                    Some(Node::Latch(latch)) => wide[latch.index()] = value,
-                    _ => {}
+            let mut inputs = vec![false; before.inputs];
+            for (var, &value) in after.input_vars().zip(step) {
+                if let Some(Node::Input(position)) = source(var) {
+                    inputs[position] = value;
                 }
             }
-            Ok(wide)
-        };
-        let steps = stimulus.inputs.iter();
-        Ok(Stimulus {
-            initial: spread(&stimulus.initial, latches, before.latches.len())?,
-            inputs: steps
-                .map(|step| spread(step, inputs, before.inputs))
-                .collect::<Result<_, _>>()?,
-        })
+            lifted.inputs.push(inputs);
+        }
+        Ok(lifted)
     }
 
     fn lift_proof(
@@ -125,29 +197,27 @@ impl Transform for Reduction {
         invariant: &Invariant,
         control: &Control,
     ) -> Result<Invariant, Stopped> {
-        debug_assert_eq!(self.origins.len(), after.leaves().len());
-        let mut builder = InvariantBuilder::observing(before);
-        if !self.equalities.is_empty() {
-            for [a, b] in builder.signals(before).pairs(&self.equalities) {
-                builder.claim_equal(a, b);
-            }
-        }
-        let leaves: Vec<Lit> = (self.origins.iter())
-            .map(|origin| origin.map_or_else(|| builder.gates.latch(Reset::Free), Var::lit))
-            .collect();
-        if self.origins.contains(&None) || !self.promises.is_empty() {
-            let later = builder.gates.instantiate(after, leaves.iter().copied());
-            let origins = &self.origins[after.inputs..];
-            for ((var, latch), origin) in after.each_latch().zip(origins) {
-                if origin.is_none() {
-                    builder.gates.connect(later.get(var.lit()), latch, &later);
-                }
-            }
-            for &promise in &self.promises {
-                builder.claim_equal(later.get(promise), Lit::TRUE);
-            }
-        }
         control.checkpoint()?;
-        Ok(builder.adopt(invariant, leaves))
+        let mut builder = InvariantBuilder::observing(before);
+        self.facts.claim(&mut builder, before, control)?;
+        let watched = restate(&mut builder.gates, after, |gates, var| {
+            let added_latch = || Some(gates.latch(after.latch(after.latch_of(var)?).reset));
+            self.origin(var.lit()).or_else(added_latch)
+        });
+        for (var, latch) in after
+            .each_latch()
+            .filter(|(var, _)| self.origin(var.lit()).is_none())
+        {
+            builder
+                .gates
+                .connect(watched.get(var.lit()), latch, &watched);
+        }
+        let promises: Vec<[Lit; 2]> = self
+            .promises
+            .iter()
+            .map(|&lit| [watched.get(lit), Lit::TRUE])
+            .collect();
+        builder.claim_equal(&promises, &[]);
+        Ok(builder.adopt(invariant, &watched))
     }
 }

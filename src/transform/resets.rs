@@ -3,8 +3,9 @@
 //! A reset function may tie a latch to the inputs of step 0, and then no set of states describes
 //! Init. The pass frees such latches and adds a last latch that is true in step 0 only.
 
+use super::rebuild::Rebuilder;
 use super::reduction::Reduction;
-use crate::ir::{Aig, Builder, Reset};
+use crate::ir::{Aig, Reset};
 use crate::logic::Lit;
 
 pub(super) fn free_reset_functions(aig: &Aig) -> Option<(Aig, Reduction)> {
@@ -15,7 +16,8 @@ pub(super) fn free_reset_functions(aig: &Aig) -> Option<(Aig, Reduction)> {
     if tied.is_empty() {
         return None;
     }
-    let mut builder = Builder::extending(aig);
+    let mut extended = Rebuilder::extending(aig);
+    let builder = &mut extended.gates;
     let first_step = builder.latch(Reset::ONE);
     builder.set_next(first_step, Lit::FALSE);
     let mut ties: Vec<Lit> = Vec::new();
@@ -25,5 +27,5 @@ pub(super) fn free_reset_functions(aig: &Aig) -> Option<(Aig, Reduction)> {
     }
     let all_tied = builder.all(ties);
     let promise = builder.implies(first_step, all_tied);
-    Some(Reduction::extension(aig, builder, &[promise]))
+    Some(Reduction::extension(extended, &[promise]))
 }

@@ -1,10 +1,11 @@
-//! Which transforms run, in which order, and with what budgets.
+//! Which transforms run before the engines start, in which order, and with what budgets.
 
-use super::Version;
 use super::classes::Classes;
 use super::reduction::{Pass, Reduction};
+use super::{Merges, Transform, Version, retime};
 use crate::control::{Control, Stopped};
 use crate::evidence::Certificate;
+use crate::ir::PropertyId;
 use crate::logic::Lit;
 
 /// The original in the form that a system needs. Its inputs and latches keep their variables;
@@ -16,7 +17,7 @@ pub(crate) fn as_given<'a>(
     let (_, properties) = original.question();
     apply_all(
         original,
-        [Pass::Select(properties), Pass::FreeResets],
+        [Pass::Select(properties, &[]), Pass::FreeResets],
         control,
     )
 }
@@ -29,12 +30,66 @@ pub(crate) fn structural<'a>(
 ) -> Result<Version<'a>, Stopped> {
     let (_, properties) = original.question();
     let passes = [
-        Pass::Select(properties),
+        Pass::Select(properties, &[]),
         Pass::AssumeProved(proved),
         Pass::Cone,
         Pass::FreeResets,
     ];
     apply_all(original, passes, control)
+}
+
+/// The original with the properties that are not in question as further bad literals.
+pub(crate) fn with_other_properties<'a>(
+    original: &Version<'a>,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let (model, properties) = original.question();
+    let others: Vec<PropertyId> = model
+        .properties()
+        .filter(|other| !properties.contains(other))
+        .collect();
+    apply_all(
+        original,
+        [
+            Pass::Select(properties, &others),
+            Pass::Cone,
+            Pass::FreeResets,
+        ],
+        control,
+    )
+}
+
+/// Whether `trial` is enough smaller than `version` to be worth a harder certificate.
+pub(super) fn is_worthwhile(trial: &Version<'_>, version: &Version<'_>, control: &Control) -> bool {
+    trial.aig().size() as f64 <= control.tuning().worthwhile_size * version.aig().size() as f64
+}
+
+/// Merges equal gates across steps, if that pays.
+pub(super) fn retime(
+    version: &mut Version<'_>,
+    seed: u64,
+    control: &Control,
+) -> Result<(), Stopped> {
+    let aig = version.aig();
+    let twins = retime::find_twins(aig);
+    let least = (1.0 - control.tuning().worthwhile_size) * aig.gates.len() as f64;
+    if twins.is_empty()
+        || (twins.len() as f64) < least
+        || aig.reader_counts()[aig.first_gate()..].contains(&0)
+    {
+        return Ok(());
+    }
+    let mut trial = apply_all(version, [Pass::AddTwinLatches(&twins)], control)?;
+    trial.advance::<Reduction>(
+        Pass::Merge(retime::merge(aig, trial.aig(), &twins)),
+        control,
+    )?;
+    let candidates = Classes::from_walks(trial.aig(), seed, control)?;
+    trial.advance::<Reduction>(Pass::MergeLatches(candidates), control)?;
+    if is_worthwhile(&trial, version, control) {
+        *version = trial;
+    }
+    Ok(())
 }
 
 fn apply_all<'a, 'p>(
@@ -61,7 +116,7 @@ pub(crate) fn merge_signals<'a>(
     start: &Version<'a>,
     seed: u64,
     control: &Control,
-) -> Result<Version<'a>, Stopped> {
+) -> Result<(Version<'a>, Merges<'a>), Stopped> {
     let tuning = control.tuning();
     let mergers: Vec<Merger> = [
         (Merger::Latches, tuning.latches),
@@ -72,6 +127,10 @@ pub(crate) fn merge_signals<'a>(
     .filter_map(|(merger, is_on)| is_on.then_some(merger))
     .collect();
     let mut version = start.clone();
+    if tuning.retiming {
+        retime(&mut version, seed, control)?;
+    }
+    let mut merges = Merges::starting_at(&version);
     let mut unchanged_candidates: Option<Classes> = None;
     let mut idle_passes = 0;
     for (divisor, &merger) in [1, tuning.second_round_divisor]
@@ -97,12 +156,15 @@ pub(crate) fn merge_signals<'a>(
             },
             Merger::Correspondence => Pass::Correspond {
                 candidates: candidates()?,
+                depth: 1,
                 budget: budget(tuning.correspondence_effort),
                 seed,
             },
         };
         idle_passes += 1;
-        if version.advance::<Reduction>(pass, control)? {
+        if let Some((after, reduction)) = Reduction::apply(pass, aig, control)? {
+            merges.record(&reduction, merger == Merger::Correspondence);
+            version = version.derive(after, reduction);
             // Correspondence ends at a fixpoint that includes what the other passes can find.
             idle_passes = match merger {
                 Merger::Correspondence => mergers.len(),
@@ -111,5 +173,5 @@ pub(crate) fn merge_signals<'a>(
             unchanged_candidates = None;
         }
     }
-    Ok(version)
+    Ok((version, merges))
 }

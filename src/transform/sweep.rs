@@ -60,7 +60,7 @@ pub(super) fn sweep(
         control.checkpoint()?;
         sweep.simulate_and_compare_again()?;
     }
-    Ok((!sweep.merge.equalities.is_empty()).then_some(sweep.merge))
+    Ok((!sweep.merge.facts.equalities.is_empty()).then_some(sweep.merge))
 }
 
 impl<'a> Sweep<'a> {
@@ -106,7 +106,7 @@ impl<'a> Sweep<'a> {
         match self.prover.compare(own, image)? {
             Comparison::Equal => {
                 let equality = (own != image).then_some([var.lit(), leader]);
-                self.merge.equalities.extend(equality);
+                self.merge.facts.equalities.extend(equality);
                 self.merge.images.set(var, leader);
                 self.copy.set(var, image);
             }

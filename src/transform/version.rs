@@ -45,12 +45,30 @@ impl<'a> Version<'a> {
         let Some((aig, transform)) = T::apply(plan, self.aig(), control)? else {
             return Ok(false);
         };
+        *self = self.derive(aig, transform);
+        Ok(true)
+    }
+
+    pub(super) fn derive(&self, aig: Aig, transform: impl Transform + 'static) -> Version<'a> {
         debug_assert!(aig.is_well_formed());
-        *self = Version(Arc::new(Link {
+        Version(Arc::new(Link {
             aig: Cow::Owned(aig),
             source: Source::Derived(self.clone(), Box::new(transform)),
-        }));
-        Ok(true)
+        }))
+    }
+
+    pub(crate) fn is(&self, other: &Version<'a>) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// How many steps of the original are clear if `steps` of this version are.
+    pub(crate) fn original_steps(&self, steps: usize) -> usize {
+        match &self.0.source {
+            Source::Original(_) => steps,
+            Source::Derived(earlier, transform) => {
+                earlier.original_steps(transform.earlier_steps(steps))
+            }
+        }
     }
 
     /// The version that this one was made from.

@@ -28,6 +28,9 @@ tunables! {
     memory_pressure: f64 = 0.8, 0.5..=1;
     /// Freed memory is reused rather than returned, so only this much growth drops another worker.
     memory_pressure_step: f64 = 0.03, 0.001..=1;
+    /// A worker that has had this long on a core, with no advance in most of it, starts again with
+    /// another seed. It gets the permanent lemmas back.
+    stalled_seconds: f64 = 120, 0.001..=1e9;
     /// With `--all`, a property that takes longer than this lets the others go first.
     first_turn_milliseconds: u64 = 2000, 1..=1e7;
     /// Its next turn is this many times as long, so that the lost turns add up to little.
@@ -96,6 +99,35 @@ tunables! {
     hunt_steps: usize = 12_000, 0..=1e9;
     /// Its walks have this length times 1, 2, 1, 4, …, since no one length suits all bugs.
     shortest_hunt_walk: usize = 512, 1..=1e6;
+
+    // Transformation beside the engines
+
+    /// It ends after this many rounds, when the last has had hours of effort.
+    rounds: u32 = 16, 0..=64;
+    /// This many of them come before the engines start.
+    early_rounds: u32 = 0, 0..=8;
+    /// Each pair of rounds gets this many times the effort of the pair before.
+    effort_growth: u64 = 4, 1..=100;
+    /// Moving loses what engines have learnt, so the new version must be at most this share of theirs.
+    moving_size: f64 = 0.7, 0..=1;
+    /// A transform that makes certificates harder to check must leave at most this share.
+    worthwhile_size: f64 = 0.85, 0..=100;
+    /// Merging gates across steps finds a datapath that repeats another one step later.
+    retiming: bool = 1, 0..=1;
+    /// Logic that only mixes free inputs is an input.
+    reparameterization: bool = 1, 0..=1;
+    /// Every other pass of rewriting takes ties, which the next can gain from.
+    rewriting_passes: usize = 2, 0..=16;
+    /// Ternary simulation gives up here, since unknown values creep down a long pipeline.
+    ternary_steps: usize = 256, 0..=1e5;
+    /// Its states go into the certificate, so they may have this many literals in all.
+    ternary_literals: usize = 100_000, 0..=1e9;
+    /// Each step that temporal decomposition skips is a copy of the circuit in the certificate.
+    most_skipped_steps: usize = 8, 0..=64;
+    /// Phase abstraction unfolds a period, and its certificate holds two.
+    longest_period: usize = 8, 0..=24;
+    /// The depth of signal correspondence doubles in each of its rounds, up to this.
+    deepest_correspondence: usize = 8, 1..=64;
 
     // Encoding and solving
 
@@ -219,11 +251,27 @@ tunables! {
     /// terms are excluded by assumptions, and only the rest of a long list by clauses.
     assumed_exclusions: usize = 64, 0..=1e6;
 
-    // k-induction and the checker
+    // Deep bugs and abstraction
 
-    /// The witness holds a copy of the circuit for each remembered step, and a plain SAT solver
-    /// takes minutes on more gates than this. A `kind` that is asked for by name has no limit.
-    kind_copied_gates: usize = 60_000, 0..=1e15;
+    /// A stride of BMC that takes more conflicts than this is taken step by step.
+    stride_conflicts: u32 = 1000, 0..=1e9;
+    /// A stride is at most the depth divided by this, since steps beyond a failure are wasted.
+    steps_per_stride: usize = 3, 1..=1e9;
+    /// Shorter jumps repeat what plain BMC does.
+    shortest_jump: usize = 16, 0..=1e6;
+    /// The first jump gives up after this many conflicts, and each that fails doubles them.
+    jump_conflicts: u32 = 20_000, 1..=1e9;
+    /// Walks branch from their rarest states after this many steps, or two or four times that.
+    leg_steps: usize = 16, 1..=1e6;
+    /// An abstraction is tried once it has not grown for this many steps.
+    stable_steps: usize = 4, 0..=1000;
+    /// Or once a further step takes this many conflicts.
+    abstraction_conflicts: u32 = 5000, 0..=1e9;
+    /// One that keeps more than this share of the signals leaves little to gain.
+    largest_abstraction: f64 = 0.6, 0..=1;
+
+    // The checker
+
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic
     /// time. They are first tried in batches of this size, each with only the premises near it.
     certify_batch: usize = 256, 1..=1e6;

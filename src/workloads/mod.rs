@@ -25,7 +25,7 @@ impl Simplified {
         let original = Version::original(&model.aig, model.aig.properties().collect());
         let system = transform::structural(&original, &[], &control)
             .and_then(|version| transform::merge_signals(&version, 0, &control))
-            .and_then(|version| System::new(version.aig().clone(), &control));
+            .and_then(|(version, _)| System::new(version.aig().clone(), &control));
         Simplified(system.expect("nothing cancels it"))
     }
 

@@ -47,6 +47,7 @@ fn describe(outcome: &Outcome) -> Value {
     object["verdict"] = json!(outcome.verdict.word());
     object["engines"] = json!(outcome.engines);
     object["simplification"] = json!(outcome.simplification);
+    object["transformations"] = json!(outcome.transformations);
     object["cleared_steps"] = json!(outcome.cleared_steps);
     object["warnings"] = json!(outcome.warnings);
     if let Verdict::Unknown(reason) = &outcome.verdict {

@@ -1,3 +1,5 @@
+mod later;
+
 use super::{Version, merge_signals, structural};
 use crate::control::{Control, Stopped};
 use crate::encode::System;
@@ -38,18 +40,25 @@ fn verdicts_and_evidence_hold_with_each_pass_alone_and_without_it() {
 
 fn last_version<'a>(aig: &'a Aig, control: &Control) -> Result<Version<'a>, Stopped> {
     let original = Version::original(aig, aig.properties().collect());
-    merge_signals(&structural(&original, &[], control)?, 0, control)
+    Ok(merge_signals(&structural(&original, &[], control)?, 0, control)?.0)
 }
 
 fn find(version: &Version<'_>) -> Finding {
+    find_by(version, Algorithm::Ic3(engine::ic3::Variant::Plain), None)
+}
+
+fn find_by(version: &Version<'_>, algorithm: Algorithm, max_depth: Option<usize>) -> Finding {
     let (control, exchange) = (control(), Exchange::default());
     let task = Task {
         system: &System::new(version.aig().clone(), &control).unwrap(),
-        settings: &Settings::default(),
+        settings: &Settings {
+            max_depth,
+            ..Settings::default()
+        },
         control: &control,
         port: exchange.join(),
     };
-    engine::run(Algorithm::Ic3(engine::ic3::Variant::Plain), task).unwrap()
+    engine::run(algorithm, task).unwrap()
 }
 
 #[test]

@@ -1,0 +1,41 @@
+//! The transforms that go on beside the engines, and when the engines move to their result.
+
+use super::job::{Duty, Job};
+use super::table::Stage;
+use super::versions::VersionId;
+use crate::tuning::Tuning;
+
+pub(super) struct Migration {
+    /// The version that new workers start on, and its stage.
+    pub(super) home: (VersionId, Stage),
+    /// That of the last version that the engines were sent to.
+    size: usize,
+}
+
+impl Migration {
+    pub(super) fn starting_at(version: VersionId, size: usize) -> Migration {
+        Migration {
+            home: (version, Stage::Simplified),
+            size,
+        }
+    }
+
+    /// The job for the round with this number, if there is one.
+    pub(super) fn round(number: u32, version: VersionId, tuning: &Tuning) -> Option<Job> {
+        (number < tuning.rounds).then_some(Job {
+            duty: Duty::Improve(number),
+            version,
+            stage: Stage::Improved,
+        })
+    }
+
+    /// Whether the engines should move to a version of this size.
+    pub(super) fn accepts(&mut self, size: usize, tuning: &Tuning) -> bool {
+        let is_much_smaller =
+            size < self.size && size as f64 <= tuning.moving_size * self.size as f64;
+        if is_much_smaller {
+            self.size = size;
+        }
+        is_much_smaller
+    }
+}

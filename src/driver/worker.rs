@@ -1,0 +1,214 @@
+//! Runs one engine on the version that suits it, and turns its finding into a verdict.
+
+use super::job::Search;
+use super::table::Worker;
+use super::versions::{Entry, VersionId};
+use super::{Engine, Reason, Verdict};
+use crate::control::{Control, Counter, Stopped};
+use crate::encode::{Start, System, Unroller};
+use crate::engine::{self, Clock, Exchange, Finding, Port, Settings, Task};
+use crate::evidence::{Argument, Certificate, Stimulus};
+use crate::format::basis::Basis;
+use crate::sat::{Cadical, Query, Solver};
+use crate::transform::{self, Abstraction, Step, Version};
+
+pub(super) fn clock(version: &Version<'_>) -> Clock {
+    let offset = version.original_steps(0);
+    Clock {
+        offset,
+        stride: version.original_steps(1) - offset,
+    }
+}
+
+impl Search<'_> {
+    pub(super) fn search(
+        &self,
+        entry: &Entry<'_>,
+        worker: Worker,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
+        let workspace = entry
+            .workspace
+            .get()
+            .expect("a search follows the encoding");
+        if worker.engine == Engine::Abstraction {
+            return self.search_abstractions(&entry.version, &workspace.system, worker, control);
+        }
+        if worker.uses_other_properties {
+            let original = self.versions.get(VersionId::ORIGINAL);
+            let version = transform::with_other_properties(&original.version, control)?;
+            let system = System::new(version.aig().clone(), control)?;
+            let finding = self.run(&system, Exchange::default().join(), worker, control)?;
+            return self.verdict(&version, &system, finding, control);
+        }
+        let private = Exchange::new(Default::default(), clock(&entry.version));
+        let is_shared = self.options.tuning.sharing && !self.options.exact;
+        let port = if is_shared {
+            &workspace.exchange
+        } else {
+            &private
+        }
+        .join();
+        if let Some(merges) = entry
+            .merges
+            .as_ref()
+            .filter(|_| worker.engine == Engine::Kind)
+            && let Some(own) = merges.for_induction(&entry.version, control)?
+        {
+            let system = System::with_facts(own.version.aig().clone(), own.facts, control)?;
+            let finding = self.run(&system, port.renaming(&own.latches), worker, control)?;
+            return self.verdict(&own.version, &system, finding, control);
+        }
+        let finding = self.run(&workspace.system, port, worker, control)?;
+        self.verdict(&entry.version, &workspace.system, finding, control)
+    }
+
+    fn run(
+        &self,
+        system: &System,
+        port: Port<'_>,
+        worker: Worker,
+        control: &Control,
+    ) -> Result<Finding, Stopped> {
+        let options = self.options;
+        let settings = &Settings {
+            exact: options.exact,
+            first_depth: options.depth,
+            max_depth: options.max_depth,
+            basis: options.basis.as_ref().map(Basis::cubes),
+            helper_threads: options.jobs.get() - 1,
+            seed: options.seed.wrapping_add(worker.copy),
+        };
+        engine::run(
+            worker.algorithm(),
+            Task {
+                system,
+                settings,
+                control,
+                port,
+            },
+        )
+    }
+
+    /// Deepens an abstraction until it is stable and tries to prove it. A spurious trace says how
+    /// deep the next one must be.
+    fn search_abstractions(
+        &self,
+        concrete: &Version<'_>,
+        system: &System,
+        worker: Worker,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
+        let (aig, tuning) = (concrete.aig(), control.tuning());
+        let mut abstraction = Abstraction::new(aig, control);
+        let (mut least_steps, mut stable_steps) = (1, 0);
+        loop {
+            let steps = abstraction.cleared_steps();
+            if self.options.max_depth.is_some_and(|depth| depth < steps) {
+                return self.verdict(concrete, system, Finding::Bounded, control);
+            }
+            if abstraction.kept_signals() as f64
+                > tuning.largest_abstraction * aig.var_count() as f64
+                && self.options.engines != [Engine::Abstraction]
+            {
+                return Ok(Verdict::Unknown(Reason::GaveUp(
+                    "it needs most of the model".to_owned(),
+                )));
+            }
+            control.set(Counter::Depth, steps);
+            let is_deep_enough = steps >= least_steps;
+            if !is_deep_enough || stable_steps < tuning.stable_steps {
+                match abstraction.deepen(is_deep_enough.then_some(tuning.abstraction_conflicts))? {
+                    Step::Fails(stimulus) => return unsafe_verdict(concrete, stimulus, control),
+                    Step::Clear { has_grown } => {
+                        control.raise(Counter::ClearedSteps, concrete.original_steps(steps + 1));
+                        stable_steps = if has_grown { 0 } else { stable_steps + 1 };
+                        continue;
+                    }
+                    Step::TooHard => {}
+                }
+            }
+            let (version, _) = transform::merge_signals(
+                &abstraction.version(concrete)?,
+                self.options.seed,
+                control,
+            )?;
+            control.note("abstract_latches", version.aig().latches.len());
+            let abstract_system = System::new(version.aig().clone(), control)?;
+            // Steps that are clear in the model need not be so in its abstraction.
+            let private = Exchange::new(Default::default(), clock(concrete));
+            match self.run(&abstract_system, private.join(), worker, control)? {
+                Finding::Unsafe(stimulus) => {
+                    least_steps = stimulus.inputs.len().max(steps + 1);
+                    if let Some(trace) = version.trace(stimulus, control)? {
+                        return Ok(Verdict::Unsafe(trace));
+                    }
+                }
+                finding => return self.verdict(&version, system, finding, control),
+            }
+        }
+    }
+
+    fn verdict(
+        &self,
+        version: &Version<'_>,
+        system: &System,
+        finding: Finding,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
+        let options = self.options;
+        if matches!(finding, Finding::Safe(_) | Finding::Bounded)
+            && version.original_steps(0) == 0
+            && is_vacuous(system, control)?
+        {
+            (self.log).warn("the result is vacuous: no initial state meets the constraints");
+        }
+        Ok(match finding {
+            Finding::Safe(proof) => {
+                // The next property can assume a certificate, unless it remembers earlier steps.
+                let is_reusable =
+                    self.property.is_some() && !matches!(proof.argument, Argument::Induction(2..));
+                Verdict::Safe(match options.needs_certificate || is_reusable {
+                    true => version.certificate(&proof, control)?,
+                    false => Certificate::without_circuit(proof),
+                })
+            }
+            Finding::Unsafe(stimulus) => unsafe_verdict(version, stimulus, control)?,
+            Finding::Bounded => {
+                let depth = options
+                    .max_depth
+                    .expect("only a depth limit bounds a search");
+                control.raise(Counter::ClearedSteps, depth + 1);
+                Verdict::Unknown(Reason::Bounded(depth))
+            }
+            Finding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),
+        })
+    }
+}
+
+/// # Panics
+/// If the trace does not replay. That is a fault of the worker, and must not become a verdict.
+pub(super) fn unsafe_verdict(
+    version: &Version<'_>,
+    stimulus: Stimulus,
+    control: &Control,
+) -> Result<Verdict, Stopped> {
+    let trace = version.trace(stimulus, control)?;
+    Ok(Verdict::Unsafe(
+        trace.expect("the trace replays on the original model"),
+    ))
+}
+
+/// Whether no initial state meets the constraints.
+fn is_vacuous(system: &System, control: &Control) -> Result<bool, Stopped> {
+    if system.aig.constraints.is_empty() {
+        return Ok(false);
+    }
+    let mut unroller = Unroller::new(system, Cadical::new(control), Start::Initial);
+    unroller.constrain(0);
+    let query = Query {
+        conflict_limit: Some(control.tuning().vacuity_conflicts),
+        ..Query::default()
+    };
+    Ok(unroller.solver.ask(query)? == Some(false))
+}

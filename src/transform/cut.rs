@@ -1,0 +1,53 @@
+//! Makes inputs of gates and latches, and drops what only they read.
+
+use super::rebuild::Rebuilder;
+use super::reduction::{Facts, Reduction};
+use crate::ir::{Aig, LitMap, Node};
+use crate::logic::Lit;
+
+/// With `drops_constraints`, a constraint that is cut goes too, unless something reads it.
+pub(super) fn cut(aig: &Aig, is_cut: &[bool], drops_constraints: bool) -> (Aig, Reduction) {
+    let mut is_read = vec![false; aig.var_count()];
+    let is_kept = |lit: &&Lit| !(drops_constraints && is_cut[lit.var().index()]);
+    let mut pending: Vec<Lit> = aig
+        .bads
+        .iter()
+        .chain(aig.constraints.iter().filter(is_kept))
+        .copied()
+        .collect();
+    while let Some(var) = pending.pop().map(Lit::var) {
+        if !std::mem::replace(&mut is_read[var.index()], true) && !is_cut[var.index()] {
+            match aig.node(var) {
+                Node::Gate(operands) => pending.extend(operands),
+                Node::Latch(latch) => pending.push(aig.latch(latch).next),
+                Node::Constant | Node::Input(_) => {}
+            }
+        }
+    }
+    let (mut builder, mut map) = (Rebuilder::new(), LitMap::identity(aig.var_count()));
+    for var in aig.signals().filter(|var| is_read[var.index()]) {
+        let image = match aig.node(var) {
+            Node::Gate([a, b]) if !is_cut[var.index()] => builder.gates.and(map.get(a), map.get(b)),
+            Node::Latch(latch) if !is_cut[var.index()] => {
+                builder.gates.latch(aig.latch(latch).reset)
+            }
+            _ => builder.gates.input(),
+        };
+        builder.note(image, 0, var);
+        map.set(var, image);
+    }
+    for (var, latch) in aig
+        .each_latch()
+        .filter(|(var, _)| is_read[var.index()] && !is_cut[var.index()])
+    {
+        builder.gates.connect(map.get(var.lit()), latch, &map);
+    }
+    builder.gates.bads = aig.bads.iter().map(|&lit| map.get(lit)).collect();
+    let constraints = aig
+        .constraints
+        .iter()
+        .filter(|lit| is_read[lit.var().index()]);
+    builder.gates.constraints = constraints.map(|&lit| map.get(lit)).collect();
+    let (after, origins, _) = builder.finish();
+    (after, Reduction::new(origins, Facts::default()))
+}

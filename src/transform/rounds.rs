@@ -1,0 +1,163 @@
+//! The transforms that go on beside the engines, in rounds of growing effort.
+
+use super::Version;
+use super::classes::Classes;
+use super::phase::Phase;
+use super::reduction::{Pass, Reduction};
+use super::reparameterize::Reparameterization;
+use super::schedule::{is_worthwhile, retime};
+use super::temporal::Temporal;
+use super::ternary::Lasso;
+use crate::control::{Control, Stopped};
+use crate::logic::Lit;
+use crate::tuning::Tuning;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) struct Round {
+    /// Rounds without a solver and with one take turns, from 0.
+    pub(crate) number: u32,
+    /// Set under a depth limit, which counts the original's steps.
+    pub(crate) keeps_steps: bool,
+    pub(crate) seed: u64,
+}
+
+/// A smaller version, or else `start`.
+pub(crate) fn improve<'a>(
+    start: &Version<'a>,
+    round: Round,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let (mut version, seed) = (start.clone(), round.seed.wrapping_add(round.number.into()));
+    if version.aig().bads[0] == Lit::FALSE {
+        return Ok(version);
+    }
+    if round.number.is_multiple_of(2) {
+        restructure(&mut version, round.keeps_steps, seed, control)?;
+    } else {
+        let level = round.number.div_ceil(2);
+        let control = &control
+            .clone()
+            .with_tuning(with_more_effort(control.tuning(), level));
+        merge_harder(&mut version, level, seed, control)?;
+    }
+    Ok(version)
+}
+
+fn with_more_effort(tuning: &Tuning, level: u32) -> Tuning {
+    let factor = tuning.effort_growth.saturating_pow(level);
+    let more = |effort: u64| effort.saturating_mul(factor).min(u64::from(u32::MAX) << 8);
+    Tuning {
+        effort_per_gate: more(tuning.effort_per_gate).min(u32::MAX.into()),
+        effort_per_candidate: more(tuning.effort_per_candidate).min(u32::MAX.into()),
+        sweeping_effort: more(tuning.sweeping_effort),
+        correspondence_effort: more(tuning.correspondence_effort),
+        correspondence_least_effort: more(tuning.correspondence_least_effort),
+        // What a checker must prove again grows more slowly.
+        comparison_conflicts: tuning
+            .comparison_conflicts
+            .saturating_mul(factor.isqrt().min(1 << 10) as u32),
+        candidate_gates: more(tuning.candidate_gates as u64) as usize,
+        candidate_most_steps: more(tuning.candidate_most_steps as u64).min(1 << 16) as usize,
+        ..tuning.clone()
+    }
+}
+
+fn merge_latches(version: &mut Version<'_>, seed: u64, control: &Control) -> Result<(), Stopped> {
+    let candidates = Classes::from_walks(version.aig(), seed, control)?;
+    version
+        .advance::<Reduction>(Pass::MergeLatches(candidates), control)
+        .map(drop)
+}
+
+fn rewrite(version: &mut Version<'_>, control: &Control) -> Result<(), Stopped> {
+    let mut has_changed = false;
+    for pass in 0..control.tuning().rewriting_passes {
+        has_changed |= version.advance::<Reduction>(
+            Pass::Rewrite {
+                takes_ties: pass % 2 == 1,
+            },
+            control,
+        )?;
+    }
+    if has_changed {
+        version.advance::<Reduction>(Pass::Cone, control)?;
+    }
+    Ok(())
+}
+
+fn restructure(
+    version: &mut Version<'_>,
+    keeps_steps: bool,
+    seed: u64,
+    control: &Control,
+) -> Result<(), Stopped> {
+    let tuning = control.tuning();
+    if let Some(lasso) = Lasso::of(version.aig(), control)? {
+        let mut has_changed = false;
+        for changes_phase in [true, false].into_iter().filter(|_| !keeps_steps) {
+            let mut trial = version.clone();
+            let applies = match changes_phase {
+                true => trial.advance::<Phase>(&lasso, control)?,
+                false => trial.advance::<Temporal>(&lasso, control)?,
+            };
+            if applies {
+                trial.advance::<Reduction>(Pass::Cone, control)?;
+                merge_latches(&mut trial, seed, control)?;
+                if is_worthwhile(&trial, version, control) {
+                    control.note(
+                        if changes_phase {
+                            "phase_abstraction"
+                        } else {
+                            "temporal_decomposition"
+                        },
+                        true,
+                    );
+                    (*version, has_changed) = (trial, true);
+                    break;
+                }
+            }
+        }
+        if !has_changed && let Some(merge) = lasso.merge_constants(version.aig()) {
+            version.advance::<Reduction>(Pass::Merge(merge), control)?;
+        }
+    }
+    if tuning.reparameterization {
+        version.advance::<Reparameterization>((), control)?;
+    }
+    rewrite(version, control)?;
+    if tuning.retiming {
+        retime(version, seed, control)?;
+    }
+    merge_latches(version, seed, control)
+}
+
+fn merge_harder(
+    version: &mut Version<'_>,
+    level: u32,
+    seed: u64,
+    control: &Control,
+) -> Result<(), Stopped> {
+    let tuning = control.tuning();
+    let for_gates = tuning.effort_per_gate * version.aig().var_count() as u64;
+    let budget = tuning.sweeping_effort + for_gates;
+    version.advance::<Reduction>(Pass::Sweep { budget, seed }, control)?;
+    let deepest = (1 << level.min(16)).min(tuning.deepest_correspondence);
+    for depth in [1].into_iter().chain((deepest > 1).then_some(deepest)) {
+        let (mut trial, budget) = (version.clone(), tuning.correspondence_effort + for_gates);
+        let candidates = Classes::from_walks(trial.aig(), seed, control)?;
+        trial.advance::<Reduction>(
+            Pass::Correspond {
+                candidates,
+                depth,
+                budget,
+                seed,
+            },
+            control,
+        )?;
+        // Its certificate remembers a step of the circuit for each further step of depth.
+        if depth == 1 || is_worthwhile(&trial, version, control) {
+            *version = trial;
+        }
+    }
+    Ok(())
+}
