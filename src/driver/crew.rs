@@ -2,14 +2,14 @@
 //! and their reports.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, Receiver, Sender};
 use crossbeam::thread::{Scope, ScopedJoinHandle};
 
 use super::job::{Duty, Job, Report, contain_panics};
 use super::monitor::{JobId, Log};
-use super::progress::Progress;
+use super::progress::{Progress, memory_budget, thrift};
 use super::table::{IMPROVEMENT_WEIGHT, Stage};
 use super::{Limits, Options};
 use crate::control::{Cancel, Control, Counter, Scheduler, Stopped};
@@ -46,6 +46,7 @@ pub(super) struct Crew<'scope, 'env> {
     waiting: Vec<Job>,
     /// Set while there is no point in trying again, since no thread has ended.
     refusal: Option<String>,
+    started: Instant,
 }
 
 impl<'scope, 'env> Crew<'scope, 'env> {
@@ -67,6 +68,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             members: Vec::new(),
             waiting: Vec::new(),
             refusal: None,
+            started: Instant::now(),
         }
     }
 
@@ -171,15 +173,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
     pub(super) fn listen(&mut self) -> Option<(JobId, Job, Report)> {
         let slice = Duration::from_millis(self.options.tuning.slice_milliseconds);
         let Ok((id, report)) = self.reports.recv_timeout(slice) else {
-            for Member {
-                control, progress, ..
-            } in self
-                .members
-                .iter_mut()
-                .filter(|member| !matches!(member.job.duty, Duty::Improve(_)))
-            {
-                control.set_promise(progress.promise(control, control.time_on_core()));
-            }
+            self.reweigh();
             self.scheduler.tick();
             return None;
         };
@@ -191,6 +185,33 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         }
         self.refusal = None;
         Some((id, member.job, report))
+    }
+
+    /// A search's share of the cores follows its progress and its memory.
+    fn reweigh(&mut self) {
+        let weight = |member: &Member<'_>| match member.job.duty {
+            Duty::Search(worker) if !member.is_dismissed => Some(worker.weight),
+            _ => None,
+        };
+        let held = |member: &Member<'_>| member.control.counters().get(Counter::Footprint) as f64;
+        let budget = self.options.jobs.get() as f64
+            * memory_budget(&self.options.tuning, self.started.elapsed());
+        let is_tight = self.members.iter().map(held).sum::<f64>() > budget;
+        // Memory is shared more evenly than time, since every engine needs a copy of the circuit.
+        let total: f64 = self.members.iter().filter_map(weight).map(f64::sqrt).sum();
+        for member in &mut self.members {
+            if let Some(weight) = weight(member) {
+                let allowed = if is_tight {
+                    budget * weight.sqrt() / total
+                } else {
+                    budget
+                };
+                let (thrift, control) = (thrift(held(member), allowed), &member.control);
+                control.note("held_mb", control.counters().get(Counter::Footprint) >> 20); // TEMP
+                control
+                    .set_promise(thrift * member.progress.promise(control, control.time_on_core()));
+            }
+        }
     }
 
     /// Stops the running jobs that `is_unwanted` picks, and forgets the waiting ones.

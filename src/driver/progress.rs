@@ -3,6 +3,10 @@
 use std::time::Duration;
 
 use crate::control::{Control, Counter};
+use crate::tuning::Tuning;
+
+/// A turn at a smaller weight would cost a worker its place for too long.
+const LEAST_THRIFT: f64 = 1.0 / 64.0;
 
 /// A worker's last advance: a greater depth, or a quarter more lemmas learnt, since `cdnf` does
 /// much of its work at depth 1.
@@ -39,6 +43,17 @@ impl Progress {
         let spent = control.time_on_core();
         spent.as_secs_f64() > control.tuning().stalled_seconds && spent > 4 * self.spent
     }
+}
+
+/// The bytes that the workers may hold for each core. They grow with time, so a short run stays
+/// small and a long one is not held back.
+pub(super) fn memory_budget(tuning: &Tuning, elapsed: Duration) -> f64 {
+    1e6 * tuning.megabytes_per_core * (1.0 + elapsed.as_secs_f64() / tuning.memory_doubling_seconds)
+}
+
+/// The factor for the weight of a worker that may hold more than it is allowed.
+pub(super) fn thrift(held: f64, allowed: f64) -> f64 {
+    (allowed / held.max(1.0)).powi(8).clamp(LEAST_THRIFT, 1.0)
 }
 
 #[cfg(test)]

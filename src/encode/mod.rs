@@ -2,6 +2,7 @@
 
 mod cnf;
 mod frame;
+mod images;
 mod induction;
 mod lift;
 mod pool;

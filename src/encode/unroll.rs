@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::System;
+use super::images::Images;
 use crate::evidence::Stimulus;
-use crate::ir::{Node, ternary_and};
+use crate::ir::{Latch, Node, ternary_and};
 use crate::logic::{Dnf, Lit, Var};
 use crate::sat::{SatLit, Solver};
 
@@ -21,6 +22,8 @@ pub(crate) enum Start {
     Free,
 }
 
+const BYTES_PER_HASHED_GATE: usize = 80;
+
 /// Closes a cube in a flat cover.
 const END: SatLit = SatLit::FALSE;
 
@@ -29,8 +32,9 @@ pub(crate) struct Unroller<'a, S> {
     pub(crate) solver: S,
     system: &'a System,
     start: Start,
-    /// By step and variable; [`SatLit::UNDEFINED`] until encoded.
-    steps: Vec<Vec<SatLit>>,
+    images: Images,
+    /// By latch, those that were constant when the last step was added.
+    constants: Vec<SatLit>,
     /// From the flat cover of a gate's true points to its variable.
     hashed: FxHashMap<Box<[SatLit]>, SatLit>,
     /// By step, for [`Start::Waiting`].
@@ -45,7 +49,8 @@ impl<'a, S: Solver> Unroller<'a, S> {
             solver,
             system,
             start,
-            steps: Vec::new(),
+            images: Images::new(),
+            constants: Vec::new(),
             hashed: FxHashMap::default(),
             moves: Vec::new(),
             covers: Default::default(),
@@ -59,13 +64,13 @@ impl<'a, S: Solver> Unroller<'a, S> {
 
     /// The solver's literal for `lit` in `step`, encoded now if need be.
     pub(crate) fn lit(&mut self, step: usize, lit: Lit) -> SatLit {
-        while self.steps.len() <= step {
+        while self.images.step_count() <= step {
             self.open_step();
         }
         if self.encoded(step, lit).is_none() {
             self.encode(step, lit.var());
         }
-        self.steps[step][lit.var().index()].negate_if(lit.is_negated())
+        self.images.lit(step, lit)
     }
 
     pub(crate) fn lits(&mut self, step: usize, lits: &[Lit]) -> Vec<SatLit> {
@@ -74,7 +79,7 @@ impl<'a, S: Solver> Unroller<'a, S> {
 
     /// The solver's literal, if it has been encoded.
     pub(crate) fn encoded(&self, step: usize, lit: Lit) -> Option<SatLit> {
-        let image = self.steps.get(step)?[lit.var().index()];
+        let image = (step < self.images.step_count()).then(|| self.images.of(step, lit.var()))?;
         (image != SatLit::UNDEFINED).then(|| image.negate_if(lit.is_negated()))
     }
 
@@ -148,28 +153,39 @@ impl<'a, S: Solver> Unroller<'a, S> {
     /// Adds a step in which only the constant signals are known.
     fn open_step(&mut self) {
         let aig = &self.system.aig;
-        let constant = |step: &[SatLit], lit: Lit| {
-            let image = step[lit.var().index()];
+        let constant = |image: SatLit, lit: Lit| {
             image
                 .is_constant()
                 .then(|| (image == SatLit::TRUE) != lit.is_negated())
         };
-        let mut step = vec![SatLit::UNDEFINED; aig.var_count()];
-        step[0] = SatLit::FALSE;
-        for (var, latch) in aig.each_latch() {
-            let value = match self.steps.last() {
-                Some(previous) => constant(previous, latch.next).filter(|&value| {
+        let previous = self.images.step_count().checked_sub(1);
+        let value = |latch: &Latch| match previous {
+            Some(step) => {
+                constant(self.images.of(step, latch.next.var()), latch.next).filter(|&value| {
                     self.start != Start::Waiting || latch.reset.constant() == Some(value)
-                }),
-                None => latch.reset.constant().filter(|_| self.start != Start::Free),
-            };
-            step[var.index()] = value.map_or(SatLit::UNDEFINED, SatLit::constant);
+                })
+            }
+            None => latch.reset.constant().filter(|_| self.start != Start::Free),
+        };
+        let image = |value: Option<bool>| value.map_or(SatLit::UNDEFINED, SatLit::constant);
+        let constants: Vec<SatLit> = aig.latches.iter().map(value).map(image).collect();
+        if previous.is_some() && constants == self.constants {
+            return self.images.repeat_step();
         }
-        for (var, operands) in aig.each_gate() {
-            let [a, b] = operands.map(|lit| constant(&step, lit));
-            step[var.index()] = ternary_and(a, b).map_or(SatLit::UNDEFINED, SatLit::constant);
+        let mut step = vec![SatLit::UNDEFINED; 1 + aig.inputs];
+        step[0] = SatLit::FALSE;
+        step.extend(&constants);
+        for operands in &aig.gates {
+            let [a, b] = operands.map(|lit| constant(step[lit.var().index()], lit));
+            step.push(image(ternary_and(a, b)));
         }
-        self.steps.push(step);
+        self.images.add_step(&step);
+        self.constants = constants;
+    }
+
+    /// An estimate of the memory in use beside the solver's.
+    pub(crate) fn bytes(&self) -> usize {
+        self.images.bytes() + BYTES_PER_HASHED_GATE * self.hashed.len()
     }
 
     fn encode(&mut self, step: usize, var: Var) {
@@ -191,7 +207,7 @@ impl<'a, S: Solver> Unroller<'a, S> {
                 });
             if let Some(image) = image {
                 debug_assert_ne!(image, SatLit::UNDEFINED);
-                self.steps[step][var.index()] = image;
+                self.images.set(step, var, image);
                 pending.pop();
             }
         }
@@ -216,8 +232,8 @@ impl<'a, S: Solver> Unroller<'a, S> {
 
     /// Translates the gate's covers, or else queues the operands that are still missing.
     fn gather_covers(&mut self, step: usize, gate: Var, pending: &mut Vec<(usize, Var)>) -> bool {
-        let images = &self.steps[step];
-        let image = |lit: Lit| images[lit.var().index()].negate_if(lit.is_negated());
+        let images = &self.images;
+        let image = |lit: Lit| images.lit(step, lit);
         let waiting = pending.len();
         for (value, cover) in [false, true].into_iter().zip(&mut self.covers) {
             cover.clear();
@@ -227,7 +243,7 @@ impl<'a, S: Solver> Unroller<'a, S> {
                 }
                 let missing = cube
                     .iter()
-                    .filter(|lit| images[lit.var().index()] == SatLit::UNDEFINED);
+                    .filter(|lit| images.of(step, lit.var()) == SatLit::UNDEFINED);
                 pending.extend(missing.map(|lit| (step, lit.var())));
                 let from = cover.len();
                 cover.extend(cube.iter().map(|&lit| image(lit)));

@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Finding, Task};
-use crate::control::{Counter, Stopped};
+use crate::control::{Counter, Footprint, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::Stimulus;
 use crate::logic::Lit;
@@ -20,6 +20,7 @@ pub(super) struct Bmc<'a> {
     /// Then a failure in one step can be put off to any later one, so only the last step of a
     /// stride needs a query.
     can_wait: bool,
+    footprint: Footprint,
 }
 
 /// Whether the only initial state has a good step to itself.
@@ -46,6 +47,7 @@ impl<'a> Bmc<'a> {
             unroller,
             next_step: 0,
             can_wait: false,
+            footprint: task.control.footprint(),
         }
     }
 
@@ -70,6 +72,7 @@ impl<'a> Bmc<'a> {
         self.task
             .control
             .spend(self.task.system.aig.var_count() as u64)?;
+        self.footprint.set(self.unroller.bytes());
         Ok(self.unroller.bad(step))
     }
 

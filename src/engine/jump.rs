@@ -11,6 +11,7 @@ use crate::sat::{Cadical, Query, SatLit, Solver};
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let (tuning, limit) = (task.tuning(), task.settings.max_depth.unwrap_or(usize::MAX));
     let (mut last, mut conflicts) = (0, tuning.jump_conflicts);
+    let mut footprint = task.control.footprint();
     loop {
         let first = task.port.cleared_steps();
         if first > limit {
@@ -26,6 +27,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         let (mut alive, mut failures) = (SatLit::TRUE, Vec::new());
         for step in 0..=last {
             task.control.spend(task.system.aig.var_count() as u64)?;
+            footprint.set(path.bytes());
             let mut conditions = path.constraints(step);
             conditions.push(alive);
             alive = path.and(&conditions);

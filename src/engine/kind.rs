@@ -10,7 +10,7 @@ use crate::control::{Counter, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::{Argument, Proof};
 use crate::logic::{Cdnf, Dnf, Lit};
-use crate::sat::{Cadical, SatLit, Solver};
+use crate::sat::{Cadical, Query, SatLit, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut base = Bmc::new(task);
@@ -41,7 +41,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         let earlier_bad = path.bad(last_good);
         path.solver.add_clause(&[!earlier_bad]);
         path.constrain(depth);
-        if let Some(helpers) = inductive_with(&mut path, depth, others.clone())? {
+        if let Some(helpers) = inductive_with(task, &mut path, depth, others.clone())? {
             helpers
                 .into_iter()
                 .for_each(|bad| lemmas.push(Dnf::excluding([bad])));
@@ -56,15 +56,15 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
 
 /// The largest part of `others` that is inductive together with the property, if there is one.
 fn inductive_with(
+    task: Task<'_>,
     path: &mut Unroller<'_, Cadical>,
     depth: usize,
     mut others: Vec<Lit>,
 ) -> Result<Option<Vec<Lit>>, Stopped> {
-    let bad = path.bad(depth);
     loop {
         let earlier = (0..depth).flat_map(|step| path.lits(step, &others));
         let hypothesis: Vec<SatLit> = earlier.map(|other| !other).collect();
-        if path.solver.solve(&[&hypothesis[..], &[bad]].concat())? {
+        if can_fail(task, path, depth, &hypothesis)? {
             return Ok(None);
         }
         let failures = path.lits(depth, &others);
@@ -73,4 +73,37 @@ fn inductive_with(
         }
         others.retain(|&other| path.value(depth, other) != Some(true));
     }
+}
+
+/// Whether the property can fail in `step`. If that is hard to tell, its assertions are taken one
+/// by one, since a solver that hops between them finishes none.
+fn can_fail(
+    task: Task<'_>,
+    path: &mut Unroller<'_, Cadical>,
+    step: usize,
+    hypothesis: &[SatLit],
+) -> Result<bool, Stopped> {
+    let assumptions = &[hypothesis, &[path.bad(step)]].concat();
+    let conflict_limit = Some(task.tuning().joint_conflicts);
+    if let Some(answer) = path.solver.ask(Query {
+        assumptions,
+        clause: None,
+        conflict_limit,
+    })? {
+        return Ok(answer);
+    }
+    let mut assumptions = hypothesis.to_vec();
+    for failure in path.lits(step, &task.system.aig.disjuncts(task.system.bad())) {
+        if path
+            .solver
+            .solve(&[&assumptions[..], &[failure]].concat())?
+        {
+            return Ok(true);
+        }
+        match hypothesis {
+            [] => path.solver.add_clause(&[!failure]),
+            _ => assumptions.push(!failure),
+        }
+    }
+    Ok(false)
 }

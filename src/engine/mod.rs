@@ -20,7 +20,7 @@ use crate::control::{Control, Counter, Stopped};
 use crate::encode::System;
 use crate::evidence::{Proof, Stimulus};
 use crate::logic::Cube;
-use crate::sat::Embedded;
+use crate::sat::{Embedded, OnDemand};
 use crate::tuning::Tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -84,6 +84,11 @@ pub(crate) enum Finding {
 
 pub(crate) fn run(algorithm: Algorithm, task: Task<'_>) -> Result<Finding, Stopped> {
     match algorithm {
+        Algorithm::Ic3(variant)
+            if task.system.aig.var_count() >= task.tuning().on_demand_signals =>
+        {
+            ic3::run(task, variant, OnDemand::new(task.control))
+        }
         Algorithm::Ic3(variant) => ic3::run(task, variant, Embedded::new(task.control)),
         Algorithm::Interpolation(direction, blocking) => itp::run(task, direction, blocking),
         Algorithm::AbstractInterpretation(transformer) => ai::run(task, transformer),

@@ -1,5 +1,7 @@
 //! The and-inverter graph: a sequential circuit in AIGER's binary numbering.
 
+use std::collections::BTreeSet;
+
 use crate::index::typed_index;
 use crate::logic::{Lit, Var};
 
@@ -178,6 +180,19 @@ impl Aig {
             }
             index => Node::Gate(self.gates[index - self.first_gate()]),
         }
+    }
+
+    /// Literals whose disjunction is `root`, none of which is a disjunction. They ascend.
+    pub(crate) fn disjuncts(&self, root: Lit) -> Vec<Lit> {
+        let (mut pending, mut disjuncts) = (BTreeSet::from([root]), Vec::new());
+        while let Some(lit) = pending.pop_last() {
+            match self.node(lit.var()) {
+                Node::Gate([a, b]) if lit.is_negated() => pending.extend([!a, !b]),
+                _ => disjuncts.push(lit),
+            }
+        }
+        disjuncts.reverse();
+        disjuncts
     }
 
     /// Marks, by variable, what `roots` read within one step.

@@ -82,7 +82,9 @@ macro_rules! partwise {
 
             #[inline(always)]
             fn $method(self, other: Wide) -> Wide {
-                Wide(from_fn(|part| self.0[part].$method(other.0[part])))
+                // Spelled out, since a closure is not always inlined into the AVX2 loop.
+                let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+                Wide([a.$method(e), b.$method(f), c.$method(g), d.$method(h)])
             }
         }
     };

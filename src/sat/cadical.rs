@@ -46,11 +46,19 @@ impl Cadical {
             spent_activation: None,
         }
     }
+
+    fn report_size(&mut self) {
+        self.footprint
+            .set(self.var_count * BYTES_PER_VAR + self.inner.num_clauses() * BYTES_PER_CLAUSE);
+    }
 }
 
 impl Solver for Cadical {
     fn new_var(&mut self) -> SatLit {
         self.var_count += 1;
+        if self.var_count.is_multiple_of(1 << 12) {
+            self.report_size();
+        }
         SatLit::positive(self.var_count - 1)
     }
 
@@ -61,8 +69,7 @@ impl Solver for Cadical {
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
         self.control.spend(self.var_count as u64)?;
         self.control.add(Counter::SatCalls, 1);
-        self.footprint
-            .set(self.var_count * BYTES_PER_VAR + self.inner.num_clauses() * BYTES_PER_CLAUSE);
+        self.report_size();
         if let Some(activation) = self.spent_activation.take() {
             self.add_clause(&[!activation]);
         }

@@ -2,12 +2,14 @@
 
 mod cadical;
 mod embedded;
+mod on_demand;
 
 use std::ops::Not;
 
 pub(crate) use self::cadical::Cadical;
 use crate::control::Stopped;
 pub(crate) use embedded::Embedded;
+pub(crate) use on_demand::OnDemand;
 
 /// A solver's literal, distinct from a circuit's so that the compiler catches a mix-up.
 /// Every solver fixes variable 0 to false.
@@ -104,6 +106,14 @@ pub(crate) trait Solver {
     /// The value in the last model. `None` means that the answer did not depend on the variable:
     /// the free variables among those may take any values, and the gates follow from them.
     fn value(&self, lit: SatLit) -> Option<bool>;
+
+    /// The last model's literals for a run of free variables, ascending. No other free variable lies
+    /// between its ends.
+    fn assigned_among(&self, run: &[SatLit]) -> Vec<SatLit> {
+        run.iter()
+            .filter_map(|&lit| Some(lit.negate_if(!self.value(lit)?)))
+            .collect()
+    }
 
     /// Whether an assumption of the last, unsatisfiable query is in its core.
     fn failed(&self, assumption: SatLit) -> bool;

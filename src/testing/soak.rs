@@ -54,6 +54,7 @@ fn random_case(rng: &mut Rng) -> Case {
     let mut settings: Vec<String> = ["first-look", "simulation", "correspondence", "latches"]
         .map(|switch| format!("{switch}={}", rng.u8(..2)))
         .into();
+    settings.push(format!("on-demand-signals={}", [0, 1000][rng.usize(..2)]));
     // The engines would be done before the later transforms, or these be judged not to pay.
     if rng.bool() {
         settings.push(format!(

@@ -23,6 +23,10 @@ tunables! {
     least_promise: f64 = 0.25, 0.01..=1;
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
     bound_grace_milliseconds: u64 = 300, 0..=1e6;
+    /// At first the workers share this much for each core. One that holds more gives way to the others.
+    megabytes_per_core: f64 = 400, 1..=1e9;
+    /// That much again is added in this time.
+    memory_doubling_seconds: f64 = 120, 0.001..=1e9;
     /// The share of a memory limit at which the hungriest worker is dropped, so that the others
     /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;
@@ -151,6 +155,9 @@ tunables! {
 
     // IC3
 
+    /// From this many signals on, a frame's solver takes in only the gates that it needs. Below, a
+    /// copy of them all is small, and spares a lookup for each literal.
+    on_demand_signals: usize = 20_000, 0..=1e12;
     /// Blocking counterexamples to generalization (CTGs) gives shorter lemmas, for more queries.
     ctg: bool = 1, 0..=1;
     /// That pays only below obligations that keep coming back, so the effort follows their heat.
@@ -166,6 +173,8 @@ tunables! {
     lemma_decay: f32 = 0.99, 0.5..=1;
     /// Satisfiable queries cost the most, and steps found earlier answer many of them.
     step_cache: bool = 1, 0..=1;
+    /// Remembering a step visits every input and latch, which beyond this many costs more than a query.
+    step_cache_leaves: usize = 12_000, 0..=1e9;
     /// The remembered steps take about this many words, so that they stay in the processor's cache.
     step_cache_words: usize = 65_536, 0..=1e8;
     /// Lemmas that hold for ever need no more pushing, and are what `kind` and `cdnf` import.
@@ -251,8 +260,10 @@ tunables! {
     /// terms are excluded by assumptions, and only the rest of a long list by clauses.
     assumed_exclusions: usize = 64, 0..=1e6;
 
-    // Deep bugs and abstraction
+    // Induction, deep bugs and abstraction
 
+    /// Induction takes the assertions one by one if together they take more conflicts than this.
+    joint_conflicts: u32 = 1000, 0..=1e9;
     /// A stride of BMC that takes more conflicts than this is taken step by step.
     stride_conflicts: u32 = 1000, 0..=1e9;
     /// A stride is at most the depth divided by this, since steps beyond a failure are wasted.

@@ -11,3 +11,4 @@ mod limits;
 mod names;
 mod outputs;
 mod stored;
+mod teams;

@@ -62,6 +62,7 @@ struct Ic3<'a, S> {
     lifter: S,
     queue: Queue,
     steps: StepPool<'a>,
+    remembers_steps: bool,
     activity: Activity,
     localization: Localization,
     internal: Option<InternalSignals>,
@@ -96,6 +97,8 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             lifter: template,
             queue: Queue::default(),
             steps: StepPool::new(&task.system.aig, task.settings.seed, task.control),
+            remembers_steps: task.tuning().step_cache
+                && task.system.aig.leaves().len() <= task.tuning().step_cache_leaves,
             activity: Activity::new(&signals, task.settings.seed),
             localization,
             internal: (variant == Variant::Signals)
@@ -209,7 +212,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             (self.induction).core(solver, &[], &self.ordered, |lit| signals.conjunct(lit))?;
         match &mut core {
             Some(core) => core.sort_unstable(),
-            None if self.task.tuning().step_cache => {
+            None if self.remembers_steps => {
                 let inputs = &signals.inputs[..self.task.system.aig.inputs];
                 let leaves = inputs.iter().chain(&signals.latches);
                 self.steps
@@ -229,7 +232,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     ) -> Option<KnownStep> {
         self.latch_lits.clear();
         self.latch_lits.extend(self.signals.latch_part(cube));
-        if !self.task.tuning().step_cache || self.latch_lits.len() < cube.len() {
+        if !self.remembers_steps || self.latch_lits.len() < cube.len() {
             return None;
         }
         self.latch_lits

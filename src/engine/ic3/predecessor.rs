@@ -25,9 +25,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// Lifts the model of the solver of `frame`, keeping `goals` and the constraints true.
     pub(super) fn lift_model(&mut self, frame: Frame, goals: &[SatLit]) -> Result<Lifted, Stopped> {
         let model = self.frames.solver(frame);
-        let assigned = |&lit: &SatLit| Some(lit.negate_if(!model.value(lit)?));
-        let mut inputs: Vec<SatLit> = self.signals.inputs.iter().filter_map(assigned).collect();
-        let mut cube: Vec<SatLit> = self.signals.latches.iter().filter_map(assigned).collect();
+        let mut inputs = model.assigned_among(&self.signals.inputs);
+        let mut cube = model.assigned_among(&self.signals.latches);
         inputs.extend(cube.extract_if(.., |lit| self.localization.hides(*lit)));
         self.activity.sort_most_active_first(&mut cube);
         let outcome = goals.iter().chain(self.localization.constraints()).copied();

@@ -3,6 +3,7 @@
 mod html;
 mod plot;
 mod scoreboard;
+mod teams;
 mod text;
 
 use std::path::{Path, PathBuf};

@@ -63,6 +63,7 @@ pub(super) fn summary(scoreboard: &Scoreboard) -> String {
         }
         lines.push(line);
     }
+    lines.extend(super::teams::lines(scoreboard));
     lines.extend(scoreboard.faults().map(|fault| {
         let Run { checker, model, .. } = fault.run;
         format!(
