@@ -10,7 +10,7 @@ use crossbeam::thread::{Scope, ScopedJoinHandle};
 use super::job::{Duty, Job, Report, contain_panics};
 use super::monitor::{JobId, Log};
 use super::progress::{Progress, memory_budget, thrift};
-use super::table::{IMPROVEMENT_WEIGHT, Stage};
+use super::table::{Stage, improvement_weight};
 use super::{Limits, Options};
 use crate::control::{Cancel, Control, Counter, Scheduler, Stopped};
 
@@ -146,12 +146,11 @@ impl<'scope, 'env> Crew<'scope, 'env> {
     fn control_for(&self, job: &Job) -> Control {
         let control = Control::standalone(&Cancel::new());
         let Duty::Search(worker) = job.duty else {
-            let control = control.with_tuning(self.options.tuning.clone());
-            let is_aside = matches!(job.duty, Duty::Improve(_));
-            let weight = match job.stage {
-                Stage::Improved if is_aside => IMPROVEMENT_WEIGHT,
-                // The engines wait for its encoding, though they have work meanwhile.
-                Stage::Improved => 4.0 * IMPROVEMENT_WEIGHT,
+            let control = control.with_tuning(self.options.tuning_in_force());
+            let weight = match (&job.duty, job.stage) {
+                (&Duty::Improve { size, .. }, _) => improvement_weight(size),
+                // An encoding that the engines will move to.
+                (_, Stage::Improved) => improvement_weight(usize::MAX),
                 _ => 1.0,
             };
             return control.scheduled(&self.scheduler, weight);
@@ -207,7 +206,6 @@ impl<'scope, 'env> Crew<'scope, 'env> {
                     budget
                 };
                 let (thrift, control) = (thrift(held(member), allowed), &member.control);
-                control.note("held_mb", control.counters().get(Counter::Footprint) >> 20); // TEMP
                 control
                     .set_promise(thrift * member.progress.promise(control, control.time_on_core()));
             }

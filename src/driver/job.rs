@@ -30,8 +30,11 @@ pub(super) struct Job {
 #[derive(Clone)]
 pub(super) enum Duty {
     Transform,
-    /// The round with this number.
-    Improve(u32),
+    /// The round with this number, on a version of this size.
+    Improve {
+        round: u32,
+        size: usize,
+    },
     Encode,
     Search(Worker),
     Recheck(Arc<Verdict>),
@@ -41,7 +44,7 @@ impl Job {
     pub(super) fn name(&self) -> String {
         match &self.duty {
             Duty::Transform => "simplify".to_owned(),
-            Duty::Improve(_) => "transform".to_owned(),
+            Duty::Improve { .. } => "transform".to_owned(),
             Duty::Encode => "encode".to_owned(),
             Duty::Search(worker) => worker.engine.to_string(),
             Duty::Recheck(_) => "recheck".to_owned(),
@@ -80,13 +83,15 @@ impl<'a> Search<'a> {
         let entry = self.versions.get(job.version);
         match &job.duty {
             Duty::Transform => self.transform(job.stage, &entry.version, control),
-            Duty::Improve(number) => {
-                let version = transform::improve(&entry.version, self.round(*number), control)?;
-                Ok(match version.is(&entry.version) {
-                    true => Report::Transformed(job.version, version.aig().size()),
-                    false => self.publish(version, None, control),
-                })
-            }
+            Duty::Improve { round, .. } => Ok(
+                match transform::improve(&entry.version, self.round(*round), control)? {
+                    None => Report::Stopped,
+                    Some(same) if same.is(&entry.version) => {
+                        Report::Transformed(job.version, same.aig().size())
+                    }
+                    Some(version) => self.publish(version, None, control),
+                },
+            ),
             Duty::Encode => {
                 let system = System::new(entry.version.aig().clone(), control)?;
                 let exchange = Exchange::new(self.log.shared_bound(), clock(&entry.version));
@@ -124,7 +129,8 @@ impl<'a> Search<'a> {
                 let (merged, merges) = transform::merge_signals(from, options.seed, control)?;
                 let mut version = merged.clone();
                 for number in 0..control.tuning().early_rounds {
-                    version = transform::improve(&version, self.round(number), control)?;
+                    version = transform::improve(&version, self.round(number), control)?
+                        .unwrap_or(version);
                 }
                 let merges = version.is(&merged).then_some(merges);
                 return Ok(self.publish(version, merges, control));

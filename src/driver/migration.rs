@@ -9,7 +9,7 @@ pub(super) struct Migration {
     /// The version that new workers start on, and its stage.
     pub(super) home: (VersionId, Stage),
     /// That of the last version that the engines were sent to.
-    size: usize,
+    pub(super) size: usize,
 }
 
 impl Migration {
@@ -21,9 +21,14 @@ impl Migration {
     }
 
     /// The job for the round with this number, if there is one.
-    pub(super) fn round(number: u32, version: VersionId, tuning: &Tuning) -> Option<Job> {
-        (number < tuning.rounds).then_some(Job {
-            duty: Duty::Improve(number),
+    pub(super) fn round(
+        round: u32,
+        version: VersionId,
+        size: usize,
+        tuning: &Tuning,
+    ) -> Option<Job> {
+        (round < tuning.rounds).then_some(Job {
+            duty: Duty::Improve { round, size },
             version,
             stage: Stage::Improved,
         })

@@ -142,7 +142,7 @@ impl Log {
             winner,
             engines: self.statistics(Job::is_search),
             simplification: self.statistics(simplifies).pop(),
-            transformations: self.statistics(|job| matches!(job.duty, Duty::Improve(_))),
+            transformations: self.statistics(|job| matches!(job.duty, Duty::Improve { .. })),
             warnings: self.warnings.lock().clone(),
             cleared_steps: self.cleared_steps(),
         }

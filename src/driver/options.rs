@@ -169,6 +169,14 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(super) fn tuning_in_force(&self) -> Tuning {
+        let mut tuning = self.tuning.clone();
+        if !self.needs_certificate || self.engines == [Engine::Bmc] {
+            tuning.heaviest_merge = usize::MAX;
+        }
+        tuning
+    }
+
     pub(super) fn wanted_engines(&self) -> impl Iterator<Item = Engine> {
         let engines = self.engines.iter().copied();
         engines.filter(|engine| !self.excluded_engines.contains(engine))

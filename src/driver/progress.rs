@@ -35,7 +35,8 @@ impl Progress {
         }
         let grace = Duration::from_secs_f64(tuning.stuck_grace_seconds);
         let promise = (self.spent + grace).div_duration_f64(spent + grace);
-        promise.max(tuning.least_promise)
+        let shallowness = (tuning.promising_depth as f64 / depth as f64).min(1.0);
+        (promise * shallowness).max(tuning.least_promise)
     }
 
     /// Whether three quarters of a long time have brought no advance.

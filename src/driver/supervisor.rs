@@ -79,7 +79,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             if self
                 .crew
                 .jobs()
-                .all(|job| matches!(job.duty, Duty::Improve(_)))
+                .all(|job| matches!(job.duty, Duty::Improve { .. }))
                 || self.has_waited_for_a_proof()
             {
                 break;
@@ -159,7 +159,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             (Report::Rechecked(Err(error)), _) => return Some(self.withhold(error)),
             (Report::Panicked(message), Duty::Recheck(_)) => return Some(self.withhold(message)),
             _ if self.claimant.is_some() => {}
-            (Report::Transformed(version, size), &Duty::Improve(number)) => {
+            (Report::Transformed(version, size), &Duty::Improve { round, .. }) => {
                 let tuning = &self.options.tuning;
                 if self
                     .migration
@@ -168,7 +168,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                 {
                     self.add(Duty::Encode, version, Stage::Improved);
                 }
-                match Migration::round(number + 1, version, tuning) {
+                match Migration::round(round + 1, version, size, tuning) {
                     Some(job) => self.crew.add(job),
                     None => self.fill_free_core(),
                 }
@@ -216,6 +216,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                     job.name()
                 ));
             }
+            (Report::Stopped, Duty::Improve { .. }) => self.fill_free_core(),
             (Report::Stopped | Report::Rechecked(_), _) => {}
         }
         None
@@ -241,8 +242,9 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         }
         let tuning = &self.options.tuning;
         if stage == Stage::Simplified
-            && self.migration.is_some()
-            && let Some(job) = Migration::round(tuning.early_rounds, version, tuning)
+            && let Some(migration) = &self.migration
+            && let Some(job) =
+                Migration::round(tuning.early_rounds, version, migration.size, tuning)
         {
             self.crew.add(job);
         }

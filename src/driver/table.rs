@@ -55,9 +55,14 @@ impl Worker {
     }
 
     pub(super) fn tuning(self, options: &Options) -> Tuning {
-        let mut tuning = options.tuning.clone();
+        let mut tuning = options.tuning_in_force();
         // Every other copy of an engine differs in more than its seed.
         tuning.dynamic_ctg &= self.copy.is_multiple_of(2);
+        if self.engine == Engine::Kind {
+            // Its one long query is often the proof.
+            tuning.stuck_grace_seconds *= 4.0;
+            tuning.promising_depth = tuning.promising_depth.min(12);
+        }
 
         tuning
     }
@@ -65,15 +70,15 @@ impl Worker {
 
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
-    (Engine::Ic3Monotone, 8.0, 1),
-    (Engine::Cdnf, 5.0, 1),
-    (Engine::Ic3Local, 4.0, 1),
-    (Engine::Bmc, 2.0, 1),
-    (Engine::Ic3Signals, 1.5, 1),
-    (Engine::Kind, 3.0, 1),
-    (Engine::BmcJump, 1.0, 1),
-    (Engine::Abstraction, 1.5, 1),
-    (Engine::Simulation, 1.0, 1),
+    (Engine::Ic3Monotone, 9.0, 1),
+    (Engine::Cdnf, 6.0, 1),
+    (Engine::Kind, 4.5, 1),
+    (Engine::Ic3Local, 3.0, 1),
+    (Engine::Abstraction, 1.2, 1),
+    (Engine::Bmc, 1.2, 1),
+    (Engine::Ic3Signals, 0.6, 1),
+    (Engine::Simulation, 0.6, 1),
+    (Engine::BmcJump, 0.4, 1),
     (Engine::CdnfBack, 0.3, 1),
     (Engine::Ai, 0.1, 1),
     (Engine::Ic3, 4.0, 4),
@@ -86,8 +91,11 @@ const FIRST_LOOK: [(Engine, f64); 3] = [
     (Engine::Bmc, 0.15),
 ];
 
-/// The share of the transforms that go on beside the default mix.
-pub(super) const IMPROVEMENT_WEIGHT: f64 = 2.5;
+/// The share of the transforms that go on beside the default mix. The larger the circuit, the
+/// less engines can do without them, up to about one core of two.
+pub(super) fn improvement_weight(size: usize) -> f64 {
+    (size as f64 / 15_000.0).clamp(1.0, 20.0)
+}
 
 /// Cores beyond the table get these in turn, each copy with its own seed and configuration.
 const FILLERS: [(Engine, f64); 5] = [

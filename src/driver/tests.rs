@@ -31,7 +31,7 @@ fn supervise(
     search: impl Fn(Engine, &Control) -> Result<Report, Stopped> + Sync,
 ) -> Outcome {
     let work = |job: &Job, control: &Control| match job.duty {
-        Duty::Transform | Duty::Improve(_) => Ok(Report::Transformed(VersionId::ORIGINAL, 0)),
+        Duty::Transform | Duty::Improve { .. } => Ok(Report::Transformed(VersionId::ORIGINAL, 0)),
         Duty::Encode => Ok(Report::Encoded),
         Duty::Search(worker) => search(worker.engine, control),
         Duty::Recheck(_) => Ok(Report::Rechecked(Err(Error::new("wrong on purpose")))),
@@ -372,4 +372,74 @@ fn a_proof_of_one_property_serves_the_next() {
     .unwrap();
     assert!(alone.lemmas > 12);
     assert_eq!(lemmas, [alone.lemmas, 0]);
+}
+
+/// Runs the default mix's supervisor on stand-ins, where the round after simplification halves the
+/// model.
+fn supervise_portfolio(
+    engines: &[Engine],
+    options: &Options,
+    search: impl Fn(&Job, Worker, &Control) -> Result<Report, Stopped> + Sync,
+) -> Outcome {
+    let work = |job: &Job, control: &Control| match job.duty {
+        Duty::Transform => Ok(Report::Transformed(VersionId::new(1), 100)),
+        Duty::Improve { .. } => Ok(Report::Transformed(VersionId::new(2), 50)),
+        Duty::Search(worker) => search(job, worker, control),
+        _ => Ok(Report::Encoded),
+    };
+    let worker = |&engine: &Engine| Worker {
+        engine,
+        weight: 1.0,
+        copy: 0,
+        uses_other_properties: false,
+    };
+    let planned = engines
+        .iter()
+        .map(|engine| (Stage::Simplified, worker(engine)))
+        .collect();
+    let (log, limits) = (
+        Monitor::new(options).open(None),
+        Limits::starting_now(options, &Cancel::new()),
+    );
+    crossbeam::scope(|scope| Supervisor::new(scope, &work, &log, options, limits, planned).run())
+        .unwrap()
+}
+
+#[test]
+fn engines_move_to_a_much_smaller_version() {
+    let outcome = supervise_portfolio(
+        &[Engine::Ic3, Engine::Kind],
+        &with_jobs(2),
+        |job, worker, control| match (job.version.index(), worker.engine) {
+            (2, Engine::Ic3) => Ok(some_verdict()),
+            _ => never_end(control),
+        },
+    );
+    assert_eq!(outcome.winner.unwrap().engine, "ic3");
+}
+
+#[test]
+fn a_worker_that_ends_or_stalls_is_replaced() {
+    for (first, settings) in [
+        (Engine::Ai, "rounds=0"),
+        (Engine::Cdnf, "rounds=0,stalled-seconds=0.01"),
+    ] {
+        let outcome = supervise_portfolio(
+            &[first],
+            &tuned(with_jobs(1), settings),
+            |_, worker, control| match worker {
+                Worker { copy: 1.., .. } => Ok(some_verdict()),
+                Worker {
+                    engine: Engine::Ai, ..
+                } => Ok(Report::Verdict(Verdict::Unknown(Reason::GaveUp(
+                    String::new(),
+                )))),
+                _ => never_end(control),
+            },
+        );
+        assert_eq!(
+            (outcome.verdict.word(), outcome.engines.len()),
+            ("unsat", 2)
+        );
+    }
 }

@@ -41,7 +41,7 @@ fn can_wait_in_init(task: Task<'_>) -> Result<bool, Stopped> {
 
 impl<'a> Bmc<'a> {
     pub(super) fn new(task: Task<'a>) -> Bmc<'a> {
-        let unroller = Unroller::new(task.system, Cadical::new(task.control), Start::Initial);
+        let unroller = Unroller::new(task.system, Cadical::plain(task.control), Start::Initial);
         Bmc {
             task,
             unroller,

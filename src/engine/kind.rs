@@ -14,7 +14,7 @@ use crate::sat::{Cadical, Query, SatLit, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let mut base = Bmc::new(task);
-    let mut path = Unroller::new(task.system, Cadical::new(task.control), Start::Free);
+    let mut path = Unroller::new(task.system, Cadical::plain(task.control), Start::Free);
     let (mut lemmas, mut others) = (Cdnf::default(), task.system.other_bads.clone());
     path.constrain(0);
     // Facts and lemmas are inductive, so stating them in step 0 states them along the whole path.

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod claim;
+mod equalities;
 mod history;
 mod invariant;
 mod mapping;

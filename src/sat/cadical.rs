@@ -35,7 +35,21 @@ fn dimacs(lit: SatLit) -> i32 {
 
 impl Cadical {
     pub(crate) fn new(control: &Control) -> Cadical {
-        let mut inner = cadical::Solver::new();
+        Cadical::from(cadical::Solver::new(), control)
+    }
+
+    /// Without inprocessing, which a formula that grows between queries has to undo.
+    pub(crate) fn plain(control: &Control) -> Cadical {
+        if !control.tuning().plain_unrolling {
+            return Cadical::new(control);
+        }
+        Cadical::from(
+            cadical::Solver::with_config("plain").expect("CaDiCaL has this preset"),
+            control,
+        )
+    }
+
+    fn from(mut inner: cadical::Solver<Checkpoint>, control: &Control) -> Cadical {
         inner.set_callbacks(Some(Checkpoint(control.clone())));
         inner.add_clause([dimacs(SatLit::TRUE)]);
         Cadical {

@@ -18,7 +18,7 @@ struct Designer {
     has_odd_resets: bool,
 }
 
-pub(super) fn random_design(seed: u64) -> Aig {
+pub(crate) fn random_design(seed: u64) -> Aig {
     let (mut rng, mut builder) = (Rng::with_seed(seed), Builder::new());
     let size = rng.usize(10..=60);
     let mut designer = Designer {

@@ -4,6 +4,8 @@ mod designs;
 mod shrink;
 mod soak;
 
+pub(crate) use designs::random_design;
+
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
 

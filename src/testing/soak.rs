@@ -59,7 +59,7 @@ fn random_case(rng: &mut Rng) -> Case {
     if rng.bool() {
         settings.push(format!(
             "early-rounds={},worthwhile-size={}",
-            rng.u8(1..5),
+            rng.u8(1..6),
             [1, 100][rng.usize(..2)]
         ));
     }

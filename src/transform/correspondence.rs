@@ -81,7 +81,7 @@ pub(super) fn correspond(
             }
         }
     }
-    Ok(None)
+    Ok((pass.classes.members().is_empty()).then(|| Merge::nothing(aig)))
 }
 
 impl Correspondence<'_> {

@@ -5,16 +5,9 @@ use super::reduction::{Facts, Reduction};
 use crate::ir::{Aig, LitMap, Node};
 use crate::logic::Lit;
 
-/// With `drops_constraints`, a constraint that is cut goes too, unless something reads it.
-pub(super) fn cut(aig: &Aig, is_cut: &[bool], drops_constraints: bool) -> (Aig, Reduction) {
+pub(super) fn cut(aig: &Aig, is_cut: &[bool]) -> (Aig, Reduction) {
     let mut is_read = vec![false; aig.var_count()];
-    let is_kept = |lit: &&Lit| !(drops_constraints && is_cut[lit.var().index()]);
-    let mut pending: Vec<Lit> = aig
-        .bads
-        .iter()
-        .chain(aig.constraints.iter().filter(is_kept))
-        .copied()
-        .collect();
+    let mut pending: Vec<Lit> = [&aig.bads[..], &aig.constraints].concat();
     while let Some(var) = pending.pop().map(Lit::var) {
         if !std::mem::replace(&mut is_read[var.index()], true) && !is_cut[var.index()] {
             match aig.node(var) {
@@ -42,12 +35,7 @@ pub(super) fn cut(aig: &Aig, is_cut: &[bool], drops_constraints: bool) -> (Aig, 
     {
         builder.gates.connect(map.get(var.lit()), latch, &map);
     }
-    builder.gates.bads = aig.bads.iter().map(|&lit| map.get(lit)).collect();
-    let constraints = aig
-        .constraints
-        .iter()
-        .filter(|lit| is_read[lit.var().index()]);
-    builder.gates.constraints = constraints.map(|&lit| map.get(lit)).collect();
+    builder.copy_conditions(aig, &map);
     let (after, origins, _) = builder.finish();
     (after, Reduction::new(origins, Facts::default()))
 }

@@ -46,6 +46,10 @@ impl Merge {
         Merge::new(images, equalities)
     }
 
+    pub(super) fn changes_something(&self) -> bool {
+        !self.facts.equalities.is_empty()
+    }
+
     pub(super) fn copy(&self, aig: &Aig, control: &Control) -> Result<Merged, Stopped> {
         copy(aig, &self.images, |_| true, control)
     }

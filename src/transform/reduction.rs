@@ -30,7 +30,6 @@ pub(super) enum Pass<'p> {
     },
     Correspond {
         candidates: Classes,
-        depth: usize,
         budget: u64,
         seed: u64,
     },
@@ -60,6 +59,12 @@ impl Facts {
         let stated: FxHashSet<Lit> = self.equalities.iter().map(|&[own, _]| own).collect();
         pairs.retain(|[own, _]| !stated.contains(own));
         self.hints.extend(pairs);
+    }
+
+    /// The comparisons that a checker must make. Constants it finds by propagation.
+    fn weight(&self) -> usize {
+        let pairs = self.equalities.iter().chain(&self.hints);
+        pairs.filter(|[_, image]| !image.is_constant()).count()
     }
 
     fn claim(
@@ -139,21 +144,23 @@ impl Transform for Reduction {
             Pass::FreeResets => return Ok(resets::free_reset_functions(before)),
             Pass::AddTwinLatches(twins) => return Ok(Some(retime::add_latches(before, twins))),
             Pass::Rewrite { takes_ties } => return rewrite::rewrite(before, takes_ties, control),
-            Pass::Abstract(is_cut) => return Ok(Some(cut::cut(before, is_cut, true))),
-            Pass::Cone => Some(Merge::nothing(before)),
+            Pass::Abstract(is_cut) => return Ok(Some(cut::cut(before, is_cut))),
+            Pass::Cone => return Merge::nothing(before).rebuild(before, control).map(Some),
             Pass::Merge(merge) => Some(merge),
             Pass::MergeLatches(candidates) => latches::merge_latches(before, candidates, control)?,
             Pass::Sweep { budget, seed } => sweep::sweep(before, budget, seed, control)?,
             Pass::Correspond {
                 candidates,
-                depth,
                 budget,
                 seed,
-            } => correspondence::correspond(before, candidates, depth, budget, seed, control)?,
+            } => correspondence::correspond(before, candidates, 1, budget, seed, control)?
+                .filter(Merge::changes_something),
         };
-        proved
+        let merged = proved
             .map(|merge| merge.rebuild(before, control))
-            .transpose()
+            .transpose()?;
+        Ok(merged
+            .filter(|(_, reduction)| reduction.facts.weight() <= control.tuning().heaviest_merge))
     }
 
     fn lift_trace(

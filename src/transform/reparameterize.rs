@@ -70,7 +70,7 @@ impl Transform for Reparameterization {
             .iter()
             .for_each(|(gate, _)| is_cut[gate.index()] = true);
         Ok((!handles.is_empty()).then(|| {
-            let (after, reduction) = cut(before, &is_cut, false);
+            let (after, reduction) = cut(before, &is_cut);
             (after, Reparameterization { reduction, handles })
         }))
     }

@@ -2,6 +2,7 @@
 
 use super::Version;
 use super::classes::Classes;
+use super::correspondence::correspond;
 use super::phase::Phase;
 use super::reduction::{Pass, Reduction};
 use super::reparameterize::Reparameterization;
@@ -14,37 +15,41 @@ use crate::tuning::Tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Round {
-    /// Rounds without a solver and with one take turns, from 0.
+    /// Rounds with a solver and without one take turns, from 0.
     pub(crate) number: u32,
     /// Set under a depth limit, which counts the original's steps.
     pub(crate) keeps_steps: bool,
     pub(crate) seed: u64,
 }
 
-/// A smaller version, or else `start`.
+/// A smaller version, or else `start`. `None` if more rounds would only find again what a
+/// certificate cannot carry.
 pub(crate) fn improve<'a>(
     start: &Version<'a>,
     round: Round,
     control: &Control,
-) -> Result<Version<'a>, Stopped> {
+) -> Result<Option<Version<'a>>, Stopped> {
     let (mut version, seed) = (start.clone(), round.seed.wrapping_add(round.number.into()));
     if version.aig().bads[0] == Lit::FALSE {
-        return Ok(version);
+        return Ok(None);
     }
-    if round.number.is_multiple_of(2) {
+    if round.number % 2 == 1 {
         restructure(&mut version, round.keeps_steps, seed, control)?;
     } else {
-        let level = round.number.div_ceil(2);
+        let level = 1 + round.number / 2;
         let control = &control
             .clone()
             .with_tuning(with_more_effort(control.tuning(), level));
-        merge_harder(&mut version, level, seed, control)?;
+        if !merge_harder(&mut version, level, seed, control)? {
+            control.note("merge_too_heavy", true);
+            return Ok(None);
+        }
     }
-    Ok(version)
+    Ok(Some(version))
 }
 
 fn with_more_effort(tuning: &Tuning, level: u32) -> Tuning {
-    let factor = tuning.effort_growth.saturating_pow(level);
+    let factor = tuning.effort_growth.saturating_pow(level + 1);
     let more = |effort: u64| effort.saturating_mul(factor).min(u64::from(u32::MAX) << 8);
     Tuning {
         effort_per_gate: more(tuning.effort_per_gate).min(u32::MAX.into()),
@@ -53,9 +58,7 @@ fn with_more_effort(tuning: &Tuning, level: u32) -> Tuning {
         correspondence_effort: more(tuning.correspondence_effort),
         correspondence_least_effort: more(tuning.correspondence_least_effort),
         // What a checker must prove again grows more slowly.
-        comparison_conflicts: tuning
-            .comparison_conflicts
-            .saturating_mul(factor.isqrt().min(1 << 10) as u32),
+        comparison_conflicts: tuning.comparison_conflicts.saturating_mul(level.pow(2)),
         candidate_gates: more(tuning.candidate_gates as u64) as usize,
         candidate_most_steps: more(tuning.candidate_most_steps as u64).min(1 << 16) as usize,
         ..tuning.clone()
@@ -131,33 +134,35 @@ fn restructure(
     merge_latches(version, seed, control)
 }
 
+/// False if what it found had to be undone.
 fn merge_harder(
     version: &mut Version<'_>,
     level: u32,
     seed: u64,
     control: &Control,
-) -> Result<(), Stopped> {
+) -> Result<bool, Stopped> {
     let tuning = control.tuning();
     let for_gates = tuning.effort_per_gate * version.aig().var_count() as u64;
-    let budget = tuning.sweeping_effort + for_gates;
-    version.advance::<Reduction>(Pass::Sweep { budget, seed }, control)?;
     let deepest = (1 << level.min(16)).min(tuning.deepest_correspondence);
     for depth in [1].into_iter().chain((deepest > 1).then_some(deepest)) {
-        let (mut trial, budget) = (version.clone(), tuning.correspondence_effort + for_gates);
-        let candidates = Classes::from_walks(trial.aig(), seed, control)?;
-        trial.advance::<Reduction>(
-            Pass::Correspond {
-                candidates,
-                depth,
-                budget,
-                seed,
-            },
-            control,
-        )?;
-        // Its certificate remembers a step of the circuit for each further step of depth.
-        if depth == 1 || is_worthwhile(&trial, version, control) {
-            *version = trial;
+        let (aig, budget) = (version.aig(), tuning.correspondence_effort + for_gates);
+        let candidates = Classes::from_walks(aig, seed, control)?;
+        let Some(merge) = correspond(aig, candidates, depth, budget, seed, control)? else {
+            // Sweeping keeps what it finds within its budget.
+            let budget = (tuning.sweeping_effort + for_gates) / tuning.effort_growth;
+            version.advance::<Reduction>(Pass::Sweep { budget, seed }, control)?;
+            return Ok(true);
+        };
+        if merge.changes_something() {
+            let mut trial = version.clone();
+            if !trial.advance::<Reduction>(Pass::Merge(merge), control)? {
+                return Ok(depth > 1);
+            }
+            // Its certificate remembers a step of the circuit for each further step of depth.
+            if depth == 1 || is_worthwhile(&trial, version, control) {
+                *version = trial;
+            }
         }
     }
-    Ok(())
+    Ok(true)
 }

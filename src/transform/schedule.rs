@@ -156,7 +156,7 @@ pub(crate) fn merge_signals<'a>(
             },
             Merger::Correspondence => Pass::Correspond {
                 candidates: candidates()?,
-                depth: 1,
+
                 budget: budget(tuning.correspondence_effort),
                 seed,
             },

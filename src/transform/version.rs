@@ -130,6 +130,11 @@ impl<'a> Version<'a> {
         })?;
         control.checkpoint()?;
         let (model, properties) = self.question();
-        Ok(Certificate::new(model, properties, &invariant))
+        Ok(Certificate::new(
+            model,
+            properties,
+            &invariant,
+            control.tuning(),
+        ))
     }
 }

@@ -19,6 +19,9 @@ tunables! {
     entry_charge_seconds: f64 = 0.005, 0..=1;
     /// Being stuck for less than this says little about a worker.
     stuck_grace_seconds: f64 = 1, 0.001..=1e4;
+    /// Beyond this depth a worker's weight falls in proportion. Only `kind` has a low one, since
+    /// few properties need more steps of induction.
+    promising_depth: u64 = 1e15, 1..=1e15;
     /// A stuck worker keeps this part of its weight, since one long query may be its last.
     least_promise: f64 = 0.25, 0.01..=1;
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
@@ -262,6 +265,8 @@ tunables! {
 
     // Induction, deep bugs and abstraction
 
+    /// BMC and induction are faster without CaDiCaL's inprocessing. The jumping BMC keeps it.
+    plain_unrolling: bool = 1, 0..=1;
     /// Induction takes the assertions one by one if together they take more conflicts than this.
     joint_conflicts: u32 = 1000, 0..=1e9;
     /// A stride of BMC that takes more conflicts than this is taken step by step.
@@ -281,8 +286,13 @@ tunables! {
     /// One that keeps more than this share of the signals leaves little to gain.
     largest_abstraction: f64 = 0.6, 0..=1;
 
-    // The checker
+    // Certificates and the checker
 
+    /// A plain solver takes minutes on a certificate that makes it prove more gates equal than this.
+    /// So a pass that merges more is undone, unless no certificate is asked for.
+    heaviest_merge: usize = 15_000, 0..=1e15;
+    /// A plain solver compares two copies of this many gates faster than it takes in more hints.
+    hint_spacing: usize = 32, 0..=1e9;
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic
     /// time. They are first tried in batches of this size, each with only the premises near it.
     certify_batch: usize = 256, 1..=1e6;

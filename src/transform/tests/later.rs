@@ -13,7 +13,7 @@ use crate::transform::reduction::{Pass, Reduction};
 use crate::transform::reparameterize::Reparameterization;
 use crate::transform::temporal::Temporal;
 use crate::transform::ternary::Lasso;
-use crate::transform::{Version, schedule, structural};
+use crate::transform::{Version, correspondence, schedule, structural};
 
 /// Checks verdicts, cleared steps and evidence wherever `apply` changes a version. It must do so
 /// for at least `least` safe circuits and as many unsafe ones.
@@ -119,13 +119,19 @@ fn merging_across_steps() {
 
 fn correspond(version: &mut Version<'_>, depth: usize) {
     let candidates = Classes::from_walks(version.aig(), 0, &control()).unwrap();
-    let pass = Pass::Correspond {
+    let merge = correspondence::correspond(
+        version.aig(),
         candidates,
         depth,
-        budget: u64::MAX >> 8,
-        seed: 0,
-    };
-    version.advance::<Reduction>(pass, &control()).unwrap();
+        u64::MAX >> 8,
+        0,
+        &control(),
+    );
+    if let Some(merge) = merge.unwrap().filter(|merge| merge.changes_something()) {
+        version
+            .advance::<Reduction>(Pass::Merge(merge), &control())
+            .unwrap();
+    }
 }
 
 #[test]

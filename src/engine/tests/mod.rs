@@ -1,3 +1,6 @@
+mod deep;
+mod induction;
+
 use super::ic3::Variant;
 use super::{Algorithm, Blocking, Direction, Exchange, Finding, Settings, Task, run};
 use crate::control::{Control, Counter};
@@ -79,6 +82,13 @@ fn every_ic3_variant_agrees_with_explicit_search() {
             },
         );
         assert_agrees_with_search(500..700, &options(engine));
+        assert_agrees_with_search(
+            700..900,
+            &tuned(
+                options(engine),
+                "on-demand-signals=0,correspondence=0,simulation=0",
+            ),
+        );
     }
 }
 

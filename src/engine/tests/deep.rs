@@ -1,0 +1,112 @@
+//! The searches for deep failures, and abstraction.
+
+use crate::ir::{Aig, Builder, Reset};
+use crate::logic::Lit;
+use crate::testing::{
+    assert_agrees_with_search, check_with_evidence, options, random_circuit, shortest_failure,
+    tuned,
+};
+use crate::{Engine, Options, Reason, Verdict};
+
+#[test]
+fn long_strides_find_a_shortest_trace_and_respect_the_limit() {
+    let mut deep_failures = 0;
+    for seed in 0..1500 {
+        let aig = random_circuit(seed);
+        let limit = [13, 40][seed as usize % 2];
+        let settings = format!(
+            "steps-per-stride=1,stride-conflicts={}",
+            [0, 1000, 1000][seed as usize % 3]
+        );
+        let options = Options {
+            max_depth: Some(limit),
+            exact: true,
+            ..tuned(options(Engine::Bmc), &settings)
+        };
+        match (
+            shortest_failure(&aig).filter(|&step| step <= limit),
+            check_with_evidence(&aig, &options).verdict,
+        ) {
+            (Some(step), Verdict::Unsafe(trace)) => {
+                assert_eq!(trace.inputs().len(), step + 1, "circuit {seed}");
+                deep_failures += usize::from(step > 4);
+            }
+            (None, Verdict::Unknown(Reason::Bounded(_))) => {}
+            other => panic!("circuit {seed}: {other:?}"),
+        }
+    }
+    assert!(deep_failures > 15, "{deep_failures}");
+}
+
+#[test]
+fn jumps_find_every_failure_within_the_limit() {
+    for seed in 0..500 {
+        let aig = random_circuit(seed);
+        let options = Options {
+            max_depth: Some(9),
+            ..tuned(options(Engine::BmcJump), "shortest-jump=2")
+        };
+        let fails = shortest_failure(&aig).is_some_and(|step| step <= 9);
+        assert_eq!(
+            check_with_evidence(&aig, &options).verdict.word() == "sat",
+            fails,
+            "circuit {seed}"
+        );
+    }
+}
+
+#[test]
+fn abstraction_agrees_with_explicit_search() {
+    for (first, stable_steps) in [(0, 0), (400, 2)] {
+        let settings = format!("stable-steps={stable_steps},latches=0,correspondence=0");
+        assert_agrees_with_search(
+            first..first + 400,
+            &tuned(options(Engine::Abstraction), &settings),
+        );
+    }
+}
+
+/// A counter that goes up on one value of eight inputs, and otherwise stays or starts again. It is
+/// bad at all ones.
+fn slow_counter(bits: usize, starts_again: bool) -> Aig {
+    let mut builder = Builder::new();
+    let key: Vec<Lit> = (0..8)
+        .map(|bit| builder.input().negate_if(bit % 2 == 0))
+        .collect();
+    let mut carry = builder.all(key);
+    let goes_on = builder.or(carry, Lit::constant(!starts_again));
+    let word: Vec<Lit> = (0..bits).map(|_| builder.latch(Reset::ZERO)).collect();
+    for &bit in &word {
+        let sum = builder.xor(bit, carry);
+        let next = builder.and(sum, goes_on);
+        builder.set_next(bit, next);
+        carry = builder.and(bit, carry);
+    }
+    builder.bads = vec![builder.all(word)];
+    builder.finish()
+}
+
+#[test]
+fn walks_that_branch_from_rare_states_give_a_trace_that_replays() {
+    let outcome = check_with_evidence(&slow_counter(8, false), &options(Engine::Simulation));
+    let Verdict::Unsafe(trace) = outcome.verdict else {
+        panic!("no trace")
+    };
+    assert!(trace.inputs().len() > 255);
+}
+
+#[test]
+fn a_stride_takes_one_query_where_the_path_can_wait() {
+    let outcome = check_with_evidence(
+        &slow_counter(9, true),
+        &Options {
+            exact: true,
+            ..options(Engine::Bmc)
+        },
+    );
+    let (Verdict::Unsafe(trace), Some(run)) = (outcome.verdict, outcome.winner) else {
+        panic!("no trace")
+    };
+    assert_eq!(trace.inputs().len(), 512);
+    assert!(run.sat_calls < 64, "{run:?}");
+}
