@@ -146,6 +146,8 @@ tunables! {
     elimination_cubes: usize = 32, 1..=256;
     /// Learnt clauses slow every later query, and few of them are needed again.
     kept_learnt_clauses: usize = 500, 1..=1e7;
+    /// A learnt clause that spans more decision levels is less often of use, so it ages faster.
+    aging_per_glue_tier: u64 = 4, 1..=1000;
     /// The unit of the Luby sequence. Most queries end before their first restart.
     restart_conflicts: u64 = 100, 1..=1e6;
     /// What is left of a variable's activity after a conflict; lower follows the query more

@@ -1,6 +1,6 @@
 //! Conflict analysis: first-UIP learning with minimization, and cores of assumptions.
 
-use super::arena::{ClauseRef, Kind};
+use super::arena::{ClauseRef, Kind, Usage};
 use super::{ACTIVATION, Embedded, TICKS_PER_ASSIGNMENT, Value};
 use crate::sat::SatLit;
 
@@ -59,7 +59,7 @@ impl Embedded {
     }
 
     /// Learns a clause from a conflict above level 0, backjumps, and asserts it.
-    pub(super) fn learn_from(&mut self, conflict: ClauseRef) {
+    pub(super) fn learn_from(&mut self, conflict: ClauseRef, assumption_levels: usize) {
         let mut learnt = std::mem::take(&mut self.scratch);
         self.derive_first_uip(conflict, &mut learnt);
         let asserting = learnt[0];
@@ -81,13 +81,19 @@ impl Embedded {
             (1..learnt.len()).max_by_key(|&position| self.level_of(learnt[position]))
         {
             learnt.swap(1, second);
+            // Together the assumptions count as one level.
+            let level = |&lit: &SatLit| self.level_of(lit).saturating_sub(assumption_levels) % 64;
+            let glue = learnt
+                .iter()
+                .fold(0u64, |levels, lit| levels | 1 << level(lit))
+                .count_ones();
             self.backtrack(self.level_of(learnt[1]));
             let kind = if learnt.contains(&!ACTIVATION) {
                 Kind::TemporaryLearnt
             } else {
                 Kind::Learnt
             };
-            let clause = self.attach(&learnt, kind, self.conflicts as u32);
+            let clause = self.attach(&learnt, kind, Usage::new(glue, self.conflicts as u32).0);
             self.assign(asserting, clause);
         } else {
             self.backtrack(0);

@@ -13,17 +13,20 @@ impl ClauseRef {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Kind {
+    /// Part of a gate's definition.
+    Gate,
     Original,
     /// Carries its owner's tag.
     Tagged,
-    /// Carries the time of its last use, as does the next kind.
+    /// Carries its [`Usage`], as does the next kind.
     Learnt,
     TemporaryLearnt,
     Temporary,
     Freed,
 }
 
-const KINDS: [Kind; 6] = [
+const KINDS: [Kind; 7] = [
+    Kind::Gate,
     Kind::Original,
     Kind::Tagged,
     Kind::Learnt,
@@ -38,6 +41,32 @@ const HEADER: usize = 2;
 impl Kind {
     pub(super) fn is_learnt(self) -> bool {
         matches!(self, Kind::Learnt | Kind::TemporaryLearnt)
+    }
+}
+
+/// A learnt clause's last use, in conflicts, and in the low bits a tier that rises with its glue.
+#[derive(Clone, Copy)]
+pub(super) struct Usage(pub(super) u32);
+
+impl Usage {
+    const TIER_BITS: u32 = 2;
+
+    /// The usual tiers of glue: up to 2, up to 6, and more.
+    pub(super) fn new(glue: u32, now: u32) -> Usage {
+        Usage(u32::from(glue > 2) + u32::from(glue > 6)).at(now)
+    }
+
+    fn tier(self) -> u32 {
+        self.0 & ((1 << Usage::TIER_BITS) - 1)
+    }
+
+    fn at(self, now: u32) -> Usage {
+        Usage(now << Usage::TIER_BITS | self.tier())
+    }
+
+    /// The time since its last use, times `aging` for each tier.
+    pub(super) fn age(self, now: u32, aging: u64) -> u64 {
+        u64::from(self.at(now).0.wrapping_sub(self.0) >> Usage::TIER_BITS) * aging.pow(self.tier())
     }
 }
 
@@ -96,7 +125,7 @@ impl Arena {
 
     pub(super) fn mark_used(&mut self, clause: ClauseRef, now: u32) {
         if self.kind(clause).is_learnt() {
-            self.words[clause.0 as usize + 1] = SatLit(now);
+            self.words[clause.0 as usize + 1] = SatLit(Usage(self.tag(clause)).at(now).0);
         }
     }
 

@@ -78,6 +78,36 @@ impl Cone {
         }
     }
 
+    /// Keeps of the permanent members those that `clauses` read, and those with a value at level 0,
+    /// whose clauses are gone.
+    pub(super) fn shrink_to<'a>(
+        &mut self,
+        clauses: impl Iterator<Item = &'a SatLit>,
+        values: &mut [Value],
+    ) {
+        let members = self.members[..self.permanent_count]
+            .iter()
+            .map(|&var| SatLit::positive(var as usize));
+        let fixed: Vec<SatLit> = members
+            .filter(|lit| values[lit.index()] != Value::Open)
+            .collect();
+        self.permanent_count = 0;
+        self.release_local(values);
+        self.include(
+            fixed.iter(),
+            Membership::Permanent,
+            Membership::Permanent,
+            values,
+        );
+        self.include(
+            clauses,
+            Membership::Permanent,
+            Membership::Permanent,
+            values,
+        );
+        self.permanent_count = self.members.len();
+    }
+
     /// Makes the cone cover a query. The last cone stays if the query names most of its roots and
     /// no others, as the attempts to drop literals from one cube do.
     pub(super) fn focus(

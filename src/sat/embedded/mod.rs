@@ -208,7 +208,7 @@ impl Solver for Embedded {
     fn add_gate_clause(&mut self, gate: SatLit, clause: &[SatLit]) {
         self.leave_query();
         self.cone.add_operands(gate, clause);
-        self.insert(clause.iter().copied(), Kind::Original, 0);
+        self.insert(clause.iter().copied(), Kind::Gate, 0);
     }
 
     fn add_tagged_clause(&mut self, clause: &[SatLit], tag: u32) {
@@ -218,6 +218,14 @@ impl Solver for Embedded {
     fn compact(&mut self, is_redundant: &dyn Fn(u32) -> bool) {
         self.leave_query();
         self.collect_garbage(|kind, tag| kind == Kind::Tagged && is_redundant(tag));
+        let arena = &self.arena;
+        let permanent = arena
+            .clauses()
+            .filter(|&clause| matches!(arena.kind(clause), Kind::Original | Kind::Tagged));
+        self.cone.shrink_to(
+            permanent.flat_map(|clause| arena.lits(clause)),
+            &mut self.values,
+        );
     }
 
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {

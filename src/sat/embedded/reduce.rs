@@ -1,6 +1,6 @@
 //! Forgetting learnt clauses, and compacting the arena and the watch pool.
 
-use super::arena::Kind;
+use super::arena::{Kind, Usage};
 use super::{Embedded, Value};
 use crate::sat::SatLit;
 
@@ -14,18 +14,18 @@ impl Embedded {
             + self.values.len() / 32
             + 30 * query_conflicts.isqrt() as usize;
         if self.learnt_count + self.temporary.len() > 2 * limit {
-            let now = self.conflicts as u32;
+            let (now, aging) = (
+                self.conflicts as u32,
+                self.control.tuning().aging_per_glue_tier,
+            );
+            let age = |tag: u32| Usage(tag).age(now, aging);
             let learnt = self
                 .arena
                 .clauses()
                 .filter(|&clause| self.arena.kind(clause).is_learnt());
-            let mut ages: Vec<u32> = learnt
-                .map(|clause| now.wrapping_sub(self.arena.tag(clause)))
-                .collect();
+            let mut ages: Vec<u64> = learnt.map(|clause| age(self.arena.tag(clause))).collect();
             let oldest_kept = *ages.select_nth_unstable(limit).1;
-            self.collect_garbage(|kind, used| {
-                kind.is_learnt() && now.wrapping_sub(used) >= oldest_kept
-            });
+            self.collect_garbage(|kind, used| kind.is_learnt() && age(used) >= oldest_kept);
         } else if self.arena.is_mostly_freed() {
             self.collect_garbage(|_, _| false);
         }

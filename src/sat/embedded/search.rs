@@ -12,7 +12,10 @@ impl Embedded {
         while !self.inconsistent {
             if let Some(conflict) = self.propagate::<false>() {
                 self.conflicts += 1;
-                self.learn_from(conflict);
+                self.learn_from(
+                    conflict,
+                    query.assumptions.len() + usize::from(query.clause.is_some()),
+                );
                 self.checkpoint()?;
                 let spent = self.conflicts - first_conflict;
                 if query
