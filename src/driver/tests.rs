@@ -23,6 +23,15 @@ fn with_jobs(jobs: usize) -> Options {
     }
 }
 
+fn worker(engine: Engine) -> Worker {
+    Worker {
+        engine,
+        weight: 1.0,
+        copy: 0,
+        uses_other_properties: false,
+    }
+}
+
 /// Runs stand-ins for the engines under the real supervisor.
 fn supervise(
     engines: &[Engine],
@@ -36,15 +45,9 @@ fn supervise(
         Duty::Search(worker) => search(worker.engine, control),
         Duty::Recheck(_) => Ok(Report::Rechecked(Err(Error::new("wrong on purpose")))),
     };
-    let worker = |&engine: &Engine| Worker {
-        engine,
-        weight: 1.0,
-        copy: 0,
-        uses_other_properties: false,
-    };
     let planned = engines
         .iter()
-        .map(|engine| (Stage::AsGiven, worker(engine)))
+        .map(|engine| (Stage::AsGiven, worker(*engine)))
         .collect();
     let log = Monitor::new(options).open(None);
     let mut limits = Limits::starting_now(options, &Cancel::new());
@@ -387,15 +390,9 @@ fn supervise_portfolio(
         Duty::Search(worker) => search(job, worker, control),
         _ => Ok(Report::Encoded),
     };
-    let worker = |&engine: &Engine| Worker {
-        engine,
-        weight: 1.0,
-        copy: 0,
-        uses_other_properties: false,
-    };
     let planned = engines
         .iter()
-        .map(|engine| (Stage::Simplified, worker(engine)))
+        .map(|engine| (Stage::Simplified, worker(*engine)))
         .collect();
     let (log, limits) = (
         Monitor::new(options).open(None),

@@ -1,5 +1,6 @@
 mod deep;
 mod induction;
+mod sharing;
 
 use super::ic3::Variant;
 use super::{Algorithm, Blocking, Direction, Exchange, Finding, Settings, Task, run};
