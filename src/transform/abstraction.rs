@@ -215,8 +215,8 @@ impl<'a> Abstraction<'a> {
             .find(|&(step, lit)| !run.value(step, lit))
             .into_iter()
             .collect();
-        let (mut seen, mut wrong): (FxHashSet<(usize, Var)>, Vec<(usize, Var)>) =
-            Default::default();
+        let mut seen: FxHashSet<(usize, Var)> = FxHashSet::default();
+        let mut wrong: Vec<(usize, Var)> = Vec::new();
         while let Some((step, lit)) = pending.pop() {
             if self.guess(step, lit) == run.value(step, lit) || !seen.insert((step, lit.var())) {
                 continue;
