@@ -6,7 +6,7 @@ use super::correspondence::correspond;
 use super::phase::Phase;
 use super::reduction::{Pass, Reduction};
 use super::reparameterize::Reparameterization;
-use super::schedule::{is_worthwhile, retime};
+use super::schedule::{is_worthwhile, merge_latches, retime};
 use super::temporal::Temporal;
 use super::ternary::Lasso;
 use crate::control::{Control, Stopped};
@@ -63,13 +63,6 @@ fn with_more_effort(tuning: &Tuning, level: u32) -> Tuning {
         candidate_most_steps: more(tuning.candidate_most_steps as u64).min(1 << 16) as usize,
         ..tuning.clone()
     }
-}
-
-fn merge_latches(version: &mut Version<'_>, seed: u64, control: &Control) -> Result<(), Stopped> {
-    let candidates = Classes::from_walks(version.aig(), seed, control)?;
-    version
-        .advance::<Reduction>(Pass::MergeLatches(candidates), control)
-        .map(drop)
 }
 
 fn rewrite(version: &mut Version<'_>, control: &Control) -> Result<(), Stopped> {

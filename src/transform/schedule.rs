@@ -64,6 +64,17 @@ pub(super) fn is_worthwhile(trial: &Version<'_>, version: &Version<'_>, control:
     trial.aig().size() as f64 <= control.tuning().worthwhile_size * version.aig().size() as f64
 }
 
+pub(super) fn merge_latches(
+    version: &mut Version<'_>,
+    seed: u64,
+    control: &Control,
+) -> Result<(), Stopped> {
+    let candidates = Classes::from_walks(version.aig(), seed, control)?;
+    version
+        .advance::<Reduction>(Pass::MergeLatches(candidates), control)
+        .map(drop)
+}
+
 /// Merges equal gates across steps, if that pays.
 pub(super) fn retime(
     version: &mut Version<'_>,
@@ -84,8 +95,7 @@ pub(super) fn retime(
         Pass::Merge(retime::merge(aig, trial.aig(), &twins)),
         control,
     )?;
-    let candidates = Classes::from_walks(trial.aig(), seed, control)?;
-    trial.advance::<Reduction>(Pass::MergeLatches(candidates), control)?;
+    merge_latches(&mut trial, seed, control)?;
     if is_worthwhile(&trial, version, control) {
         *version = trial;
     }
