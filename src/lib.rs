@@ -48,7 +48,13 @@ mod control;
 
 mod sat;
 
+mod word;
+
 mod ir;
+
+mod blast;
+
+mod smt;
 
 mod evidence;
 

@@ -67,6 +67,29 @@ pub(crate) fn check_mapped(
     require(Obligation::Inductive, checker.inductive(&mut now)?)
 }
 
+/// Whether the witness has the model's gates for the shared latches, and for some property.
+pub(super) fn has_same_transitions(
+    model: &Aig,
+    witness: &Aig,
+    mapping: &Mapping,
+    control: &Control,
+) -> Result<bool, Stopped> {
+    let (product, model, witness) = Product::new(model, witness, mapping);
+    let (mut step, formulas) = (product.step(control), &mut Formulas::new());
+    let functions = |side: &Side| -> Vec<Lit> {
+        let latches = side.shared_latches.iter();
+        let functions =
+            latches.flat_map(|(_, latch)| latch.reset.function().into_iter().chain([latch.next]));
+        functions.chain(side.constraints.iter().copied()).collect()
+    };
+    let own = step.values(&[&functions(&witness)], formulas)?;
+    step.values(&[&witness.properties], formulas)?;
+    let known = formulas.count();
+    let properties = step.values(&[&model.properties], formulas)?;
+    let is_known = |property: &Lit| property.var().index() < known;
+    Ok(properties.iter().any(is_known) && own == step.values(&[&functions(&model)], formulas)?)
+}
+
 struct Checker<'a> {
     formulas: Formulas,
     product: &'a Product<'a>,

@@ -1,17 +1,19 @@
 //! Rechecks a trace or certificate from any tool.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
-use super::Rejection;
 use super::certificate::check_mapped;
 use super::path::check_claim;
+use super::{Rejection, earlier, word_certificate, word_path};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
-use crate::evidence::Claim;
+use crate::evidence::WordWitness;
 use crate::format::aiger::{self, Witness};
 use crate::format::{btor2, source};
-use crate::ir::{Aig, Model, Node, Origin};
+use crate::ir::{Aig, Model, Node, PropertyId};
+use crate::word::Design;
 
 /// Evidence that was found valid. Its text says so in words.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -56,19 +58,19 @@ impl Model {
         property: Option<usize>,
         control: &Control,
     ) -> Result<Certified, Error> {
-        let restricted = self.restricted_to(property)?;
+        let asked = property.map(|number| self.property(number)).transpose()?;
         let evidence = source::decode(evidence)?;
         if aiger::has_header(&evidence) {
-            let witness = Witness::read(&evidence, self)?;
-            check_witness(&restricted, witness, control)?;
+            self.ensure_blasted("a certificate in AIGER")?;
+            self.check_bits(Witness::read(&evidence, self)?, asked, control)?;
             return Ok(Certified::Safe);
         }
-        let mut failures = Vec::new();
-        for claim in self.claims(&evidence)? {
-            if property.is_none_or(|property| claim.properties.contains(&property)) {
-                failures.extend(check_claim(self, &claim, property, control)?);
-            }
+        if btor2::circuit::is_circuit(&evidence) {
+            let design = self.design("is a BTOR2 circuit")?;
+            check_words(design, asked, &btor2::circuit::read(&evidence)?, control)?;
+            return Ok(Certified::Safe);
         }
+        let failures = self.failures(&evidence, property, control)?;
         match property {
             _ if !failures.is_empty() => Ok(Certified::Unsafe(failures)),
             Some(property) => Err(Error::new(format!(
@@ -92,22 +94,96 @@ impl Model {
         source::read(path.as_ref(), |bytes| self.certify(bytes, property, cancel))
     }
 
-    fn claims(&self, text: &[u8]) -> Result<Vec<Claim>, Error> {
-        match &self.origin {
-            _ if !btor2::witness::is_witness(text) => aiger::trace::read(text, &self.aig),
-            Origin::Btor2(layout) => Ok(vec![btor2::witness::read(text, layout)?]),
-            Origin::Aiger(_) => Err(Error::new(
-                "the file starts with `sat` like a BTOR2 witness, but the model is AIGER",
-            )),
-        }
+    /// The model as it is written, for a file of which `what` is true.
+    fn design(&self, what: &str) -> Result<&Design, Error> {
+        let refusal = || Error::new(format!("the file {what}, but the model is AIGER"));
+        Ok(&self.words().ok_or_else(refusal)?.written)
     }
+
+    fn failures(
+        &self,
+        text: &[u8],
+        only: Option<usize>,
+        control: &Control,
+    ) -> Result<Vec<(usize, usize)>, Error> {
+        let is_wanted = |claimed: &[usize]| only.is_none_or(|property| claimed.contains(&property));
+        let mut failures = Vec::new();
+        if btor2::witness::is_witness(text) {
+            let design = self.design("starts with `sat` like a BTOR2 witness")?;
+            let claim = btor2::witness::read(text, design)?;
+            if is_wanted(&claim.properties) {
+                failures = word_path::check_claim(self, design, &claim, only, control)?;
+            }
+            return Ok(failures);
+        }
+        self.ensure_blasted("evidence that is neither a BTOR2 witness nor a BTOR2 circuit")?;
+        for claim in aiger::trace::read(text, &self.aig)? {
+            if is_wanted(&claim.properties) {
+                failures.extend(check_claim(self, &claim, only, control)?);
+            }
+        }
+        Ok(failures)
+    }
+
+    fn check_bits(
+        &self,
+        witness: Witness,
+        asked: Option<PropertyId>,
+        control: &Control,
+    ) -> Result<(), Error> {
+        if let Some((model, words)) = self.words().zip(witness.words.as_ref())
+            && shares_the_same_bits(&model.written, &words.design)
+        {
+            return check_words(&model.written, asked, words, control);
+        }
+        let earlier = earlier::circuit_behind(self, &witness.aig, &witness.mapping, control);
+        let mut circuit = earlier
+            .map_err(Error::new)?
+            .map_or(Cow::Borrowed(&self.aig), Cow::Owned);
+        if let Some(property) = asked {
+            circuit.to_mut().bads = vec![circuit.bad(property)];
+        }
+        check_witness(&circuit, witness, control)
+    }
+}
+
+/// Whether sharing words by position also shares their bits by position.
+fn shares_the_same_bits(model: &Design, witness: &Design) -> bool {
+    let shapes = |design: &Design| -> Vec<_> {
+        let variables = design.each_variable().take(model.variables.len());
+        variables
+            .map(|(id, own)| {
+                (
+                    design.sort(id),
+                    own.is_state,
+                    own.init.is_some(),
+                    own.next.is_some(),
+                )
+            })
+            .collect()
+    };
+    shapes(model) == shapes(witness)
+}
+
+fn check_words(
+    model: &Design,
+    asked: Option<PropertyId>,
+    witness: &WordWitness,
+    control: &Control,
+) -> Result<(), Error> {
+    let bads = asked.map_or(&model.bads[..], |property| {
+        &model.bads[property.index()..][..1]
+    });
+    word_certificate::check_witness(model, bads, witness, control)
 }
 
 /// The format does not say what it means to map a gate or a constant. Replacing it by the model's
 /// signal is sound, and so is ignoring the entry, but a witness that fails both may mean a third
 /// thing.
 fn check_witness(model: &Aig, witness: Witness, control: &Control) -> Result<(), Error> {
-    let Witness { aig, mut mapping } = witness;
+    let Witness {
+        aig, mut mapping, ..
+    } = witness;
     let result = check_mapped(model, &aig, &mapping, control);
     let entries = mapping.len();
     mapping.retain(|&var, _| matches!(aig.node(var), Node::Input(_) | Node::Latch(_)));

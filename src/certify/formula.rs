@@ -22,6 +22,10 @@ impl Formulas {
         }
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.operands.len()
+    }
+
     pub(super) fn unknown(&mut self) -> Lit {
         self.operands.push(None);
         Var::from_index(self.operands.len() - 1).lit()

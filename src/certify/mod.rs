@@ -2,12 +2,15 @@
 //! both produce wrong evidence and accept it.
 
 mod certificate;
+mod earlier;
 mod evidence;
 mod formula;
 mod path;
 mod product;
 #[cfg(test)]
 mod tests;
+mod word_certificate;
+mod word_path;
 
 #[cfg(test)]
 pub(crate) use certificate::check_certificate;

@@ -63,7 +63,11 @@ pub(super) fn check_claim(
     Err(Error::at(Place::Line(claim.line), cause))
 }
 
-fn properties(model: &Model, claim: &Claim, only: Option<usize>) -> Result<Vec<usize>, Error> {
+pub(super) fn properties<Step>(
+    model: &Model,
+    claim: &Claim<Step>,
+    only: Option<usize>,
+) -> Result<Vec<usize>, Error> {
     let mut properties = claim.properties.clone();
     properties.sort_unstable();
     properties.dedup();

@@ -202,6 +202,7 @@ impl CheckArguments {
             seed: self.seed,
             recheck: self.recheck,
             needs_certificate: self.recheck || self.cert.is_some() || self.invariant.is_some(),
+            prefers_aiger: self.cert.is_some(),
             ..defaults
         };
         for setting in self.tune.iter().chain(&self.without) {

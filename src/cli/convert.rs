@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::{output, read_model};
 use crate::error::Error;
 use crate::format::aiger::Encoding;
+use crate::format::source::display_name;
 use crate::ir::Model;
 
 #[derive(clap::Args)]
@@ -25,6 +26,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let file = Some(arguments.output.as_path()).filter(|&path| path != "-");
     output::ensure_destinations([arguments.model.as_path()], file)?;
     let (mut model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
+    let refusal = |error: Error| error.in_file(display_name(&arguments.model));
+    model.ensure_blasted("AIGER output").map_err(refusal)?;
     if let Some(property) = property {
         model.aig = model.restricted_to(Some(property))?.into_owned();
         let name = model.names.bads.remove(&property);

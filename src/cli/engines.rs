@@ -33,6 +33,9 @@ impl ValueEnum for Engine {
             Engine::BmcJump => "Bounded model checking that jumps ahead, for deep bugs",
             Engine::Simulation => "Random walks that go on from rare states, for deep bugs",
             Engine::Abstraction => "IC3 on a gate-level abstraction",
+            Engine::Bdd => {
+                "Reachability with binary decision diagrams, for few latches that run deep"
+            }
         };
         let aliases = Engine::ALIASES.iter().filter(|(engine, _)| engine == self);
         let value = PossibleValue::new(self.name()).help(help);

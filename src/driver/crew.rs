@@ -47,6 +47,8 @@ pub(super) struct Crew<'scope, 'env> {
     /// Set while there is no point in trying again, since no thread has ended.
     refusal: Option<String>,
     started: Instant,
+    /// The factor for the weight of all that comes before the engines start.
+    preparation_weight: f64,
 }
 
 impl<'scope, 'env> Crew<'scope, 'env> {
@@ -55,6 +57,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         work: Work<'env>,
         log: &'env Log,
         options: &'env Options,
+        preparation_weight: f64,
     ) -> Self {
         let (sender, reports) = channel::unbounded();
         Crew {
@@ -69,6 +72,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             waiting: Vec::new(),
             refusal: None,
             started: Instant::now(),
+            preparation_weight,
         }
     }
 
@@ -151,15 +155,15 @@ impl<'scope, 'env> Crew<'scope, 'env> {
                 (&Duty::Improve { size, .. }, _) => improvement_weight(size),
                 // An encoding that the engines will move to.
                 (_, Stage::Improved) => improvement_weight(usize::MAX),
-                _ => 1.0,
+                _ => self.preparation_weight,
             };
             return control.scheduled(&self.scheduler, weight);
         };
         let control = control.with_tuning(worker.tuning(self.options));
-        let control = control.scheduled(&self.scheduler, worker.weight);
         if job.stage != Stage::Structural {
-            return control;
+            return control.scheduled(&self.scheduler, worker.weight);
         }
+        let control = control.scheduled(&self.scheduler, worker.weight * self.preparation_weight);
         control.note("first_look", true);
         match self.options.jobs.get() {
             1 => control

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::monitor::Log;
-use super::table::{Stage, Worker, takes_simulated_failure};
+use super::table::{Stage, Way, Worker, takes_simulated_failure};
 use super::versions::{VersionId, Versions, Workspace};
 use super::worker::{clock, unsafe_verdict};
 use super::{Engine, Options, Verdict, engines_in_use};
@@ -100,6 +100,11 @@ impl<'a> Search<'a> {
                     .get_or_init(|| Workspace { system, exchange });
                 Ok(Report::Encoded)
             }
+            Duty::Search(worker) if worker.way != Way::Blasted => {
+                let original = self.versions.get(VersionId::ORIGINAL);
+                self.search_words(&original.version, *worker, control)
+                    .map(Report::Verdict)
+            }
             Duty::Search(worker) => self.search(&entry, *worker, control).map(Report::Verdict),
             Duty::Recheck(verdict) => {
                 let result = recheck(self.model, self.property, verdict, control);
@@ -116,6 +121,7 @@ impl<'a> Search<'a> {
     ) -> Result<Report, Stopped> {
         let options = self.options;
         let version = match stage {
+            Stage::Written => from.clone(),
             Stage::AsGiven => transform::as_given(from, control)?,
             Stage::Structural => transform::structural(from, self.proved, control)?,
             Stage::Simplified | Stage::Improved => {

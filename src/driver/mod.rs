@@ -18,6 +18,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod versions;
+mod ways;
+mod words;
 mod worker;
 
 pub(crate) use limits::{Limits, Stop};
@@ -102,6 +104,7 @@ impl<'a> Run<'a> {
             return Err(Error::new("the list of engines is empty"));
         }
         if let Some(basis) = &options.basis {
+            model.ensure_blasted("a basis")?;
             basis.ensure_fits(&model.aig)?;
         }
         Ok(Run {
@@ -139,7 +142,7 @@ impl<'a> Run<'a> {
         };
         let work = |job: &Job, control: &Control| search.work(job, control);
         let has_other_properties = search.property.is_some() && self.model.property_count() > 1;
-        let plan = table::plan(self.options, has_other_properties);
+        let plan = ways::plan(self.model, self.options, has_other_properties);
         crossbeam::scope(|scope| {
             deliver(Supervisor::new(scope, &work, &log, self.options, limits, plan).run())
         })

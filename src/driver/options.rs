@@ -45,6 +45,8 @@ pub enum Engine {
     Simulation,
     /// IC3 on a gate-level abstraction
     Abstraction,
+    /// Reachability with binary decision diagrams, for few latches that run deep
+    Bdd,
 }
 
 impl Engine {
@@ -66,6 +68,7 @@ impl Engine {
         (Engine::BmcJump, "bmc-jump"),
         (Engine::Simulation, "simulation"),
         (Engine::Abstraction, "abstraction"),
+        (Engine::Bdd, "bdd"),
     ];
     /// What other checkers call an engine.
     pub(crate) const ALIASES: &[(Engine, &str)] = &[(Engine::Ic3, "pdr")];
@@ -144,6 +147,8 @@ pub struct Options {
     pub recheck: bool,
     /// Unset if nothing will read a certificate, so that a large one need not be built.
     pub(crate) needs_certificate: bool,
+    /// Unset if only Picket will read it, so that a blasted model may have one in BTOR2.
+    pub(crate) prefers_aiger: bool,
     pub(crate) tuning: Tuning,
 }
 
@@ -163,6 +168,7 @@ impl Default for Options {
             basis: None,
             recheck: false,
             needs_certificate: true,
+            prefers_aiger: true,
             tuning: Tuning::default(),
         }
     }

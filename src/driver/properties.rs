@@ -25,7 +25,7 @@ impl Run<'_> {
             .map(|&property| (property, first_turn))
             .collect();
         let mut proved: Vec<Certificate> = Vec::new();
-        let mut traces: Vec<Stimulus> = Vec::new();
+        let mut traces: Vec<Trace> = Vec::new();
         while let Some((property, turn)) = queue.pop_front() {
             let outcome = if let Some(stop) = self.limits.exceeded() {
                 self.monitor.give_up(Some(property), &stop)
@@ -42,10 +42,9 @@ impl Run<'_> {
                     }
                     Verdict::Safe(certificate) => proved.push(certificate.clone()),
                     // Another property's trace need not be a shortest one, which `bmc` promises.
-                    Verdict::Unsafe(trace) if engines != [Engine::Bmc] => traces.push(Stimulus {
-                        initial: trace.initial.clone(),
-                        inputs: trace.inputs.clone(),
-                    }),
+                    Verdict::Unsafe(trace) if engines != [Engine::Bmc] => {
+                        traces.push(trace.clone())
+                    }
                     _ => {}
                 }
                 outcome
@@ -57,9 +56,23 @@ impl Run<'_> {
     }
 
     /// The outcome, if `property` fails on one of the paths.
-    fn replay(&self, paths: &[Stimulus], property: PropertyId) -> Option<Outcome> {
+    fn replay(&self, paths: &[Trace], property: PropertyId) -> Option<Outcome> {
         let control = self.limits.control();
-        let replay = |path| Trace::replay(&self.model.aig, path, &[property], &control).ok()?;
+        let replay = |trace: &Trace| match self.model.words().filter(|words| !words.is_blasted) {
+            Some(words) => {
+                Trace::replay_words(words, &trace.path(words), &[property], &control).ok()?
+            }
+            None => {
+                let (initial, inputs) = (trace.initial.clone(), trace.inputs.clone());
+                Trace::replay(
+                    &self.model.aig,
+                    &Stimulus { initial, inputs },
+                    &[property],
+                    &control,
+                )
+                .ok()?
+            }
+        };
         let verdict = Verdict::Unsafe(paths.iter().find_map(replay)?);
         if self.options.recheck {
             recheck(self.model, Some(property.index()), &verdict, &control).ok()?;

@@ -9,8 +9,9 @@ use super::crew::{Crew, Work};
 use super::job::{Duty, Job, Report};
 use super::migration::Migration;
 use super::monitor::{JobId, Log};
-use super::table::{self, Stage, Worker};
+use super::table::{self, Stage, Way, Worker};
 use super::versions::VersionId;
+use super::ways::preparation_weight;
 use super::{Engine, Limits, Options, Outcome, Reason, Verdict};
 
 pub(super) struct Supervisor<'scope, 'env> {
@@ -50,7 +51,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             .iter()
             .filter(|(stage, _)| *stage != Stage::Structural);
         Supervisor {
-            crew: Crew::new(scope, work, log, options),
+            crew: Crew::new(scope, work, log, options, preparation_weight(&planned)),
             log,
             options,
             limits,
@@ -68,6 +69,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
 
     /// Returns as soon as the outcome is known; the workers have been told to stop by then.
     pub(super) fn run(mut self) -> Outcome {
+        self.start_searches(VersionId::ORIGINAL, Stage::Written);
         if self.is_awaited(Stage::Structural) || self.is_awaited(Stage::Simplified) {
             self.add(Duty::Transform, VersionId::ORIGINAL, Stage::Structural);
         }
@@ -128,7 +130,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
 
     /// Once the depth limit is cleared, a proof is welcome, but only if it comes at once.
     fn has_waited_for_a_proof(&mut self) -> bool {
-        let grace = Duration::from_millis(self.options.tuning.bound_grace_milliseconds);
+        let grace = match self.options.engines[..] {
+            [Engine::Bmc] => Duration::ZERO,
+            _ => Duration::from_millis(self.options.tuning.bound_grace_milliseconds),
+        };
         self.is_race
             && self.claimant.is_none()
             && self.log.cleared_limit().is_some()
@@ -262,7 +267,11 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         };
         let (old, _) = std::mem::replace(&mut migration.home, (version, Stage::Improved));
         let worker_of = |job: &Job| match job.duty {
-            Duty::Search(worker) if job.version == old && !worker.uses_other_properties => {
+            Duty::Search(worker)
+                if job.version == old
+                    && worker.way == Way::Blasted
+                    && !worker.uses_other_properties =>
+            {
                 Some(worker)
             }
             _ => None,

@@ -8,6 +8,8 @@ use crate::tuning::Tuning;
 /// How far a version of the model has been transformed.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Stage {
+    /// Not at all, for the workers on words.
+    Written,
     /// With every input and latch, for `--exact` and `--basis`.
     AsGiven,
     /// After the passes that take linear time. Its workers are the first look.
@@ -17,9 +19,21 @@ pub(super) enum Stage {
     Improved,
 }
 
+/// How a worker deals with a BTOR2 model's arrays and arithmetic.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Way {
+    /// As gates, which is all that AIGER has.
+    Blasted,
+    /// It unrolls the words, and spells out reads and arithmetic as needed.
+    Lazy,
+    /// With tracked cells and free results, refined by spurious traces.
+    Abstracted,
+}
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) struct Worker {
     pub(super) engine: Engine,
+    pub(super) way: Way,
     /// Relative share of time when there are more workers than cores.
     pub(super) weight: f64,
     /// How many earlier workers run the same engine. It varies the seed.
@@ -29,6 +43,16 @@ pub(super) struct Worker {
 }
 
 impl Worker {
+    pub(super) fn new(engine: Engine, weight: f64, copy: u64) -> Worker {
+        Worker {
+            engine,
+            way: Way::Blasted,
+            weight,
+            copy,
+            uses_other_properties: false,
+        }
+    }
+
     pub(super) fn algorithm(self) -> Algorithm {
         use {Blocking::*, Direction::*};
         match self.engine {
@@ -46,6 +70,7 @@ impl Worker {
             Engine::Kind => Algorithm::Induction,
             Engine::BmcJump => Algorithm::JumpingBmc,
             Engine::Simulation => Algorithm::Simulation,
+            Engine::Bdd => Algorithm::Reachability,
             Engine::Portfolio => unreachable!("the plan expands the portfolio"),
         }
     }
@@ -71,15 +96,17 @@ impl Worker {
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Ic3Monotone, 9.0, 1),
-    (Engine::Cdnf, 6.0, 1),
     (Engine::Kind, 4.5, 1),
-    (Engine::Ic3Local, 3.0, 1),
-    (Engine::Abstraction, 1.2, 1),
-    (Engine::Bmc, 1.2, 1),
-    (Engine::Ic3Signals, 0.6, 1),
+    (Engine::Cdnf, 3.0, 1),
+    (Engine::Itp, 3.0, 1),
+    (Engine::Ic3Local, 2.5, 1),
+    (Engine::Abstraction, 2.0, 1),
+    (Engine::Bdd, 2.0, 1),
+    (Engine::Ic3Signals, 0.8, 1),
+    (Engine::Bmc, 0.6, 1),
     (Engine::Simulation, 0.6, 1),
-    (Engine::BmcJump, 0.4, 1),
     (Engine::CdnfBack, 0.3, 1),
+    (Engine::BmcJump, 0.3, 1),
     (Engine::Ai, 0.1, 1),
     (Engine::Ic3, 4.0, 4),
 ];
@@ -108,7 +135,7 @@ const FILLERS: [(Engine, f64); 5] = [
 /// More copies than this only repeat each other's work.
 const MAX_WORKERS: usize = 64;
 
-/// Every worker of a search, with the stage that it waits for.
+/// Every worker on the blasted circuit, with the stage that it waits for.
 pub(super) fn plan(options: &Options, has_other_properties: bool) -> Vec<(Stage, Worker)> {
     let stage = |engine: Engine| {
         if options.exact || options.basis.is_some() && engine.reads_basis() {
@@ -150,12 +177,7 @@ pub(super) fn replacement(options: &Options, earlier: u64) -> Option<Worker> {
         .filter(|row| !options.excluded_engines.contains(&row.0));
     let (engine, weight) = wanted.cycle().nth(earlier as usize % MAX_WORKERS)?;
     let copy = MAX_WORKERS as u64 + earlier;
-    goes_on_transforming(options).then_some(Worker {
-        engine,
-        weight,
-        copy,
-        uses_other_properties: false,
-    })
+    goes_on_transforming(options).then_some(Worker::new(engine, weight, copy))
 }
 
 /// The engine of each worker, with the portfolio expanded.
@@ -174,12 +196,7 @@ fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
     (0..rows.len()).map(move |position| {
         let (engine, weight) = rows[position];
         let earlier = rows[..position].iter().filter(|row| row.0 == engine);
-        Worker {
-            engine,
-            weight,
-            copy: earlier.count() as u64,
-            uses_other_properties: false,
-        }
+        Worker::new(engine, weight, earlier.count() as u64)
     })
 }
 

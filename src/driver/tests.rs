@@ -24,12 +24,7 @@ fn with_jobs(jobs: usize) -> Options {
 }
 
 fn worker(engine: Engine) -> Worker {
-    Worker {
-        engine,
-        weight: 1.0,
-        copy: 0,
-        uses_other_properties: false,
-    }
+    Worker::new(engine, 1.0, 0)
 }
 
 /// Runs stand-ins for the engines under the real supervisor.

@@ -12,6 +12,8 @@ use crate::format::basis::Basis;
 use crate::sat::{Cadical, Query, Solver};
 use crate::transform::{self, Abstraction, Step, Version};
 
+pub(super) const VACUOUS: &str = "the result is vacuous: no initial state meets the constraints";
+
 pub(super) fn clock(version: &Version<'_>) -> Clock {
     let offset = version.original_steps(0);
     Clock {
@@ -63,8 +65,19 @@ impl Search<'_> {
         self.verdict(&entry.version, &workspace.system, finding, control)
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
+        system: &System,
+        port: Port<'_>,
+        worker: Worker,
+        control: &Control,
+    ) -> Result<Finding, Stopped> {
+        self.run_to(self.options.max_depth, system, port, worker, control)
+    }
+
+    pub(super) fn run_to(
+        &self,
+        max_depth: Option<usize>,
         system: &System,
         port: Port<'_>,
         worker: Worker,
@@ -74,7 +87,7 @@ impl Search<'_> {
         let settings = &Settings {
             exact: options.exact,
             first_depth: options.depth,
-            max_depth: options.max_depth,
+            max_depth,
             basis: options.basis.as_ref().map(Basis::cubes),
             helper_threads: options.jobs.get() - 1,
             seed: options.seed.wrapping_add(worker.copy),
@@ -156,33 +169,49 @@ impl Search<'_> {
         finding: Finding,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
-        let options = self.options;
         if matches!(finding, Finding::Safe(_) | Finding::Bounded)
             && version.original_steps(0) == 0
             && is_vacuous(system, control)?
         {
-            (self.log).warn("the result is vacuous: no initial state meets the constraints");
+            self.log.warn(VACUOUS);
         }
+        // The next property can assume a certificate, unless it remembers earlier steps.
+        let is_reusable = self.property.is_some()
+            && matches!(&finding, Finding::Safe(proof) if !matches!(proof.argument, Argument::Induction(2..)));
+        self.conclude(
+            version,
+            finding,
+            self.options.needs_certificate || is_reusable,
+            control,
+        )
+    }
+
+    /// The verdict for the circuit that `version` stems from.
+    pub(super) fn conclude(
+        &self,
+        version: &Version<'_>,
+        finding: Finding,
+        is_certified: bool,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
         Ok(match finding {
-            Finding::Safe(proof) => {
-                // The next property can assume a certificate, unless it remembers earlier steps.
-                let is_reusable =
-                    self.property.is_some() && !matches!(proof.argument, Argument::Induction(2..));
-                Verdict::Safe(match options.needs_certificate || is_reusable {
-                    true => version.certificate(&proof, control)?,
-                    false => Certificate::without_circuit(proof),
-                })
+            Finding::Safe(proof) if is_certified => {
+                Verdict::Safe(version.certificate(&proof, control)?)
             }
+            Finding::Safe(proof) => Verdict::Safe(Certificate::without_circuit(proof)),
             Finding::Unsafe(stimulus) => unsafe_verdict(version, stimulus, control)?,
-            Finding::Bounded => {
-                let depth = options
-                    .max_depth
-                    .expect("only a depth limit bounds a search");
-                control.raise(Counter::ClearedSteps, depth + 1);
-                Verdict::Unknown(Reason::Bounded(depth))
-            }
+            Finding::Bounded => self.bounded(control),
             Finding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),
         })
+    }
+
+    pub(super) fn bounded(&self, control: &Control) -> Verdict {
+        let depth = self
+            .options
+            .max_depth
+            .expect("only a depth limit bounds a search");
+        control.raise(Counter::ClearedSteps, depth + 1);
+        Verdict::Unknown(Reason::Bounded(depth))
     }
 }
 

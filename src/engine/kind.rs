@@ -45,10 +45,10 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
             helpers
                 .into_iter()
                 .for_each(|bad| lemmas.push(Dnf::excluding([bad])));
-            return Ok(Finding::Safe(Proof {
+            return Ok(Finding::Safe(Proof::new(
                 lemmas,
-                argument: Argument::Induction(depth),
-            }));
+                Argument::Induction(depth),
+            )));
         }
     }
     Ok(Finding::Bounded)

@@ -10,11 +10,14 @@ mod itp;
 mod jump;
 mod kind;
 mod rarity;
+mod reach;
+mod words;
 
 pub(crate) use ai::Transformer;
 pub(crate) use exchange::{Clock, Exchange, Port};
 pub(crate) use hunt::hunt;
 pub(crate) use itp::{Blocking, Direction};
+pub(crate) use words::{WordFinding, WordTask};
 
 use crate::control::{Control, Counter, Stopped};
 use crate::encode::System;
@@ -32,6 +35,7 @@ pub(crate) enum Algorithm {
     JumpingBmc,
     Simulation,
     Induction,
+    Reachability,
 }
 
 /// What the user may ask of an engine.
@@ -96,6 +100,7 @@ pub(crate) fn run(algorithm: Algorithm, task: Task<'_>) -> Result<Finding, Stopp
         Algorithm::JumpingBmc => jump::run(task),
         Algorithm::Simulation => rarity::run(task),
         Algorithm::Induction => kind::run(task),
+        Algorithm::Reachability => reach::run(task),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Witness circuits: the model, extended by an invariant that is inductive and implies safety.
 
 use super::equalities::state_equalities;
-use super::{Argument, Invariant, Proof};
+use super::{Argument, Invariant, Proof, WordProof};
 use crate::ir::{Aig, Builder, LitMap, PropertyId};
 use crate::logic::{Cdnf, Lit};
 use crate::tuning::Tuning;
@@ -15,6 +15,8 @@ pub struct Certificate {
     pub(crate) equalities: Vec<[Lit; 2]>,
     pub(crate) lemmas: Cdnf,
     pub(crate) argument: Argument,
+    /// If it is set, it is the evidence.
+    pub(crate) words: Option<Box<WordProof>>,
 }
 
 impl Certificate {
@@ -42,6 +44,7 @@ impl Certificate {
             equalities: renumbered.pairs(&statements.equalities),
             lemmas: statements.lemmas.map(|lit| renumbered.get(lit)),
             argument: invariant.argument,
+            words: None,
         }
     }
 
@@ -52,6 +55,7 @@ impl Certificate {
             equalities: Vec::new(),
             lemmas: proof.lemmas,
             argument: proof.argument,
+            words: None,
         }
     }
 

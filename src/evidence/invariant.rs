@@ -56,6 +56,9 @@ impl Invariant {
         let mut builder = InvariantBuilder::observing(system);
         proof.state(&mut builder, system, control)?;
         builder.statements.lemmas = proof.lemmas.clone();
+        if let Some(root) = proof.state_diagram(&mut builder) {
+            builder.statements.lemmas.push(Dnf::excluding([!root]));
+        }
         Ok(builder.finish(proof.argument))
     }
 

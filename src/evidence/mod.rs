@@ -1,19 +1,25 @@
 //! Traces, proofs and witness circuits, as plain data.
 
+mod cells;
 mod certificate;
 mod claim;
 mod equalities;
 mod history;
 mod invariant;
 mod mapping;
+mod path;
 mod proof;
 mod trace;
+mod words;
 
+pub(crate) use cells::addresses_to_show;
 pub use certificate::Certificate;
-pub(crate) use claim::{Claim, ClaimedStep};
+pub(crate) use claim::{Assignment, Cell, Claim, ClaimedStep, WordStep};
 pub(crate) use history::History;
 pub(crate) use invariant::{Invariant, InvariantBuilder, Timing};
 pub(crate) use mapping::{Mapping, positional_mapping};
-pub(crate) use proof::{Argument, Proof};
+pub(crate) use path::path_of_bits;
+pub(crate) use proof::{Argument, Decision, Proof};
 pub(crate) use trace::Stimulus;
 pub use trace::Trace;
+pub(crate) use words::{WordProof, WordWitness};

@@ -3,13 +3,24 @@
 use super::{History, InvariantBuilder};
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, LitMap};
-use crate::logic::Cdnf;
+use crate::logic::{Cdnf, Lit};
 
 /// Lemmas over the signals of a system, and the way in which they prove it safe.
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
     pub(crate) lemmas: Cdnf,
     pub(crate) argument: Argument,
+    /// A further lemma, as a decision diagram whose root comes last.
+    pub(crate) diagram: Vec<Decision>,
+}
+
+/// A node of a decision diagram. Its branches are 0 for false, 1 for true, or else two more than
+/// the position of an earlier node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Decision {
+    pub(crate) latch: Lit,
+    pub(crate) then: usize,
+    pub(crate) otherwise: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -23,11 +34,32 @@ pub(crate) enum Argument {
 }
 
 impl Proof {
-    pub(crate) fn inductive(lemmas: Cdnf) -> Proof {
+    pub(crate) fn new(lemmas: Cdnf, argument: Argument) -> Proof {
         Proof {
             lemmas,
-            argument: Argument::Inductive,
+            argument,
+            diagram: Vec::new(),
         }
+    }
+
+    pub(crate) fn inductive(lemmas: Cdnf) -> Proof {
+        Proof::new(lemmas, Argument::Inductive)
+    }
+
+    /// Claims the diagram, if there is one, and returns the signal for it.
+    pub(super) fn state_diagram(&self, builder: &mut InvariantBuilder) -> Option<Lit> {
+        let mut nodes = vec![Lit::FALSE, Lit::TRUE];
+        for node in &self.diagram {
+            nodes.push(
+                builder
+                    .gates
+                    .mux(node.latch, nodes[node.then], nodes[node.otherwise]),
+            );
+        }
+        nodes[2..]
+            .last()
+            .copied()
+            .inspect(|&root| builder.claim(root))
     }
 
     /// Claims the invariant, apart from ¬Bad.

@@ -2,6 +2,7 @@
 
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, PropertyId, Reset, Simulator};
+use crate::word::Path;
 
 /// A path from an initial state to a failure.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -10,6 +11,8 @@ pub struct Trace {
     pub(crate) property: usize,
     pub(crate) initial: Vec<bool>,
     pub(crate) inputs: Vec<Vec<bool>>,
+    /// The free contents of arrays that have no bits.
+    pub(crate) memories: Path,
 }
 
 impl Trace {
@@ -63,6 +66,7 @@ impl Trace {
                     property: property.index(),
                     initial,
                     inputs: stimulus.inputs[..=step].to_vec(),
+                    memories: Path::new(),
                 }));
             }
             simulator.advance();

@@ -23,6 +23,7 @@ impl Basis {
     /// Parses a cube per line, with one of `0`, `1` and `-` for each latch of `model` in file
     /// order. White space is ignored, and `#` starts a comment.
     pub fn parse(bytes: &[u8], model: &Model) -> Result<Basis, Error> {
+        model.ensure_blasted("a basis")?;
         let text = source::decode(bytes)?;
         let mut cubes = Vec::new();
         for (number, line) in source::lines(&text) {

@@ -9,11 +9,18 @@ use crate::logic::{Cube, Dnf, Lit};
 impl Certificate {
     /// The invariant as text, one conjunct per line, in the names of the model that it certifies.
     pub fn invariant_text(&self, model: &Model) -> String {
-        let printer = Printer::new(&self.circuit, &model.names);
+        let words = self.words.as_deref();
+        let printer = Printer::new(
+            &self.circuit,
+            words.map_or(&model.names, |words| &words.names),
+        );
         let mut lines = vec![
             "# In every reachable state the property holds, and so does each line below."
                 .to_owned(),
         ];
+        if words.is_some_and(|words| !words.witness.prophecies.is_empty()) {
+            lines.push("# That is so for any value of each $address.".to_owned());
+        }
         let lemmas = self.lemmas.iter().map(|lemma| printer.dnf(lemma));
         match self.argument {
             Argument::Inductive => lines.extend(lemmas),

@@ -54,8 +54,11 @@ impl Model {
         }
     }
 
-    /// The model as an AIGER file, with its names.
+    /// The model as an AIGER file, with its names. It is empty unless [`Model::is_blasted`].
     pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
+        if !self.is_blasted() {
+            return Vec::new();
+        }
         aiger::write_named(&self.aig, &self.names, encoding)
     }
 
@@ -68,7 +71,7 @@ impl Model {
         assert!(self.fits(trace), "the trace belongs to another model");
         match &self.origin {
             Origin::Aiger(_) => aiger::trace::write(trace),
-            Origin::Btor2(layout) => btor2::witness::write(trace, layout),
+            Origin::Btor2(words) => btor2::witness::write(trace, words),
         }
     }
 
@@ -82,8 +85,21 @@ impl Model {
 }
 
 impl Certificate {
-    /// The witness circuit as an AIGER file.
+    /// The witness circuit as a file: AIGER, or else BTOR2 where [`Certificate::is_aiger`] says that
+    /// it has no such form. [`Model::certify`] reads both.
     pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
-        aiger::write(&self.circuit, encoding)
+        let Some(words) = &self.words else {
+            return aiger::write(&self.circuit, encoding);
+        };
+        let text = btor2::circuit::write(&words.witness).into_bytes();
+        match self
+            .is_aiger()
+            .then(|| btor2::circuit::read_with_gates(&text))
+            .flatten()
+        {
+            // With the words in its comments, a checker can reason about whole multipliers.
+            Some((_, aig)) => [&aiger::write(&aig, encoding)[..], b"c\n", &text].concat(),
+            None => text,
+        }
     }
 }

@@ -3,17 +3,18 @@
 mod aig;
 mod builder;
 mod gate_index;
-mod layout;
+
 mod model;
 mod names;
 mod numbering;
 mod simulate;
 mod walks;
 mod word;
+mod words;
 
 pub(crate) use aig::{Aig, Latch, LatchId, Node, PropertyId, Reset};
 pub(crate) use builder::{Builder, LitMap};
-pub(crate) use layout::{Layout, Variable};
+
 pub use model::Model;
 pub(crate) use model::Origin;
 pub(crate) use names::Names;
@@ -21,3 +22,4 @@ pub(crate) use numbering::{Numbering, find_reset_cycle};
 pub(crate) use simulate::{Simulator, ternary_and};
 pub(crate) use walks::Walks;
 pub(crate) use word::{Wide, Word};
+pub(crate) use words::{Place, WordModel};

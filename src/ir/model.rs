@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Aig, LatchId, Layout, Names, Numbering, PropertyId};
+use super::{Aig, LatchId, Names, Numbering, PropertyId, WordModel};
 use crate::error::Error;
 use crate::logic::Lit;
 
@@ -10,7 +10,7 @@ use crate::logic::Lit;
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     Aiger(Numbering),
-    Btor2(Layout),
+    Btor2(Box<WordModel>),
 }
 
 /// A sequential circuit with at least one safety property.
@@ -29,6 +29,34 @@ impl Model {
             aig,
             names: Names::default(),
         }
+    }
+
+    pub(crate) fn words(&self) -> Option<&WordModel> {
+        match &self.origin {
+            Origin::Aiger(_) => None,
+            Origin::Btor2(words) => Some(words),
+        }
+    }
+
+    /// Whether the model has a form as a circuit of bits. A BTOR2 model with large arrays has none.
+    /// Its inputs and latches are then the bits of its other variables.
+    pub fn is_blasted(&self) -> bool {
+        self.words().is_none_or(|words| words.is_blasted)
+    }
+
+    /// Refuses `what`, such as "a basis", for a model that is no circuit of bits.
+    pub(crate) fn ensure_blasted(&self, what: &str) -> Result<(), Error> {
+        let Some(WordModel { written, .. }) = self.words().filter(|words| !words.is_blasted) else {
+            return Ok(());
+        };
+        let sorts = written.each_variable().map(|(id, _)| written.sort(id));
+        let largest = sorts
+            .filter(|sort| sort.is_array())
+            .max()
+            .expect("it has an array");
+        Err(Error::new(format!(
+            "{what} is not supported for this model: its arrays, one of {largest}, are too large to blast"
+        )))
     }
 
     /// The number of one-bit inputs.

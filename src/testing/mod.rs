@@ -1,9 +1,11 @@
 //! Random circuits and an explicit-state search, the reference for the property tests.
 
+mod btor2;
 mod designs;
 mod shrink;
 mod soak;
 
+pub(crate) use btor2::random_btor2;
 pub(crate) use designs::random_design;
 
 use std::collections::HashSet;

@@ -10,7 +10,8 @@ use fastrand::Rng;
 
 use super::designs::random_design;
 use super::shrink::shrink;
-use super::{options, tuned};
+use super::{options, random_btor2, tuned};
+use crate::format::btor2::read_unblasted;
 use crate::ir::Aig;
 use crate::tuning::{TUNABLES, Tunable};
 use crate::{Cancel, Encoding, Engine, Model, Options, Outcome, Verdict};
@@ -124,7 +125,7 @@ fn fails_within(model: &Model, property: Option<usize>, steps: usize) -> bool {
 }
 
 fn judge(
-    model: &Model,
+    [model, gates]: [&Model; 2],
     property: Option<usize>,
     case: &Case,
     outcome: &Outcome,
@@ -149,7 +150,7 @@ fn judge(
         }
         Verdict::Unknown(_) => (None, outcome.cleared_steps),
     };
-    if fails_within(model, property, cleared_steps) {
+    if fails_within(gates, property, cleared_steps) {
         return Err(format!("{cleared_steps} steps are not clear"));
     }
     let certify = |bytes: Vec<u8>| model.certify(&bytes, property, &Cancel::new()).map(drop);
@@ -160,17 +161,23 @@ fn judge(
 
 /// The verdicts, or what is wrong with one.
 fn try_case(aig: &Aig, case: &Case) -> Result<Vec<&'static str>, String> {
-    let (model, cancel) = (Model::from_aig(aig.clone()), Cancel::new());
+    let model = Model::from_aig(aig.clone());
+    try_model(&model, &model, case)
+}
+
+/// `gates` is the same model as a circuit of bits.
+fn try_model(model: &Model, gates: &Model, case: &Case) -> Result<Vec<&'static str>, String> {
+    let cancel = Cancel::new();
     let mut outcomes: Vec<(Option<usize>, Outcome)> = Vec::new();
     if case.is_per_property {
         let keep = |property: usize, outcome: Outcome| outcomes.push((Some(property), outcome));
-        crate::check_each(&model, &case.options, &cancel, keep)
+        crate::check_each(model, &case.options, &cancel, keep)
     } else {
-        crate::check(&model, &case.options, &cancel).map(|outcome| outcomes.push((None, outcome)))
+        crate::check(model, &case.options, &cancel).map(|outcome| outcomes.push((None, outcome)))
     }
     .map_err(|error| error.to_string())?;
     let verdict = |(property, outcome): &(Option<usize>, Outcome)| {
-        judge(&model, *property, case, outcome).map(|()| outcome.verdict.word())
+        judge([model, gates], *property, case, outcome).map(|()| outcome.verdict.word())
     };
     outcomes.iter().map(verdict).collect()
 }
@@ -187,20 +194,18 @@ fn report(seed: u64, aig: Aig, case: &Case, fault: &str) -> String {
     )
 }
 
-#[test]
-fn every_answer_on_random_designs_is_certified() {
+/// `attempt` gives the verdicts of one case, or its fault.
+fn soak(attempt: impl Fn(u64, Case) -> Result<Vec<&'static str>, String>) {
     let range = std::env::var("PICKET_SOAK").unwrap_or_else(|_| "0..600".to_owned());
     let (first, end) = range.split_once("..").expect("PICKET_SOAK is FIRST..END");
     let mut verdicts: BTreeMap<&str, usize> = BTreeMap::new();
     let mut faults: Vec<String> = Vec::new();
     for seed in first.parse().unwrap()..end.parse().unwrap() {
-        let (aig, case) = (random_design(seed), random_case(&mut Rng::with_seed(!seed)));
-        assert!((10..=60).contains(&aig.latches.len()));
-        match try_case(&aig, &case) {
+        match attempt(seed, random_case(&mut Rng::with_seed(!seed))) {
             Ok(words) => words
                 .into_iter()
                 .for_each(|word| *verdicts.entry(word).or_default() += 1),
-            Err(fault) => faults.push(report(seed, aig, &case, &fault)),
+            Err(fault) => faults.push(fault),
         }
         if faults.len() == 10 {
             break;
@@ -209,4 +214,44 @@ fn every_answer_on_random_designs_is_certified() {
     println!("cases {range}: {verdicts:?}");
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(verdicts.contains_key("sat") && verdicts.contains_key("unsat"));
+}
+
+#[test]
+fn every_answer_on_random_designs_is_certified() {
+    soak(|seed, case| {
+        let aig = random_design(seed);
+        assert!((10..=60).contains(&aig.latches.len()));
+        try_case(&aig, &case).map_err(|fault| report(seed, aig, &case, &fault))
+    });
+}
+
+#[test]
+fn every_answer_on_random_words_and_arrays_is_certified() {
+    soak(|seed, case| {
+        let text = random_btor2(seed, 4);
+        let blasted = Model::parse(text.as_bytes()).unwrap();
+        let written = &blasted.words().unwrap().written;
+        // Without rewriting, so that a wrong rule shows.
+        let gates = Model::from_aig(crate::blast::blast(written, &[]).aig);
+        let is_large = written.has_arrays() && seed % 2 == 0;
+        let model = if is_large {
+            read_unblasted(text.as_bytes()).unwrap()
+        } else {
+            blasted
+        };
+        try_model(&model, &gates, &case).map_err(|fault| {
+            let path = std::env::temp_dir().join(format!("picket-soak-{seed}.btor2"));
+            std::fs::write(&path, &text).unwrap();
+            let way = if is_large {
+                " --without blasted-way"
+            } else {
+                ""
+            };
+            format!(
+                "case {seed}: {fault}\n  picket --recheck {}{way} {}",
+                case.arguments,
+                path.display()
+            )
+        })
+    });
 }

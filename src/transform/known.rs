@@ -22,7 +22,10 @@ pub(super) fn assume_proved(
     let mut allowance = cone.iter().filter(|&&inside| inside).count();
     let mut builder = Rebuilder::extending(aig);
     let mut invariants: Vec<Lit> = Vec::new();
-    for circuit in proved.iter().rev().map(|certificate| &certificate.circuit) {
+    let about_bits = proved
+        .iter()
+        .filter(|certificate| certificate.words.is_none());
+    for circuit in about_bits.rev().map(|certificate| &certificate.circuit) {
         control.checkpoint()?;
         let reads = circuit.cone(circuit.bads.iter().copied());
         let size = reads.iter().filter(|&&read| read).count();

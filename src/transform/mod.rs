@@ -26,12 +26,14 @@ mod ternary;
 #[cfg(test)]
 mod tests;
 mod version;
+mod words;
 
 pub(crate) use abstraction::{Abstraction, Step};
 pub(crate) use induction::Merges;
 pub(crate) use rounds::{Round, improve};
 pub(crate) use schedule::{as_given, merge_signals, structural, with_other_properties};
 pub(crate) use version::Version;
+pub(crate) use words::{Refinement, WordAbstraction};
 
 use crate::control::{Control, Stopped};
 use crate::evidence::{Invariant, Stimulus};

@@ -81,7 +81,7 @@ impl<'a> Version<'a> {
     }
 
     /// The user's model, and its properties in question.
-    pub(super) fn question(&self) -> (&Aig, &[PropertyId]) {
+    pub(crate) fn question(&self) -> (&Aig, &[PropertyId]) {
         let mut version = self;
         loop {
             match &version.0.source {

@@ -288,6 +288,26 @@ tunables! {
     /// One that keeps more than this share of the signals leaves little to gain.
     largest_abstraction: f64 = 0.6, 0..=1;
 
+    /// Diagrams over more latches and inputs than this are seldom small, and slow to find out.
+    most_diagram_variables: usize = 200, 0..=30_000;
+    /// The diagram of the reached states goes into the certificate, where a plain solver must
+    /// follow it. Those on the way may be ten times as large.
+    largest_diagram: usize = 20_000, 0..=1e9;
+    /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
+    diagram_cluster: usize = 1000, 0..=1e9;
+
+    // Words and arrays
+
+    /// A model with small arrays is checked as gates. Only a test of the other ways does without.
+    blasted_way: bool = 1, 0..=1;
+    /// One with arrays or wide arithmetic is also checked as words, which spares their gates.
+    word_ways: bool = 1, 0..=1;
+    /// Beside the blasted circuit, an abstraction that tracks more cells than this gives up.
+/// Without it, four times as many are tried.
+    most_tracked_cells: usize = 6, 0..=1000;
+    /// An abstraction compares a multiplier with those of at most this many steps before.
+    oldest_link: usize = 8, 0..=1000;
+
     // Certificates and the checker
 
     /// A plain solver takes minutes on a certificate that makes it prove more gates equal than this.

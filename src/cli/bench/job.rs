@@ -15,6 +15,7 @@ use super::results::{Limits, Outcome, Run, Verdict};
 use super::suite::model_suffix;
 use super::supervisor::{End, Supervisor, Usage};
 use crate::error::Error;
+use crate::format::btor2::circuit::is_circuit;
 
 /// A batch system ends a job by signalling all its processes, in no fixed order. A checker that it
 /// stopped has not given up, so we wait this long for our own signal before recording that it did.
@@ -269,18 +270,18 @@ fn command(program: Option<&str>) -> Command {
 /// Why a file cannot be evidence for `verdict`. `picket certify` accepts valid evidence for either
 /// verdict, so it would not notice a trace handed in as a proof.
 fn unfit(evidence: &Path, verdict: Verdict) -> Option<&'static str> {
-    let mut start = [0; 4];
-    if File::open(evidence)
-        .and_then(|mut file| file.read_exact(&mut start))
-        .is_err()
-    {
+    let mut start: Vec<u8> = Vec::new();
+    let head =
+        File::open(evidence).and_then(|file| file.take(LONGEST_LINE).read_to_end(&mut start));
+    if !head.is_ok_and(|length| length >= 4) {
         return Some("no evidence was written");
     }
+    let is_circuit = matches!(&start[..4], b"aig " | b"aag ") || is_circuit(&start);
     match verdict {
-        Verdict::Unsat if !matches!(&start, b"aig " | b"aag ") => {
-            Some("the certificate is not a plain AIGER circuit")
+        Verdict::Unsat if !is_circuit => {
+            Some("the certificate is not a plain AIGER or BTOR2 circuit")
         }
-        Verdict::Sat if !matches!(start[0], b'1' | b's' | b'c' | b'u' | b';') => {
+        Verdict::Sat if is_circuit || !matches!(start[0], b'1' | b's' | b'c' | b'u' | b';') => {
             Some("the counterexample is not a plain trace")
         }
         _ => None,

@@ -6,7 +6,7 @@ use crate::cli::arguments::CheckArguments;
 use crate::cli::output;
 use crate::driver::{Outcome, Reason, Verdict};
 use crate::error::Error;
-use crate::evidence::Trace;
+use crate::evidence::{Certificate, Trace};
 use crate::format::aiger::{self, Encoding};
 use crate::ir::{Model, PropertyId};
 
@@ -44,6 +44,10 @@ impl Answer {
             Verdict::Safe(certificate) => {
                 if let Some(path) = destination(&arguments.cert) {
                     let bytes = certificate.to_aiger(Encoding::for_path(&path));
+                    answer
+                        .outcome
+                        .warnings
+                        .extend(caveat(certificate, &path).map(str::to_owned));
                     answer.files.push((path, bytes));
                 }
                 if let Some(path) = destination(&arguments.invariant) {
@@ -112,6 +116,24 @@ impl Answer {
                 None => format!("unknown: {reason}; no step was cleared; stopped"),
             },
         }
+    }
+}
+
+/// What a user must know who hands the certificate to another checker.
+fn caveat(certificate: &Certificate, path: &Path) -> Option<&'static str> {
+    let is_named_so = path
+        .extension()
+        .is_some_and(|end| end == "btor2" || end == "btor");
+    match certificate.words {
+        None => None,
+        Some(_) if certificate.is_aiger() => Some(
+            "the certificate reasons about whole multipliers or dividers: `picket certify` follows \
+             that, but a checker on bits may not finish",
+        ),
+        Some(_) => (!is_named_so).then_some(
+            "the arrays are too large for AIGER, so the certificate is a BTOR2 circuit, which \
+             `picket certify` checks",
+        ),
     }
 }
 

@@ -232,6 +232,6 @@ impl Search<'_> {
             Direction::Forward => Argument::Inductive,
             Direction::Backward => Argument::Complement,
         };
-        Proof { lemmas, argument }
+        Proof::new(lemmas, argument)
     }
 }

@@ -1,6 +1,7 @@
 mod deep;
 mod induction;
 mod sharing;
+mod words;
 
 use super::ic3::Variant;
 use super::{Algorithm, Blocking, Direction, Exchange, Finding, Settings, Task, run};

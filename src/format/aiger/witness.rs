@@ -2,7 +2,8 @@
 
 use super::read::{AigerFile, read};
 use crate::error::Error;
-use crate::evidence::{Mapping, positional_mapping};
+use crate::evidence::{Mapping, WordWitness, positional_mapping};
+use crate::format::btor2::circuit;
 use crate::format::source;
 use crate::ir::{Aig, LatchId, Model};
 use crate::logic::Lit;
@@ -11,6 +12,8 @@ use crate::logic::Lit;
 pub(crate) struct Witness {
     pub(crate) aig: Aig,
     pub(crate) mapping: Mapping,
+    /// The circuit in words, if its comments have one that blasts to exactly these gates.
+    pub(crate) words: Option<WordWitness>,
 }
 
 impl Witness {
@@ -23,11 +26,23 @@ impl Witness {
             None => from_symbols(&file, model)?
                 .unwrap_or_else(|| positional_mapping(&model.aig, &file.aig)),
         };
+        let is_positional = || mapping == positional_mapping(&model.aig, &file.aig);
         Ok(Witness {
+            words: words_in_comments(&file).filter(|_| is_positional()),
             aig: file.aig,
             mapping,
         })
     }
+}
+
+fn words_in_comments(file: &AigerFile<'_>) -> Option<WordWitness> {
+    let mut cursor = file.comments.clone();
+    cursor
+        .line()
+        .filter(|&line| line == circuit::HEADING.as_bytes())?;
+    let lines: Vec<&[u8]> = std::iter::from_fn(|| cursor.line()).collect();
+    let (words, aig) = circuit::read_with_gates(&lines.join(&b'\n'))?;
+    (aig == file.aig).then_some(words)
 }
 
 fn from_comments(file: &AigerFile<'_>, model: &Model) -> Result<Option<Mapping>, Error> {

@@ -1,17 +1,25 @@
-//! BTOR2 bit-vector models: parsed and measured first, then bit-blasted.
+//! BTOR2: models, their witnesses, and witness circuits.
 
-mod arithmetic;
-mod blast;
+pub(crate) mod circuit;
+mod fields;
 mod operator;
 mod parse;
-mod products;
 #[cfg(test)]
 mod tests;
 pub(crate) mod witness;
 
 use super::source;
+use crate::blast::{blast, blast_variables};
 use crate::error::Error;
-use crate::ir::Model;
+use crate::ir::{Model, Names, Origin, WordModel, find_reset_cycle};
+use crate::word::{Design, VariableId};
+use parse::{Parsed, Role};
+
+/// Arrays are blasted if they hold at most this many bits. The numbering of a model's bits
+/// depends on it, so it is part of the file formats, as is the next limit.
+const MOST_ARRAY_BITS: usize = if cfg!(fuzzing) { 1 << 8 } else { 1 << 17 };
+/// The same for those bits, counted once for each operator that reads an array.
+const MOST_ARRAY_OPERAND_BITS: usize = 1 << 22;
 
 /// Whether decoded text starts like a BTOR2 file: with a comment or a node's id.
 pub(crate) fn is_btor2(text: &[u8]) -> bool {
@@ -20,7 +28,76 @@ pub(crate) fn is_btor2(text: &[u8]) -> bool {
         .is_some_and(|field| field[0] == b';' || source::number(field).is_some())
 }
 
+fn has_small_arrays(design: &Design) -> bool {
+    let terms = &design.terms;
+    let array_bits = |sum: usize, id| match terms[id].sort {
+        sort if sort.is_array() => sum.saturating_add(sort.bit_count()),
+        _ => sum,
+    };
+    let variables = design.variables.iter().map(|variable| variable.term);
+    let operands = terms.ids().flat_map(|id| {
+        terms[id]
+            .operands()
+            .first()
+            .into_iter()
+            .chain(terms[id].operands().get(1))
+    });
+    variables.fold(0, array_bits) <= MOST_ARRAY_BITS
+        && operands.copied().fold(0, array_bits) <= MOST_ARRAY_OPERAND_BITS
+}
+
 /// Reads text that has been through [`source::decode`].
 pub(crate) fn read(text: &[u8]) -> Result<Model, Error> {
-    blast::blast(&parse::parse(text)?)
+    let parsed = parse::parse(text, Role::Model)?;
+    let is_blasted = has_small_arrays(&parsed.design);
+    model_of(parsed, is_blasted)
+}
+
+/// Reads a model as if its arrays were too large to blast.
+#[cfg(test)]
+pub(crate) fn read_unblasted(text: &[u8]) -> Result<Model, Error> {
+    model_of(parse::parse(text, Role::Model)?, false)
+}
+
+fn model_of(parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
+    let written = &parsed.design;
+    let rewritten = match written.initial_order() {
+        Ok(_) => Some(written.rewritten()),
+        Err(state) if written.has_arrays() => return Err(parsed.cycle_through(state)),
+        // Its bits may still form no cycle.
+        Err(_) => None,
+    };
+    let blasted = match is_blasted {
+        true => blast(rewritten.as_ref().unwrap_or(written), &[]),
+        false => blast_variables(written),
+    };
+    if rewritten.is_none()
+        && let Some(latch) = find_reset_cycle(&blasted.aig)
+    {
+        let state = blasted
+            .places
+            .iter()
+            .position(|place| place.latches.contains(&latch));
+        return Err(parsed.cycle_through(VariableId::new(state.expect("a latch has a state"))));
+    }
+    Ok(Model {
+        aig: blasted.aig,
+        names: Names {
+            bads: parsed.bad_names,
+            constraints: parsed.constraint_names,
+            ..blasted.names
+        },
+        origin: Origin::Btor2(Box::new(WordModel {
+            written: parsed.design,
+            rewritten,
+            symbols: parsed.symbols,
+            places: blasted.places,
+            is_blasted,
+        })),
+    })
+}
+
+#[cfg(test)]
+pub(crate) fn operator_named(keyword: &str) -> crate::word::Operator {
+    operator::named(keyword.as_bytes()).expect(keyword).1
 }

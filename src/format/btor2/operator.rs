@@ -1,19 +1,8 @@
-//! The operators: their names, their sorts, their cost and their circuits.
+//! The operators' names and sorts.
 
-use super::arithmetic::{Word, Words, complement, sign};
-use crate::logic::Lit;
+use crate::word::{Operator, Sort};
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-#[rustfmt::skip]
-pub(super) enum Operator {
-    Not, Inc, Dec, Neg, Redand, Redor, Redxor, Uext, Sext, Slice, Concat, Ite,
-    Iff, Implies, And, Nand, Or, Nor, Xor, Xnor,
-    Eq, Neq, Ult, Ulte, Ugt, Ugte, Slt, Slte, Sgt, Sgte,
-    Sll, Srl, Sra, Rol, Ror, Add, Sub, Mul, Udiv, Urem, Sdiv, Srem, Smod,
-    Uaddo, Saddo, Usubo, Ssubo, Umulo, Smulo, Sdivo,
-}
-
-/// How the widths of an operator's operands and result relate.
+/// How the sorts of an operator's operands and result relate.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Shape {
     Unary,
@@ -24,7 +13,10 @@ pub(super) enum Shape {
     Ite,
     Boolean,
     Binary,
+    Equality,
     Predicate,
+    Read,
+    Write,
 }
 
 #[rustfmt::skip]
@@ -34,7 +26,7 @@ pub(super) const OPERATORS: &[(Shape, &[(&str, Operator)])] = {
         (Shape::Unary, &[("not", Not), ("inc", Inc), ("dec", Dec), ("neg", Neg)]),
         (Shape::Reduction, &[("redand", Redand), ("redor", Redor), ("redxor", Redxor)]),
         (Shape::Extension, &[("uext", Uext), ("sext", Sext)]),
-        (Shape::Slice, &[("slice", Slice)]),
+        (Shape::Slice, &[("slice", Slice(0))]),
         (Shape::Concat, &[("concat", Concat)]),
         (Shape::Ite, &[("ite", Ite)]),
         (Shape::Boolean, &[("iff", Iff), ("implies", Implies)]),
@@ -44,8 +36,11 @@ pub(super) const OPERATORS: &[(Shape, &[(&str, Operator)])] = {
             ("add", Add), ("sub", Sub), ("mul", Mul),
             ("udiv", Udiv), ("urem", Urem), ("sdiv", Sdiv), ("srem", Srem), ("smod", Smod),
         ]),
+        (Shape::Equality, &[("eq", Eq), ("neq", Neq)]),
+        (Shape::Read, &[("read", Read)]),
+        (Shape::Write, &[("write", Write)]),
         (Shape::Predicate, &[
-            ("eq", Eq), ("neq", Neq), ("ult", Ult), ("ulte", Ulte), ("ugt", Ugt), ("ugte", Ugte),
+            ("ult", Ult), ("ulte", Ulte), ("ugt", Ugt), ("ugte", Ugte),
             ("slt", Slt), ("slte", Slte), ("sgt", Sgt), ("sgte", Sgte),
             ("uaddo", Uaddo), ("saddo", Saddo), ("usubo", Usubo), ("ssubo", Ssubo),
             ("umulo", Umulo), ("smulo", Smulo), ("sdivo", Sdivo),
@@ -54,23 +49,40 @@ pub(super) const OPERATORS: &[(Shape, &[(&str, Operator)])] = {
 };
 
 impl Shape {
-    /// The number of operands, and of the plain numbers that follow them.
-    pub(super) fn arity(self) -> (usize, usize) {
+    /// How many plain numbers follow the operands.
+    pub(super) fn number_count(self) -> usize {
         match self {
-            Shape::Unary | Shape::Reduction => (1, 0),
-            Shape::Extension => (1, 1),
-            Shape::Slice => (1, 2),
-            Shape::Concat | Shape::Boolean | Shape::Binary | Shape::Predicate => (2, 0),
-            Shape::Ite => (3, 0),
+            Shape::Extension => 1,
+            Shape::Slice => 2,
+            _ => 0,
         }
     }
 
-    /// The width of the result, or what the operands lack.
-    pub(super) fn width(
-        self,
-        operands: &[usize],
-        numbers: &[usize],
-    ) -> Result<usize, &'static str> {
+    /// The sort of the result, or what the operands lack.
+    pub(super) fn sort(self, operands: &[Sort], numbers: &[usize]) -> Result<Sort, &'static str> {
+        let fits = |array: Sort, address: Sort| array.is_array() && array.address() == address;
+        match (self, operands) {
+            (Shape::Ite, &[Sort::BIT, a, b]) if a == b => Ok(a),
+            (Shape::Ite, _) => Err("a condition of one bit and branches of one sort"),
+            (Shape::Equality, &[a, b]) if a == b => Ok(Sort::BIT),
+            (Shape::Equality, _) => Err("operands of one sort"),
+            (Shape::Read, &[array, address]) if fits(array, address) => Ok(array.element()),
+            (Shape::Read, _) => Err("an array and an address of it"),
+            (Shape::Write, &[array, address, value])
+                if fits(array, address) && value == array.element() =>
+            {
+                Ok(array)
+            }
+            (Shape::Write, _) => Err("an array, an address of it and a value for one cell"),
+            _ if operands.iter().any(|sort| sort.is_array()) => Err("bit-vectors"),
+            _ => {
+                let widths: Vec<usize> = operands.iter().map(|sort| sort.width).collect();
+                self.width(&widths, numbers).map(Sort::bits)
+            }
+        }
+    }
+
+    fn width(self, operands: &[usize], numbers: &[usize]) -> Result<usize, &'static str> {
         match (self, operands, numbers) {
             (Shape::Unary, &[a], _) => Ok(a),
             (Shape::Reduction, ..) | (Shape::Boolean, [1, 1], _) => Ok(1),
@@ -79,104 +91,33 @@ impl Shape {
             (Shape::Slice, &[a], &[high, low]) if a > high && high >= low => Ok(high - low + 1),
             (Shape::Slice, ..) => Err("width > upper bit >= lower bit"),
             (Shape::Concat, &[a, b], _) => Ok(a + b),
-            (Shape::Ite, &[1, a, b], _) | (Shape::Binary, &[a, b], _) if a == b => Ok(a),
-            (Shape::Ite, ..) => Err("a condition of one bit and branches of equal width"),
+            (Shape::Binary, &[a, b], _) if a == b => Ok(a),
             (Shape::Predicate, &[a, b], _) if a == b => Ok(1),
             _ => Err("operands of equal width"),
         }
     }
 }
 
-impl Operator {
-    pub(super) fn named(keyword: &[u8]) -> Option<(Shape, Operator)> {
-        OPERATORS.iter().find_map(|&(shape, operators)| {
-            let found = operators
-                .iter()
-                .find(|(name, _)| name.as_bytes() == keyword);
-            found.map(|&(_, operator)| (shape, operator))
-        })
-    }
-
-    /// An upper bound on the gates of the circuit, from the width of the last operand.
-    pub(super) fn gate_bound(self, width: usize) -> usize {
-        use Operator::*;
-        let stages = width.ilog2() as usize + 2;
-        width.saturating_mul(match self {
-            Not | Uext | Sext | Slice | Concat => 0,
-            Redand | Redor | Implies | And | Nand | Or | Nor => 1,
-            Inc | Dec | Neg | Redxor | Ite | Iff | Xor | Xnor | Sdivo => 3,
-            Eq | Neq | Ult | Ulte | Ugt | Ugte | Slt | Slte | Sgt | Sgte | Usubo => 4,
-            Add | Sub | Uaddo | Saddo | Ssubo => 8,
-            Sll | Srl | Sra => 3 * stages,
-            Rol | Ror => 16 * stages,
-            Mul => 4 * width + 96,
-            Umulo | Smulo => 4 * width + 32,
-            Udiv | Urem | Sdiv | Srem | Smod => 5 * width + 48,
-        })
-    }
-
-    /// The circuit for operands and numbers that [`Shape::width`] has accepted.
-    pub(super) fn apply(
-        self,
-        words: &mut Words<'_>,
-        operands: &[&[Lit]],
-        numbers: &[usize],
-    ) -> Word {
-        use Operator::*;
-        let (a, b) = (operands[0], operands[operands.len() - 1]);
-        match self {
-            Not => complement(a),
-            Inc => words.increment_if(a, Lit::TRUE),
-            Dec => complement(&words.increment_if(&complement(a), Lit::TRUE)),
-            Neg => words.negate_if(a, Lit::TRUE),
-            Uext => [a, &vec![Lit::FALSE; numbers[0]]].concat(),
-            Sext => [a, &vec![sign(a); numbers[0]]].concat(),
-            Slice => a[numbers[1]..=numbers[0]].to_vec(),
-            Concat => [b, a].concat(),
-            Ite => words.select(a[0], operands[1], b),
-            And => words.bitwise(a, b, |gates, a, b| gates.and(a, b)),
-            Nand => words.bitwise(a, b, |gates, a, b| !gates.and(a, b)),
-            Or => words.bitwise(a, b, |gates, a, b| gates.or(a, b)),
-            Nor => words.bitwise(a, b, |gates, a, b| !gates.or(a, b)),
-            Xor => words.bitwise(a, b, |gates, a, b| gates.xor(a, b)),
-            Xnor | Iff => words.bitwise(a, b, |gates, a, b| gates.equal(a, b)),
-            Implies => words.bitwise(a, b, |gates, a, b| gates.implies(a, b)),
-            Sll => reversed(&words.shift_right(&reversed(a), b, Lit::FALSE)),
-            Srl => words.shift_right(a, b, Lit::FALSE),
-            Sra => words.shift_right(a, b, sign(a)),
-            Rol => reversed(&words.rotate_right(&reversed(a), b)),
-            Ror => words.rotate_right(a, b),
-            Add => words.add(a, b, Lit::FALSE).0,
-            Sub => words.subtract(a, b).0,
-            Mul => words.multiply(a, b),
-            Udiv => words.divide(a, b).0,
-            Urem => words.divide(a, b).1,
-            Sdiv => words.divide_signed(a, b).0,
-            Srem => words.divide_signed(a, b).1,
-            Smod => words.modulo_signed(a, b),
-            Redand => vec![words.gates.all(a.iter().copied())],
-            Redor => vec![words.gates.any(a.iter().copied())],
-            Redxor => vec![words.parity(a)],
-            Eq => vec![words.equal(a, b)],
-            Neq => vec![!words.equal(a, b)],
-            Ult | Usubo => vec![words.less(a, b)],
-            Ulte => vec![!words.less(b, a)],
-            Ugt => vec![words.less(b, a)],
-            Ugte => vec![!words.less(a, b)],
-            Slt => vec![words.less_signed(a, b)],
-            Slte => vec![!words.less_signed(b, a)],
-            Sgt => vec![words.less_signed(b, a)],
-            Sgte => vec![!words.less_signed(a, b)],
-            Uaddo => vec![words.add(a, b, Lit::FALSE).1],
-            Saddo => vec![words.sum_overflows_signed(a, b, Lit::FALSE)],
-            Ssubo => vec![words.sum_overflows_signed(a, &complement(b), Lit::TRUE)],
-            Umulo => vec![words.product_overflows(a, b)],
-            Smulo => vec![words.product_overflows_signed(a, b)],
-            Sdivo => vec![words.quotient_overflows_signed(a, b)],
-        }
-    }
+fn rows() -> impl Iterator<Item = (&'static str, Shape, Operator)> {
+    let groups = OPERATORS.iter();
+    groups.flat_map(|&(shape, group)| {
+        group
+            .iter()
+            .map(move |&(name, operator)| (name, shape, operator))
+    })
 }
 
-fn reversed(word: &[Lit]) -> Word {
-    word.iter().rev().copied().collect()
+pub(super) fn named(keyword: &[u8]) -> Option<(Shape, Operator)> {
+    rows().find_map(|(name, shape, operator)| {
+        (name.as_bytes() == keyword).then_some((shape, operator))
+    })
+}
+
+pub(super) fn keyword(operator: Operator) -> &'static str {
+    let same_kind =
+        |other: Operator| std::mem::discriminant(&other) == std::mem::discriminant(&operator);
+    rows()
+        .find(|row| same_kind(row.2))
+        .expect("BTOR2 has this operator")
+        .0
 }

@@ -1,58 +1,50 @@
 //! Parses BTOR2, checks its sorts, and bounds the circuit's size before any of it is built.
 
-use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::operator::{Operator, Shape};
+use super::fields::{Fields, constant, expected};
+use super::operator::{self, Shape};
+use crate::blast::gate_bound;
 use crate::error::{Error, Place};
 use crate::format::{MAX_VARIABLES, source};
+use crate::word::{Design, Operator, Sort, Term, TermId, VariableId};
 
-/// A node, by position in [`Program::nodes`], or its bitwise complement.
-#[derive(Clone, Copy)]
-pub(super) struct Operand {
-    pub(super) node: usize,
-    pub(super) complemented: bool,
+/// A bit of an input or state carries a name, and so takes the memory of several gates.
+const NAMED_BIT_COST: usize = 10;
+
+/// What a file is read as. Some symbols have a meaning in a witness circuit.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Role {
+    #[default]
+    Model,
+    Witness,
 }
 
-pub(super) enum Definition {
-    Input,
-    State(State),
-    /// A constant; a negative one is kept as the complement of a small number.
-    Constant {
-        bits: BigUint,
-        complemented: bool,
-    },
-    Operation {
-        operator: Operator,
-        operands: Vec<Operand>,
-        numbers: Vec<usize>,
-    },
-}
-
+/// A well-sorted design, and what else its file says.
 #[derive(Default)]
-pub(super) struct State {
-    pub(super) init: Option<Operand>,
-    pub(super) init_line: usize,
-    pub(super) next: Option<Operand>,
+pub(super) struct Parsed {
+    pub(super) design: Design,
+    /// By variable.
+    pub(super) symbols: Vec<Option<String>>,
+    /// By variable.
+    pub(super) init_lines: Vec<usize>,
+    pub(super) bad_names: FxHashMap<usize, String>,
+    pub(super) constraint_names: FxHashMap<usize, String>,
+    pub(super) prophecies: Vec<(VariableId, TermId)>,
 }
 
-pub(super) struct Node {
-    pub(super) id: usize,
-    pub(super) width: usize,
-    pub(super) symbol: Option<String>,
-    pub(super) definition: Definition,
+impl Parsed {
+    pub(super) fn cycle_through(&self, state: VariableId) -> Error {
+        let place = Place::Line(self.init_lines[state.index()]);
+        Error::at(place, "the initial values form a cycle through this state")
+    }
 }
 
-/// A well-sorted model whose nodes read only earlier ones.
-#[derive(Default)]
-pub(super) struct Program {
-    pub(super) nodes: Vec<Node>,
-    pub(super) bads: Vec<(Operand, Option<String>)>,
-    pub(super) constraints: Vec<(Operand, Option<String>)>,
-}
-
-pub(super) fn parse(text: &[u8]) -> Result<Program, Error> {
-    let mut parser = Parser::default();
+pub(super) fn parse(text: &[u8], role: Role) -> Result<Parsed, Error> {
+    let mut parser = Parser {
+        role,
+        ..Parser::default()
+    };
     for (number, line) in source::lines(text) {
         let code = source::fields(line).take_while(|field| !field.starts_with(b";"));
         let fields: Vec<&[u8]> = code.collect();
@@ -62,59 +54,25 @@ pub(super) fn parse(text: &[u8]) -> Result<Program, Error> {
             outcome.map_err(|cause| Error::at(Place::Line(number), cause))?;
         }
     }
-    if parser.program.bads.is_empty() {
+    if parser.parsed.design.bads.is_empty() {
         let cause = "there is no property to check: the file has no `bad` line";
         return Err(Error::at(Place::Line(parser.line), cause));
     }
-    Ok(parser.program)
-}
-
-/// What is left of a line.
-struct Fields<'a>(&'a [&'a [u8]]);
-
-impl<'a> Fields<'a> {
-    fn next(&mut self, what: &str) -> Result<&'a [u8], String> {
-        let field = self.0.split_off_first().copied();
-        let field = field.ok_or_else(|| format!("the line ends before {what}"))?;
-        Ok(before_semicolon(field)
-            .inspect(|_| self.0 = &[])
-            .unwrap_or(field))
-    }
-
-    fn number(&mut self, what: &str) -> Result<usize, String> {
-        let field = self.next(what)?;
-        source::number(field).ok_or_else(|| expected(what, field))
-    }
-
-    /// The optional last field. A `;` is part of it, unless more words show that it opens a
-    /// comment.
-    fn symbol(&self) -> Result<Option<String>, String> {
-        match self.0 {
-            [] => Ok(None),
-            [symbol] => Ok(Some(source::name(symbol))),
-            [symbol, extra, ..] => before_semicolon(symbol)
-                .map(|symbol| Some(source::name(symbol)))
-                .ok_or_else(|| expected("the end of the line after the symbol", extra)),
-        }
-    }
-}
-
-fn before_semicolon(field: &[u8]) -> Option<&[u8]> {
-    let end = field.iter().position(|&byte| byte == b';')?;
-    Some(&field[..end])
-}
-
-fn expected(what: &str, found: &[u8]) -> String {
-    format!("expected {what}, found {}", source::quoted(found))
+    Ok(parser.parsed)
 }
 
 #[derive(Default)]
 struct Parser {
-    program: Program,
+    parsed: Parsed,
+    role: Role,
     line: usize,
     id: usize,
-    widths_of_sorts: FxHashMap<usize, usize>,
-    /// The bits of all nodes and a bound on their gates.
+    /// By id. `None` is an array of arrays, which is refused only where it is used.
+    sorts: FxHashMap<usize, Option<Sort>>,
+    /// By id.
+    values: FxHashMap<usize, TermId>,
+    complements: FxHashMap<TermId, TermId>,
+    /// The bits of all nodes and a bound on their gates. An array counts as one cell.
     size: usize,
 }
 
@@ -129,219 +87,278 @@ impl Parser {
         self.id = id;
         match fields.next("a keyword")? {
             b"sort" => self.declare_sort(fields),
-            b"read" | b"write" => Err(ARRAYS.into()),
             b"justice" => Err("liveness is not supported, and this is a justice property".into()),
-            b"fair" => Err("liveness is not supported, and this is a fairness constraint".into()),
+            // Fairness does not affect safety.
+            b"fair" => self.condition(fields).and(fields.symbol()).map(drop),
             keyword @ (b"init" | b"next") => self.connect_state(keyword == b"init", fields),
-            keyword @ (b"bad" | b"constraint") => self.condition(keyword == b"bad", fields),
-            b"output" => {
-                let operand = self.operand(fields)?;
-                self.lend_name(operand, fields.symbol()?);
+            keyword @ (b"bad" | b"constraint") => {
+                let condition = self.condition(fields)?;
+                let Parsed {
+                    design,
+                    bad_names,
+                    constraint_names,
+                    ..
+                } = &mut self.parsed;
+                let (conditions, names) = match keyword {
+                    b"bad" => (&mut design.bads, bad_names),
+                    _ => (&mut design.constraints, constraint_names),
+                };
+                names.extend(fields.symbol()?.map(|name| (conditions.len(), name)));
+                conditions.push(condition);
                 Ok(())
             }
-            keyword => self.declare_node(keyword, fields),
+            b"output" => self.output(fields),
+            keyword => {
+                let term = self.node(keyword, fields)?;
+                self.values.insert(id, term);
+                fields.symbol().map(drop)
+            }
         }
     }
 
     fn declare_sort(&mut self, fields: &mut Fields<'_>) -> Result<(), String> {
-        let width = match fields.next("the kind of sort")? {
-            b"bitvec" => fields.number("a width")?,
-            b"array" => return Err(ARRAYS.into()),
-            other => return Err(expected("`bitvec`", other)),
+        let sort = match fields.next("the kind of sort")? {
+            b"bitvec" => match fields.number("a width")? {
+                width @ 1..=MAX_VARIABLES => Some(Sort::bits(width)),
+                _ => {
+                    return Err(format!(
+                        "a width must be between 1 and the limit of {MAX_VARIABLES}"
+                    ));
+                }
+            },
+            b"array" => {
+                let parts = [self.declared_sort(fields)?, self.declared_sort(fields)?];
+                let [address, element] = parts.map(|part| part.filter(|sort| !sort.is_array()));
+                address.zip(element).map(|(address, element)| Sort {
+                    address_width: address.width,
+                    width: element.width,
+                })
+            }
+            other => return Err(expected("`bitvec` or `array`", other)),
         };
-        if !(1..=MAX_VARIABLES).contains(&width) {
-            return Err(format!(
-                "a width must be between 1 and the limit of {MAX_VARIABLES}"
-            ));
-        }
-        self.widths_of_sorts.insert(self.id, width);
+        self.sorts.insert(self.id, sort);
         fields.symbol().map(drop)
     }
 
-    fn sort(&self, fields: &mut Fields<'_>) -> Result<usize, String> {
+    fn declared_sort(&self, fields: &mut Fields<'_>) -> Result<Option<Sort>, String> {
         let id = fields.number("a sort")?;
-        let width = self.widths_of_sorts.get(&id).copied();
-        width.ok_or_else(|| format!("{id} is not a sort defined above"))
+        let sort = self.sorts.get(&id).copied();
+        sort.ok_or_else(|| format!("{id} is not a sort defined above"))
     }
 
-    fn operand(&self, fields: &mut Fields<'_>) -> Result<Operand, String> {
+    fn sort(&self, fields: &mut Fields<'_>) -> Result<Sort, String> {
+        let nested = || "nested arrays are not supported, and this is an array of arrays".into();
+        self.declared_sort(fields)?.ok_or_else(nested)
+    }
+
+    fn sort_of(&self, term: TermId) -> Sort {
+        self.parsed.design.terms[term].sort
+    }
+
+    fn push(&mut self, operator: Operator, sort: Sort, operands: &[TermId]) -> TermId {
+        self.parsed
+            .design
+            .terms
+            .push(Term::new(operator, sort, operands))
+    }
+
+    fn operand(&mut self, fields: &mut Fields<'_>) -> Result<TermId, String> {
         let field = fields.next("an operand")?;
         let negated = field.strip_prefix(b"-");
         let id = source::number(negated.unwrap_or(field));
         let id = id.ok_or_else(|| expected("an operand", field))?;
-        let node = self.program.nodes.binary_search_by_key(&id, |node| node.id);
-        Ok(Operand {
-            node: node.map_err(|_| format!("{id} is not a value defined above"))?,
-            complemented: negated.is_some(),
-        })
+        let term =
+            *(self.values.get(&id)).ok_or_else(|| format!("{id} is not a value defined above"))?;
+        match (negated, self.sort_of(term)) {
+            (None, _) => Ok(term),
+            (_, sort) if sort.is_array() => Err(format!("{id} is an array, and cannot be negated")),
+            (_, sort) => Ok(*self.complements.entry(term).or_insert_with(|| {
+                self.parsed
+                    .design
+                    .terms
+                    .push(Term::new(Operator::Not, sort, &[term]))
+            })),
+        }
     }
 
-    fn width(&self, operand: Operand) -> usize {
-        self.program.nodes[operand.node].width
+    fn condition(&mut self, fields: &mut Fields<'_>) -> Result<TermId, String> {
+        let condition = self.operand(fields)?;
+        match self.sort_of(condition) {
+            Sort::BIT => Ok(condition),
+            other => Err(format!("a condition must have one bit, not {other}")),
+        }
+    }
+
+    fn state(&mut self, fields: &mut Fields<'_>) -> Result<VariableId, String> {
+        let (term, design) = (self.operand(fields)?, &self.parsed.design);
+        let state = design
+            .variable_of(term)
+            .filter(|&id| design.variable(id).is_state);
+        state.ok_or_else(|| "the first operand must be a state, without negation".into())
     }
 
     fn connect_state(&mut self, is_init: bool, fields: &mut Fields<'_>) -> Result<(), String> {
-        let width = self.sort(fields)?;
-        let (target, value) = (self.operand(fields)?, self.operand(fields)?);
-        let widths = (self.width(target), self.width(value));
-        let node = &mut self.program.nodes[target.node];
-        let (Definition::State(state), false) = (&mut node.definition, target.complemented) else {
-            return Err("the first operand must be a state, without negation".into());
-        };
-        if widths != (width, width) {
+        let sort = self.sort(fields)?;
+        let (state, mut value) = (self.state(fields)?, self.operand(fields)?);
+        if is_init && sort.is_array() && self.sort_of(value) == sort.element() {
+            value = self.push(Operator::Fill, sort, &[value]);
+        }
+        let (own, given) = (self.parsed.design.sort(state), self.sort_of(value));
+        if (own, given) != (sort, sort) {
             return Err(format!(
-                "the sort has {width} bits, the state {} and the value {}",
-                widths.0, widths.1
+                "the sort has {sort}, the state {own} and the value {given}"
             ));
         }
+        let variable = &mut self.parsed.design.variables[state.index()];
         let (keyword, slot) = if is_init {
-            state.init_line = self.line;
-            ("init", &mut state.init)
+            self.parsed.init_lines[state.index()] = self.line;
+            ("init", &mut variable.init)
         } else {
-            ("next", &mut state.next)
+            ("next", &mut variable.next)
         };
         if slot.replace(value).is_some() {
-            return Err(format!("state {} has a second `{keyword}`", node.id));
+            return Err(format!("this state has a second `{keyword}`"));
         }
         fields.symbol().map(drop)
     }
 
-    fn condition(&mut self, is_bad: bool, fields: &mut Fields<'_>) -> Result<(), String> {
-        let operand = self.operand(fields)?;
-        if let width @ 2.. = self.width(operand) {
-            return Err(format!("a condition must have one bit, not {width}"));
+    fn output(&mut self, fields: &mut Fields<'_>) -> Result<(), String> {
+        let (term, symbol) = (self.operand(fields)?, fields.symbol()?);
+        match self.marker(symbol.as_deref()).as_deref() {
+            Some([b"prophecy", state]) => {
+                let state = self.state(&mut Fields(&[state]))?;
+                self.parsed.prophecies.push((state, term));
+            }
+            _ => self.lend_name(term, symbol.clone()),
         }
-        let Program {
-            bads, constraints, ..
-        } = &mut self.program;
-        if is_bad { bads } else { constraints }.push((operand, fields.symbol()?));
         Ok(())
+    }
+
+    /// The parts of a witness circuit's symbol, such as `difference:7:9`.
+    fn marker<'s>(&self, symbol: Option<&'s str>) -> Option<Vec<&'s [u8]>> {
+        let symbol = symbol.filter(|_| self.role == Role::Witness)?;
+        Some(symbol.split(':').map(str::as_bytes).collect())
     }
 
     /// Yosys often names a register only on an `output` of it, or an extension by no bits.
-    fn lend_name(&mut self, operand: Operand, symbol: Option<String>) {
-        let own = &mut self.program.nodes[operand.node].symbol;
-        if own.is_none() && !operand.complemented {
-            *own = symbol;
+    fn lend_name(&mut self, term: TermId, symbol: Option<String>) {
+        if let Some((id, symbol)) = self.parsed.design.variable_of(term).zip(symbol) {
+            let own = self.parsed.symbols[id.index()].get_or_insert(symbol);
+            self.parsed.design.variables[id.index()].name = own.clone();
         }
     }
 
-    fn declare_node(&mut self, keyword: &[u8], fields: &mut Fields<'_>) -> Result<(), String> {
-        let small = |value: u8, complemented| Definition::Constant {
-            bits: value.into(),
-            complemented,
-        };
-        let width = self.sort(fields);
-        let definition = match keyword {
-            b"input" => Definition::Input,
-            b"state" => Definition::State(State::default()),
-            b"zero" => small(0, false),
-            b"one" => small(1, false),
-            b"ones" => small(0, true),
-            b"const" => constant(fields.next("the digits")?, 2, width.clone()?)?,
-            b"constd" => constant(fields.next("the digits")?, 10, width.clone()?)?,
-            b"consth" => constant(fields.next("the digits")?, 16, width.clone()?)?,
+    fn node(&mut self, keyword: &[u8], fields: &mut Fields<'_>) -> Result<TermId, String> {
+        let radix = match keyword {
+            b"input" | b"state" => return self.variable(keyword == b"state", fields),
+            b"zero" | b"one" | b"ones" | b"constd" => 10,
+            b"const" => 2,
+            b"consth" => 16,
             _ => {
                 let unknown = || format!("{} is not a BTOR2 keyword", source::quoted(keyword));
-                let (shape, operator) = Operator::named(keyword).ok_or_else(unknown)?;
-                self.operation(shape, operator, width.clone()?, fields)?
+                let (shape, operator) = operator::named(keyword).ok_or_else(unknown)?;
+                return self.operation(shape, operator, fields);
             }
         };
-        let width = width?;
-        let is_variable = matches!(definition, Definition::Input | Definition::State(_));
-        self.grow(width * if is_variable { NAMED_BIT_COST } else { 1 })?;
-        self.program.nodes.push(Node {
-            id: self.id,
-            width,
-            symbol: fields.symbol()?,
-            definition,
-        });
-        Ok(())
+        let sort = self.sort(fields)?;
+        if sort.is_array() {
+            return Err(format!(
+                "a constant is a bit-vector, but the sort has {sort}"
+            ));
+        }
+        self.grow(sort.width)?;
+        let digits: &[u8] = match keyword {
+            b"zero" => b"0",
+            b"one" => b"1",
+            b"ones" => b"-1",
+            _ => fields.next("the digits")?,
+        };
+        let value = constant(digits, radix, sort.width)?;
+        Ok(self.parsed.design.terms.constant(sort.width, value))
+    }
+
+    fn variable(&mut self, is_state: bool, fields: &mut Fields<'_>) -> Result<TermId, String> {
+        let (sort, symbol) = (self.sort(fields)?, fields.symbol()?);
+        self.grow((sort.address_width + sort.width) * NAMED_BIT_COST)?;
+        match self.marker(symbol.as_deref()).as_deref() {
+            Some([b"fill", value]) => return self.defined_input(Operator::Fill, sort, &[value]),
+            Some([b"difference", a, b]) => {
+                return self.defined_input(Operator::Difference, sort, &[a, b]);
+            }
+            _ => {}
+        }
+        let kind = if is_state { "state" } else { "input" };
+        let name = symbol
+            .clone()
+            .unwrap_or_else(|| format!("{kind}{}", self.id));
+        self.parsed.symbols.push(symbol);
+        self.parsed.init_lines.push(0);
+        Ok(self.parsed.design.declare(sort, is_state, name))
+    }
+
+    fn defined_input(
+        &mut self,
+        operator: Operator,
+        sort: Sort,
+        ids: &[&[u8]],
+    ) -> Result<TermId, String> {
+        let operands = ids.iter().map(|&id| self.operand(&mut Fields(&[id])));
+        let operands = operands.collect::<Result<Vec<TermId>, String>>()?;
+        let sorts: Vec<Sort> = operands.iter().map(|&id| self.sort_of(id)).collect();
+        match sorts[..] {
+            [value] if sort.is_array() && value == sort.element() => {}
+            [a, b] if a == b && a.is_array() && sort == a.address() => {}
+            _ => return Err("the nodes that the symbol names do not fit this sort".into()),
+        }
+        Ok(self.push(operator, sort, &operands))
     }
 
     fn operation(
         &mut self,
         shape: Shape,
         operator: Operator,
-        width: usize,
         fields: &mut Fields<'_>,
-    ) -> Result<Definition, String> {
-        let (operand_count, number_count) = shape.arity();
-        let operands = (0..operand_count).map(|_| self.operand(fields));
+    ) -> Result<TermId, String> {
+        let sort = self.sort(fields)?;
+        let operands = (0..operator.arity()).map(|_| self.operand(fields));
         let operands = operands.collect::<Result<Vec<_>, _>>()?;
-        let numbers = (0..number_count).map(|_| fields.number("a number of bits"));
+        let numbers = (0..shape.number_count()).map(|_| fields.number("a number of bits"));
         let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
-        let widths: Vec<usize> = operands
-            .iter()
-            .map(|&operand| self.width(operand))
-            .collect();
-        let result = shape.width(&widths, &numbers).map_err(|lack| {
-            format!("the operator needs {lack}, but the operands have widths {widths:?}")
+        let sorts: Vec<Sort> = operands.iter().map(|&id| self.sort_of(id)).collect();
+        let result = shape.sort(&sorts, &numbers).map_err(|lack| {
+            let sorts: Vec<String> = sorts.iter().map(Sort::to_string).collect();
+            format!(
+                "the operator needs {lack}, but the operands have {}",
+                sorts.join(" and ")
+            )
         })?;
-        if result != width {
-            return Err(format!(
-                "the result has {result} bits, but the sort has {width}"
-            ));
+        if result != sort {
+            return Err(format!("the result has {result}, but the sort has {sort}"));
         }
         if shape == Shape::Extension && numbers == [0] {
             self.lend_name(operands[0], fields.symbol()?);
         }
-        self.grow(operator.gate_bound(widths[operand_count - 1]))?;
-        Ok(Definition::Operation {
-            operator,
-            operands,
-            numbers,
-        })
+        let widest = sorts
+            .iter()
+            .map(|sort| sort.address_width + sort.width)
+            .max();
+        self.grow(gate_bound(operator, widest.unwrap_or(1)).saturating_add(sort.width))?;
+        let operator = match numbers[..] {
+            [_, low] => Operator::Slice(low),
+            _ => operator,
+        };
+        Ok(self.push(operator, sort, &operands))
     }
 
     fn grow(&mut self, amount: usize) -> Result<(), String> {
         self.size = self.size.saturating_add(amount);
         if self.size > MAX_VARIABLES {
             return Err(format!(
-                "bit-blasting could need more than the limit of {MAX_VARIABLES} bits and gates"
+                "bit-blasting could need more than the limit of {MAX_VARIABLES} bits and gates: \
+                 {} up to this line",
+                self.size
             ));
         }
         Ok(())
     }
-}
-
-/// A bit of an input or state carries a name, and so takes the memory of several gates.
-const NAMED_BIT_COST: usize = 10;
-
-const ARRAYS: &str =
-    "arrays are not supported, only bit-vectors; in Yosys, `memory_map` removes them";
-
-fn constant(field: &[u8], radix: u32, width: usize) -> Result<Definition, String> {
-    let negative = field.strip_prefix(b"-").filter(|_| radix == 10);
-    let digits = negative.unwrap_or(field);
-    if radix == 2 && digits.len() != width {
-        return Err(format!(
-            "the constant has {} digits, but the sort has {width} bits",
-            digits.len()
-        ));
-    }
-    let too_large = || {
-        format!(
-            "the constant {} does not fit in {width} bits",
-            source::quoted(field)
-        )
-    };
-    let malformed = || expected(&format!("a constant in base {radix}"), field);
-    if !digits
-        .iter()
-        .all(|&digit| char::from(digit).is_digit(radix))
-    {
-        return Err(malformed());
-    }
-    // Conversion takes quadratic time, so hopeless lengths are turned away before it.
-    if digits.iter().skip_while(|&&digit| digit == b'0').count() > width {
-        return Err(too_large());
-    }
-    let magnitude = BigUint::parse_bytes(digits, radix).ok_or_else(malformed)?;
-    let complemented = negative.is_some() && magnitude != BigUint::ZERO;
-    let bits = magnitude - u8::from(complemented);
-    if bits.bits() + u64::from(complemented) > width as u64 {
-        return Err(too_large());
-    }
-    Ok(Definition::Constant { bits, complemented })
 }

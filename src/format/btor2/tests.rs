@@ -1,8 +1,10 @@
 use fastrand::Rng;
 
-use super::operator::{OPERATORS, Operator, Shape};
+use super::operator::{OPERATORS, Shape};
+use crate::blast::{blast, gate_bound};
 use crate::evidence::{Stimulus, Trace};
 use crate::ir::{Aig, PropertyId, Simulator};
+use crate::word::{Operator, Simulation, Value};
 use crate::{Cancel, Certified, Model};
 
 /// Lines are separated by ` / `.
@@ -70,10 +72,14 @@ fn reference(name: &str, width: usize, a: i128, b: i128) -> i128 {
 
 /// A circuit whose latches load `expression`, in which 4 and 5 are inputs and 6 is a condition.
 fn circuit(width: usize, result_width: usize, expression: &str) -> Aig {
+    model(width, result_width, expression).aig
+}
+
+fn model(width: usize, result_width: usize, expression: &str) -> Model {
     let sorts = format!("1 sort bitvec {width} / 2 sort bitvec {result_width} / 3 sort bitvec 1");
     let nodes = format!("4 input 1 / 5 input 1 / 6 input 3 / 7 {expression}");
     let text = format!("{sorts} / {nodes} / 8 state 2 / 9 next 2 8 7 / 10 bad 6");
-    parse(&text).unwrap().aig
+    parse(&text).unwrap()
 }
 
 fn evaluate(aig: &Aig, inputs: i128) -> i128 {
@@ -111,19 +117,33 @@ fn check_operator(name: &str, operator: Operator, shape: Shape, width: usize) {
         Shape::Concat => (2 * width, "4 5"),
         Shape::Binary => (width, "4 5"),
         Shape::Boolean if width == 1 => (1, "4 5"),
-        Shape::Predicate => (1, "4 5"),
-        Shape::Boolean | Shape::Slice | Shape::Ite => return,
+        Shape::Predicate | Shape::Equality => (1, "4 5"),
+        Shape::Boolean | Shape::Slice | Shape::Ite | Shape::Read | Shape::Write => return,
     };
-    let aig = circuit(width, result_width, &format!("{name} 2 {operands}"));
+    let model = model(width, result_width, &format!("{name} 2 {operands}"));
+    let design = &model.words().unwrap().written;
+    let literal = blast(design, &[]).aig;
     assert!(
-        aig.gates.len() <= operator.gate_bound(width),
+        literal.gates.len() <= gate_bound(operator, width),
         "{name} at width {width}"
     );
     for [a, b] in operand_pairs(width) {
         let expected = reference(name, width, a, b) & ((1 << result_width) - 1);
+        let mut simulation = Simulation::new(design);
+        let inputs = design.each_variable().zip([a, b]);
+        simulation.step(
+            &inputs
+                .map(|((id, _), value)| (id, Value::Bits((value as u128).into())))
+                .collect(),
+        );
+        let simulated = simulation
+            .bits(design.variables[3].next.unwrap())
+            .try_into()
+            .unwrap();
+        let [rewritten, literal] = [&model.aig, &literal].map(|aig| evaluate(aig, a | b << width));
         assert_eq!(
-            evaluate(&aig, a | b << width),
-            expected,
+            [rewritten, literal, simulated],
+            [expected; 3],
             "{name} {a} {b} at width {width}"
         );
     }
@@ -195,10 +215,48 @@ fn commutative_operators_share_their_gates() {
 #[test]
 fn refusals_name_the_line_and_the_cause() {
     for (lines, message) in [
-        ("5 sort array 1 2", "line 5: arrays are not supported"),
-        ("5 read 1 4 3", "line 5: arrays are not supported"),
+        (
+            "5 sort array 1 2 / 6 sort array 1 5 / 7 state 6",
+            "line 7: nested arrays are not supported",
+        ),
+        (
+            "5 read 1 4 3",
+            "line 5: the operator needs an array and an address of it, but the operands have 4 bits and 1 bit",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 read 1 6 3",
+            "line 7: the result has 4 bits, but the sort has 1 bit",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 write 5 6 3 3",
+            "line 7: the operator needs an array, an address of it and a value",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 add 5 6 6",
+            "line 7: the operator needs bit-vectors, but the operands have 2^1 cells of 4 bits",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 eq 1 6 4",
+            "line 7: the operator needs operands of one sort",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 eq 1 6 -6",
+            "line 7: 6 is an array, and cannot be negated",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 next 5 6 4",
+            "line 7: the sort has 2^1 cells of 4 bits, the state 2^1 cells of 4 bits and the value 4 bits",
+        ),
+        (
+            "5 sort array 1 2 / 6 zero 5",
+            "line 6: a constant is a bit-vector",
+        ),
+        (
+            "5 sort array 1 2 / 6 state 5 / 7 read 2 6 3 / 8 init 5 6 7 / 9 bad 3",
+            "line 8: the initial values form a cycle",
+        ),
         ("5 justice 1 3", "line 5: liveness is not supported"),
-        ("5 fair 3", "line 5: liveness is not supported"),
+        ("5 fair 4", "line 5: a condition must have one bit"),
         ("5 output 3", "line 5: there is no property"),
         ("4 input 1", "line 5: ids must be positive and increasing"),
         ("5 udivo 1 4 4", "line 5: `udivo` is not a BTOR2 keyword"),
@@ -231,11 +289,11 @@ fn refusals_name_the_line_and_the_cause() {
         ("5 next 2 -4 4", "line 5: the first operand must be a state"),
         (
             "5 init 2 4 3",
-            "line 5: the sort has 4 bits, the state 4 and the value 1",
+            "line 5: the sort has 4 bits, the state 4 bits and the value 1 bit",
         ),
         (
             "5 next 2 4 4 / 6 next 2 4 4",
-            "line 6: state 4 has a second `next`",
+            "line 6: this state has a second `next`",
         ),
         (
             "5 init 2 4 -4 / 6 bad 3",
@@ -247,7 +305,7 @@ fn refusals_name_the_line_and_the_cause() {
         ),
         (
             "5 sort bitvec 9999 / 6 input 5 / 7 mul 5 6 6",
-            "line 7: bit-blasting could need more",
+            "line 7: bit-blasting could need more than the limit of 100000000 bits and gates: 40",
         ),
     ] {
         let text = format!("1 sort bitvec 1 / 2 sort bitvec 4 / 3 input 1 / 4 state 2 / {lines}");
@@ -300,9 +358,9 @@ fn witnesses_are_checked() {
         (
             "3 00",
             "1 11\n3 00",
-            "latch 2 (copy[0]) contradicts its reset",
+            "the value of copy contradicts its `init`",
         ),
-        ("2 10", "0 11\n2 10", "contradicts its next-state function"),
+        ("2 10", "0 11\n2 10", "contradicts its `next`"),
         ("b0", "b0 b1", "there is no property `b1`"),
         ("b0", "j0", "justice property is not supported"),
         ("b0", "p0", "expected bad properties"),
@@ -327,17 +385,115 @@ fn witnesses_are_checked() {
 }
 
 #[test]
-fn tied_multipliers_keep_their_values() {
-    let inputs =
-        "1 sort bitvec 8 / 2 sort bitvec 1 / 3 input 1 / 4 input 1 / 5 input 1 / 6 input 1";
-    let products =
-        "7 mul 1 3 4 / 8 mul 1 5 6 / 9 state 1 / 10 next 1 9 8 / 11 redor 2 7 / 12 bad 11";
-    let aig = parse(&format!("{inputs} / {products}")).unwrap().aig;
-    let values = [0, 1, 7, 90, 255];
-    for choice in 0..values.len().pow(4) {
-        let [a, b, c, d] =
-            [0, 1, 2, 3].map(|place| values[choice / values.len().pow(place) % values.len()]);
-        assert_eq!(evaluate(&aig, a | b << 8 | c << 16 | d << 24), c * d % 256);
+fn lines_that_do_not_concern_safety_are_no_reason_to_refuse() {
+    let model = parse(
+        "1 sort bitvec 1 / 2 sort array 1 1 / 3 sort array 2 2 / 4 input 1 / 5 fair -4 / 6 bad 4",
+    );
+    assert_eq!(model.unwrap().input_count(), 1);
+}
+
+#[test]
+fn an_initial_value_may_read_other_bits_of_its_own_word() {
+    let model = parse(
+        "1 sort bitvec 1 / 2 sort bitvec 2 / 3 state 2 / 4 slice 1 3 0 0 / 5 one 1 / 6 concat 2 4 5 / \
+         7 init 2 3 6 / 8 redand 1 3 / 9 bad 8",
+    );
+    let certified = model
+        .unwrap()
+        .certify(b"sat\nb0\n@0\n.\n", None, &Cancel::new());
+    assert_eq!(certified.unwrap(), Certified::Unsafe(vec![(0, 0)]));
+}
+
+/// Bad is that cell 2 of a free memory holds 5 after a step, and that cell 1 of an input holds 1.
+fn two_memories(address_width: usize) -> Model {
+    let lines = format!(
+        "1 sort bitvec 1 / 2 sort bitvec {address_width} / 3 sort bitvec 3 / 4 sort array 2 3 / 5 state 4 memory / \
+         6 input 4 bus / 7 constd 2 2 / 8 one 2 / 9 read 3 6 8 / 10 write 4 5 8 9 / 11 next 4 5 10 / 12 read 3 5 7 / \
+         13 constd 3 5 / 14 eq 1 12 13 / 15 read 3 5 8 / 16 one 3 / 17 eq 1 15 16 / 18 zero 1 / 19 state 1 / \
+         20 init 1 19 18 / 21 next 1 19 -18 / 22 and 1 14 17 / 23 and 1 22 19 / 24 bad 23"
+    );
+    parse(&lines).unwrap()
+}
+
+#[test]
+fn witnesses_and_waveforms_show_the_cells_that_matter() {
+    for width in [4, 64] {
+        let model = two_memories(width);
+        assert_eq!(model.is_blasted(), width == 4);
+        // Random walks fill every cell.
+        let outcome = crate::check(
+            &model,
+            &crate::testing::options(crate::Engine::Ic3),
+            &Cancel::new(),
+        );
+        let crate::Verdict::Unsafe(trace) = outcome.unwrap().verdict else {
+            panic!("it is unsafe")
+        };
+        let witness = model.format_trace(&trace);
+        let cells: Vec<&str> = witness.lines().filter(|line| line.contains('[')).collect();
+        let step = trace.inputs().len() - 2;
+        assert_eq!(
+            cells,
+            [
+                format!("0 [{:0width$b}] 101 memory#0", 2),
+                format!("0 [{:0width$b}] 001 bus@{step}", 1)
+            ]
+        );
+        let mut waveform = Vec::new();
+        model.write_vcd(&trace, &mut waveform).unwrap();
+        let waveform = String::from_utf8(waveform).unwrap();
+        let wires = waveform
+            .lines()
+            .filter_map(|line| line.split(' ').find(|word| word.contains('(')));
+        assert_eq!(
+            wires.collect::<Vec<_>>(),
+            ["bus(1)", "memory(1)", "memory(2)"]
+        );
+        assert!(waveform.contains("b101 "), "{waveform}");
+    }
+}
+
+#[test]
+fn witnesses_with_arrays_are_checked() {
+    let model = two_memories(2);
+    let witness = "sat\nb0\n#0\n0 [10] 101\n@0\n0 [01] 001\n#1\n0 [01] 001\n@1\n.\n";
+    let certify = |from: &str, to: &str| {
+        model.certify(
+            witness.replacen(from, to, 1).as_bytes(),
+            None,
+            &Cancel::new(),
+        )
+    };
+    for (from, to) in [("", ""), ("[10]", "[*]"), ("0 [10]", "0 [*] 111\n0 [10]")] {
+        assert_eq!(
+            certify(from, to).unwrap(),
+            Certified::Unsafe(vec![(0, 1)]),
+            "{to}"
+        );
+    }
+    for (from, to, message) in [
+        ("[10]", "[11]", "never reaches b0"),
+        (
+            "001\n@1",
+            "011\n@1",
+            "the value of memory contradicts its `next`",
+        ),
+        (
+            "[01] 001\n@1",
+            "[*] 001\n@1",
+            "the value of memory contradicts its `next`",
+        ),
+        (
+            "[10] ",
+            "",
+            "line 4: state 0 is an array, and needs an address",
+        ),
+        ("[10]", "[1]", "needs 2 binary digits for an address"),
+        ("0 [10] 101", "1 [10] 1", "state 1 is no array"),
+        ("0 [10]", "0 [10] 101\n0 [10]", "assigned twice"),
+    ] {
+        let error = certify(from, to).unwrap_err().to_string();
+        assert!(error.contains(message), "{to}: {error}");
     }
 }
 

@@ -1,54 +1,57 @@
 //! BTOR2 witnesses, the counterexamples of word-level models.
 
-use std::ops::Range;
-
+use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Place};
-use crate::evidence::Trace;
-use crate::evidence::{Claim, ClaimedStep};
+use crate::evidence::{Assignment, Cell, Claim, Trace, WordStep};
 use crate::format::source;
-use crate::ir::{LatchId, Layout, Variable};
+use crate::ir::WordModel;
+use crate::word::{Design, Value, VariableId};
 
-/// Lists every input, and each state wherever the model leaves it free.
-pub(crate) fn write(trace: &Trace, layout: &Layout) -> String {
+/// Lists every word wherever the model leaves it free, and the cells that the failure needs.
+pub(crate) fn write(trace: &Trace, model: &WordModel) -> String {
+    let design = &model.written;
     let mut text = format!("sat\nb{}\n", trace.property);
-    for (step, inputs) in trace.inputs.iter().enumerate() {
-        let mut states = String::new();
-        for (index, state) in layout.states.iter().enumerate() {
-            let bits = match step {
-                _ if state.latches.is_empty() => &inputs[state.inputs.clone()],
-                0 if state.has_init => &[],
-                0 => &trace.initial[state.latches.clone()],
-                _ => &trace.inputs[step - 1][state.inputs.clone()],
-            };
-            if !bits.is_empty() {
-                states += &assignment(index, bits, state, '#', step);
+    for (step, free) in trace.essential_path(model).iter().enumerate() {
+        for (is_state, mark, kind) in [(true, '#', "state"), (false, '@', "input")] {
+            let mut lines = String::new();
+            for (index, (id, _)) in design.of_kind(is_state).enumerate() {
+                let Some(value) = free.get(&id) else { continue };
+                // Yosys needs a symbol on every line.
+                let unnamed = || format!("{kind}{index}");
+                let symbol = model.symbols[id.index()].clone().unwrap_or_else(unnamed);
+                let (width, address_width) = (design.sort(id).width, design.sort(id).address_width);
+                let mut add = |cell: &str, bits: &BigUint| {
+                    lines += &format!(
+                        "{index} {cell}{} {symbol}{mark}{step}\n",
+                        binary(bits, width)
+                    );
+                };
+                match value {
+                    Value::Bits(bits) => add("", bits),
+                    Value::Memory(memory) => {
+                        if memory.rest != BigUint::ZERO {
+                            add("[*] ", &memory.rest);
+                        }
+                        for (address, bits) in &memory.cells {
+                            add(&format!("[{}] ", binary(address, address_width)), bits);
+                        }
+                    }
+                }
             }
-        }
-        if step == 0 || !states.is_empty() {
-            text += &format!("#{step}\n{states}");
-        }
-        text += &format!("@{step}\n");
-        for (index, input) in layout.inputs.iter().enumerate() {
-            text += &assignment(index, &inputs[input.inputs.clone()], input, '@', step);
+            if step == 0 || !is_state || !lines.is_empty() {
+                text += &format!("{mark}{step}\n{lines}");
+            }
         }
     }
     text + ".\n"
 }
 
-/// Yosys needs a symbol on every line, so a variable without one is called by its kind and index.
-fn assignment(index: usize, bits: &[bool], variable: &Variable, part: char, step: usize) -> String {
-    let digits: String = bits
-        .iter()
-        .rev()
-        .map(|&bit| if bit { '1' } else { '0' })
-        .collect();
-    match &variable.symbol {
-        Some(symbol) => format!("{index} {digits} {symbol}{part}{step}\n"),
-        None if part == '#' => format!("{index} {digits} state{index}#{step}\n"),
-        None => format!("{index} {digits} input{index}@{step}\n"),
-    }
+/// A formatting width cannot be as large as a word's.
+fn binary(value: &BigUint, width: usize) -> String {
+    let digits = value.to_str_radix(2);
+    "0".repeat(width - digits.len()) + &digits
 }
 
 /// Whether decoded text starts like a BTOR2 witness.
@@ -63,9 +66,12 @@ fn statements(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
 }
 
 /// Reads text for which [`is_witness`] holds.
-pub(crate) fn read(text: &[u8], layout: &Layout) -> Result<Claim, Error> {
+pub(crate) fn read(text: &[u8], design: &Design) -> Result<Claim<WordStep>, Error> {
+    let ids = |is_state: bool| design.of_kind(is_state).map(|(id, _)| id).collect();
     let mut reader = Reader {
-        layout,
+        design,
+        states: ids(true),
+        inputs: ids(false),
         claim: Claim::default(),
         part: None,
         assigned: FxHashSet::default(),
@@ -98,11 +104,13 @@ enum Part {
 }
 
 struct Reader<'a> {
-    layout: &'a Layout,
-    claim: Claim,
+    design: &'a Design,
+    states: Vec<VariableId>,
+    inputs: Vec<VariableId>,
+    claim: Claim<WordStep>,
     part: Option<Part>,
-    /// The indices seen in this part.
-    assigned: FxHashSet<usize>,
+    /// What this part has assigned.
+    assigned: FxHashSet<(usize, Cell)>,
 }
 
 impl Reader<'_> {
@@ -138,9 +146,9 @@ impl Reader<'_> {
 
     fn open(&mut self, part: Part, step: &[u8], line: usize) -> Result<(), String> {
         if self.part != Some(Part::States) {
-            self.claim.steps.push(ClaimedStep {
+            self.claim.steps.push(WordStep {
                 line,
-                ..ClaimedStep::default()
+                assignments: Vec::new(),
             });
         }
         self.part = Some(part);
@@ -157,52 +165,55 @@ impl Reader<'_> {
 
     fn assign(&mut self, part: Part, line: &[u8]) -> Result<(), String> {
         let (kind, variables) = match part {
-            Part::States => ("state", &self.layout.states),
-            Part::Inputs => ("input", &self.layout.inputs),
+            Part::States => ("state", &self.states),
+            Part::Inputs => ("input", &self.inputs),
         };
-        let mut fields = source::fields(line);
-        let (Some(index), Some(digits)) = (fields.next().and_then(source::number), fields.next())
-        else {
+        let mut fields = source::fields(line).peekable();
+        let index = fields.next().and_then(source::number);
+        let address = fields.next_if(|field| field.starts_with(b"["));
+        let (Some(index), Some(digits)) = (index, fields.next()) else {
             return Err(format!(
                 "expected an index and bits, found {}",
                 source::quoted(line)
             ));
         };
-        let variable = variables
+        let variable = *variables
             .get(index)
             .ok_or_else(|| format!("the model has no {kind} {index}"))?;
-        let width = variable.width();
-        if digits.len() != width || !digits.iter().all(|digit| b"01".contains(digit)) {
-            return Err(format!(
-                "{kind} {index} needs {width} binary digits, not {}",
-                source::quoted(digits)
-            ));
-        }
-        if !self.assigned.insert(index) {
+        let sort = self.design.sort(variable);
+        let number = |digits: &[u8], width: usize, what: &str| {
+            let is_binary =
+                digits.len() == width && digits.iter().all(|digit| b"01".contains(digit));
+            (is_binary.then(|| BigUint::parse_bytes(digits, 2)).flatten()).ok_or_else(|| {
+                format!(
+                    "{kind} {index} needs {width} binary digits{what}, not {}",
+                    source::quoted(digits)
+                )
+            })
+        };
+        let cell = match (address, sort.is_array()) {
+            (None, false) => Cell::Word,
+            (Some(b"[*]"), true) => Cell::Rest,
+            (Some([b'[', digits @ .., b']']), true) => {
+                Cell::At(number(digits, sort.address_width, " for an address")?)
+            }
+            (_, true) => {
+                return Err(format!(
+                    "{kind} {index} is an array, and needs an address in brackets"
+                ));
+            }
+            (_, false) => return Err(format!("{kind} {index} is no array, and takes no address")),
+        };
+        let value = number(digits, sort.width, "")?;
+        if !self.assigned.insert((index, cell.clone())) {
             return Err(format!("{kind} {index} is assigned twice"));
         }
-        let values = |positions: &Range<usize>| {
-            positions
-                .clone()
-                .zip(digits.iter().rev().map(|&digit| digit == b'1'))
-        };
-        if let Some((step, earlier)) = self.claim.steps.split_last_mut() {
-            let latches = values(&variable.latches);
-            step.latches
-                .extend(latches.map(|(position, value)| (LatchId::new(position), value)));
-            // Inputs feed the latches of a state without `next` one step ahead.
-            let driver = if variable.latches.is_empty() {
-                Some(step)
-            } else {
-                earlier.last_mut()
-            };
-            if let Some(driver) = driver {
-                let high = values(&variable.inputs).filter(|&(_, value)| value);
-                driver
-                    .high_inputs
-                    .extend(high.map(|(position, _)| position));
-            }
-        }
+        let step = self.claim.steps.last_mut().expect("a part has a step");
+        step.assignments.push(Assignment {
+            variable,
+            cell,
+            value,
+        });
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use crate::ir::Builder;
 use crate::logic::Lit;
 
 /// The bits of a value, the lowest first.
-pub(super) type Word = Vec<Lit>;
+pub(crate) type Word = Vec<Lit>;
 
 pub(super) fn complement(word: &[Lit]) -> Word {
     word.iter().map(|&bit| !bit).collect()
@@ -14,8 +14,8 @@ pub(super) fn sign(word: &[Lit]) -> Lit {
     word[word.len() - 1]
 }
 
-pub(super) struct Words<'a> {
-    pub(super) gates: &'a mut Builder,
+pub(crate) struct Words<'a> {
+    pub(crate) gates: &'a mut Builder,
 }
 
 impl Words<'_> {
@@ -31,7 +31,7 @@ impl Words<'_> {
             .collect()
     }
 
-    pub(super) fn select(&mut self, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Word {
+    pub(crate) fn select(&mut self, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Word {
         self.bitwise(then, otherwise, |gates, a, b| match (a, b) {
             (Lit::TRUE, _) => gates.or(condition, b),
             (_, Lit::TRUE) => gates.or(!condition, a),
@@ -44,7 +44,7 @@ impl Words<'_> {
             .fold(Lit::FALSE, |odd, &bit| self.gates.xor(odd, bit))
     }
 
-    pub(super) fn equal(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
+    pub(crate) fn equal(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
         let agreements = self.bitwise(a, b, Builder::equal);
         self.gates.all(agreements)
     }

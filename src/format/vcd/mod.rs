@@ -1,5 +1,7 @@
 //! Traces as waveforms in the value change dump format.
 
+mod words;
+
 use std::collections::BTreeMap;
 use std::io;
 
@@ -17,94 +19,126 @@ struct Wire {
     bits: Vec<Lit>,
 }
 
+/// Signals of one kind. Those without a symbol are called by the letter and their position.
+struct Scope<'a> {
+    name: &'a str,
+    letter: char,
+    symbols: &'a FxHashMap<usize, String>,
+    signals: Vec<Lit>,
+}
+
 impl Model {
     /// Writes a trace of this model as a VCD waveform, one time unit per step, with the inputs,
-    /// latches, properties and constraints. Bits named like `x[3]` are joined into buses.
+    /// latches, properties and constraints. Bits named like `x[3]` are joined into buses. Of an
+    /// array it shows the cells that the trace reads.
     pub fn write_vcd(&self, trace: &Trace, out: impl io::Write) -> io::Result<()> {
         if !self.fits(trace) {
             let cause = "the trace belongs to another model";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
         }
-        let mut writer = Writer::new(io::BufWriter::new(out));
-        let wires = declare(self, &mut writer)?;
-        let mut shown = vec![Vec::new(); wires.len()];
-        let mut simulator = Simulator::new(&self.aig);
-        for (var, &value) in self.aig.latch_vars().zip(&trace.initial) {
+        if let Some(model) = self.words().filter(|model| model.written.has_arrays()) {
+            return words::write(model, &self.names, trace, out);
+        }
+        let (aig, names) = (&self.aig, &self.names);
+        let scopes = [
+            (
+                "inputs",
+                'i',
+                &names.inputs,
+                aig.input_vars().map(Var::lit).collect(),
+            ),
+            (
+                "latches",
+                'l',
+                &names.latches,
+                aig.latch_vars().map(Var::lit).collect(),
+            ),
+            ("bad", 'b', &names.bads, aig.bads.clone()),
+            (
+                "constraints",
+                'c',
+                &names.constraints,
+                aig.constraints.clone(),
+            ),
+        ];
+        let scopes = scopes.map(|(name, letter, symbols, signals)| Scope {
+            name,
+            letter,
+            symbols,
+            signals,
+        });
+        let mut waveform = Waveform::declare(&scopes, names, out)?;
+        let mut simulator = Simulator::new(aig);
+        for (var, &value) in aig.latch_vars().zip(&trace.initial) {
             simulator.set_bit(var, value);
         }
-        for (step, inputs) in trace.inputs.iter().enumerate() {
-            for (var, &value) in self.aig.input_vars().zip(inputs) {
+        for inputs in &trace.inputs {
+            for (var, &value) in aig.input_vars().zip(inputs) {
                 simulator.set_bit(var, value);
             }
             simulator.evaluate();
-            writer.timestamp(step as u64)?;
-            for ((id, bits), shown) in wires.iter().zip(&mut shown) {
-                let values = bits
-                    .iter()
-                    .rev()
-                    .map(|&bit| Value::from(simulator.bit(bit)));
-                let values: Vec<Value> = values.collect();
-                match values[..] {
-                    _ if values == *shown => {}
-                    [value] => writer.change_scalar(*id, value)?,
-                    _ => writer.change_vector(*id, values.iter().copied())?,
-                }
-                *shown = values;
-            }
+            waveform.add_step(|signal| simulator.bit(signal))?;
             simulator.advance();
         }
-        // Viewers would give the failing step no width without a later time.
-        writer.timestamp(trace.inputs.len() as u64)?;
-        writer.flush()
+        waveform.finish()
     }
 }
 
-fn declare(
-    model: &Model,
-    writer: &mut Writer<impl io::Write>,
-) -> io::Result<Vec<(IdCode, Vec<Lit>)>> {
-    let (aig, names) = (&model.aig, &model.names);
-    let mut declared = Vec::new();
-    writer.timescale(1, TimescaleUnit::NS)?;
-    writer.add_module("model")?;
-    for (scope, letter, symbols, signals) in [
-        (
-            "inputs",
-            'i',
-            &names.inputs,
-            aig.input_vars().map(Var::lit).collect(),
-        ),
-        (
-            "latches",
-            'l',
-            &names.latches,
-            aig.latch_vars().map(Var::lit).collect(),
-        ),
-        ("bad", 'b', &names.bads, aig.bads.clone()),
-        (
-            "constraints",
-            'c',
-            &names.constraints,
-            aig.constraints.clone(),
-        ),
-    ] {
-        if signals.is_empty() {
-            continue;
-        }
-        writer.add_module(scope)?;
-        for wire in wires(&signals, symbols, names, letter) {
-            let index = wire.lowest_index.map(|low| match wire.bits.len() as i32 {
-                1 => ReferenceIndex::BitSelect(low),
-                width => ReferenceIndex::Range(low + (width - 1), low),
-            });
-            let id = writer.add_var(VarType::Wire, wire.bits.len() as u32, &wire.name, index)?;
-            declared.push((id, wire.bits));
+struct Waveform<W: io::Write> {
+    writer: Writer<io::BufWriter<W>>,
+    /// Each with its signals, and their values as last shown.
+    wires: Vec<(IdCode, Vec<Lit>, Vec<Value>)>,
+    steps: u64,
+}
+
+impl<W: io::Write> Waveform<W> {
+    fn declare(scopes: &[Scope<'_>], names: &Names, out: W) -> io::Result<Waveform<W>> {
+        let (mut writer, mut declared) = (Writer::new(io::BufWriter::new(out)), Vec::new());
+        writer.timescale(1, TimescaleUnit::NS)?;
+        writer.add_module("model")?;
+        for scope in scopes.iter().filter(|scope| !scope.signals.is_empty()) {
+            writer.add_module(scope.name)?;
+            for wire in wires(&scope.signals, scope.symbols, names, scope.letter) {
+                let index = wire.lowest_index.map(|low| match wire.bits.len() as i32 {
+                    1 => ReferenceIndex::BitSelect(low),
+                    width => ReferenceIndex::Range(low + (width - 1), low),
+                });
+                let id =
+                    writer.add_var(VarType::Wire, wire.bits.len() as u32, &wire.name, index)?;
+                declared.push((id, wire.bits, Vec::new()));
+            }
+            writer.upscope()?;
         }
         writer.upscope()?;
+        writer.enddefinitions()?;
+        Ok(Waveform {
+            writer,
+            wires: declared,
+            steps: 0,
+        })
     }
-    writer.upscope()?;
-    writer.enddefinitions()?;
-    Ok(declared)
+
+    fn add_step(&mut self, value: impl Fn(Lit) -> bool) -> io::Result<()> {
+        self.writer.timestamp(self.steps)?;
+        self.steps += 1;
+        for (id, bits, shown) in &mut self.wires {
+            let values = bits.iter().rev().map(|&bit| Value::from(value(bit)));
+            let values: Vec<Value> = values.collect();
+            match values[..] {
+                _ if values == *shown => {}
+                [value] => self.writer.change_scalar(*id, value)?,
+                _ => self.writer.change_vector(*id, values.iter().copied())?,
+            }
+            *shown = values;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        // Viewers would give the failing step no width without a later time.
+        self.writer.timestamp(self.steps)?;
+        self.writer.flush()
+    }
 }
 
 /// Groups the signals of one section, under each of their aliases. A name that comes again starts
@@ -191,6 +225,7 @@ mod tests {
             property: 0,
             initial: Vec::new(),
             inputs: steps.iter().map(bits).collect(),
+            memories: Vec::new(),
         };
         let mut out = Vec::new();
         Model::parse(text.as_bytes())

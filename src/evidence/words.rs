@@ -1,0 +1,98 @@
+//! Witness circuits over words and arrays.
+
+use super::{Argument, Certificate, Proof};
+use crate::ir::Names;
+use crate::logic::Cdnf;
+use crate::word::{Design, Sort, TermId, Unrolling, VariableId};
+
+/// Its first inputs and states are the model's. Its property is inductive.
+#[derive(Clone, Debug)]
+pub(crate) struct WordWitness {
+    pub(crate) design: Design,
+    /// States of its own that start free and never change. Its property holds whatever they are,
+    /// and so need imply the model's only where each has the value of its term.
+    pub(crate) prophecies: Vec<(VariableId, TermId)>,
+}
+
+/// The part of a [`Certificate`] that a method on words adds.
+#[derive(Clone, Debug)]
+pub(crate) struct WordProof {
+    pub(crate) witness: WordWitness,
+    /// Of the certificate's circuit, which is then about an abstraction and only for reading.
+    pub(crate) names: Names,
+}
+
+impl Certificate {
+    /// For a design in normal form whose one property is `depth`-inductive. The witness remembers
+    /// the steps before the present one, and claims that they form a good path to it.
+    pub(crate) fn of_word_induction(model: &Design, depth: usize) -> Certificate {
+        let cone = model.cone_of_influence(model.conditions());
+        let remembered: Vec<_> = model
+            .variables
+            .iter()
+            .filter(|own| cone[own.term.index()])
+            .collect();
+        let mut witness = model.clone();
+        // Its step is an age: 0 is the present.
+        let mut past = Unrolling::from_any_state(model);
+        remembered
+            .iter()
+            .for_each(|own| past.bind(0, own.term, own.term));
+        let (never, mut later_happened) = (witness.terms.zero(1), witness.terms.ones(1));
+        let mut claims = vec![witness.terms.not(model.bads[0])];
+        for age in 1..depth {
+            for own in &remembered {
+                let later = past.at(&mut witness.terms, age - 1, own.term);
+                let earlier = witness.declare(model.terms[own.term].sort, true, String::new());
+                witness.connect(earlier, None, Some(later));
+                past.bind(age, own.term, earlier);
+            }
+            let happened = witness.declare(Sort::BIT, true, String::new());
+            witness.connect(happened, Some(never), Some(later_happened));
+            let terms = &mut witness.terms;
+            let later_is_first = terms.ite(happened, never, later_happened);
+            let bad = past.at(terms, age, model.bads[0]);
+            let mut good_step = past.all_at(terms, age, &model.constraints);
+            good_step.extend([later_happened, terms.not(bad)]);
+            for own in &remembered {
+                let value = past.at(terms, age - 1, own.term);
+                if let Some(next) = own.next {
+                    let next = past.at(terms, age, next);
+                    good_step.push(terms.equal(value, next));
+                }
+                if let Some(init) = own.init {
+                    let init = past.at(terms, age - 1, init);
+                    let is_initial = terms.equal(value, init);
+                    claims.push(terms.implies(later_is_first, is_initial));
+                }
+            }
+            claims.extend(
+                good_step
+                    .into_iter()
+                    .map(|part| terms.implies(happened, part)),
+            );
+            later_happened = happened;
+        }
+        let invariant = witness.terms.all(claims);
+        witness.bads = vec![witness.terms.not(invariant)];
+        let witness = WordWitness {
+            design: witness,
+            prophecies: Vec::new(),
+        };
+        let proof = Proof::new(Cdnf::default(), Argument::Induction(depth));
+        Certificate::without_circuit(proof).with_words(witness, Names::default())
+    }
+
+    pub(crate) fn with_words(self, witness: WordWitness, names: Names) -> Certificate {
+        let words = Some(Box::new(WordProof { witness, names }));
+        Certificate { words, ..self }
+    }
+
+    /// Whether it is an AIGER circuit. That of a model which [is not blasted](crate::Model::is_blasted)
+    /// is a BTOR2 circuit.
+    pub fn is_aiger(&self) -> bool {
+        self.words
+            .as_ref()
+            .is_none_or(|words| !words.witness.design.has_arrays())
+    }
+}
