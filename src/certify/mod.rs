@@ -1,5 +1,5 @@
-//! The independent checker. It shares no encoding with the engines, so that one mistake cannot
-//! both produce wrong evidence and accept it.
+//! The checker. On bits it shares no encoding with the engines, so that one mistake cannot both
+//! produce wrong evidence and accept it. On words it shares their rewriting and their solver.
 
 mod certificate;
 mod earlier;

@@ -101,8 +101,11 @@ fn negated(terms: &mut Terms, conditions: Vec<TermId>) -> Vec<TermId> {
 
 impl<'a> Checker<'a> {
     fn check(&self) -> Result<(), Rejection> {
-        let checks: [(Obligation, fn(&Self, &mut Terms) -> Entailment); 5] = [
-            (Obligation::Reset, Self::reset),
+        let checks = [
+            (
+                Obligation::Reset,
+                Self::reset as fn(&Self, &mut Terms) -> Entailment,
+            ),
             (Obligation::Transition, Self::transition),
             (Obligation::Safety, Self::safety),
             (Obligation::Base, Self::base),

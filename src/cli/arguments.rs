@@ -105,7 +105,8 @@ pub(super) struct CheckArguments {
     pub(super) model: Option<PathBuf>,
     /// Where the trace goes on sat
     pub(super) cex: Option<PathBuf>,
-    /// Where the certificate goes on unsat: ASCII if the name ends in .aag, else binary
+    /// Where the certificate goes on unsat: ASCII if the name ends in .aag, else binary. For a
+    /// model with large arrays it is BTOR2
     pub(super) cert: Option<PathBuf>,
 
     /// Wall-clock limit for the whole run: seconds, or a time such as 5m or 1h30m

@@ -96,7 +96,7 @@ impl Worker {
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Ic3Monotone, 9.0, 1),
-    (Engine::Kind, 4.5, 1),
+    (Engine::Kind, 7.0, 1),
     (Engine::Cdnf, 3.0, 1),
     (Engine::Itp, 3.0, 1),
     (Engine::Ic3Local, 2.5, 1),

@@ -3,7 +3,7 @@
 use super::Port;
 use crate::control::{Control, Counter, Stopped};
 use crate::smt::WordSolver;
-use crate::word::{Design, FreeValues, Path, TermId, Unrolling};
+use crate::word::{Design, FreeValues, Operator, Path, TermId, Unrolling};
 
 #[derive(Clone, Copy)]
 pub(crate) struct WordTask<'a> {
@@ -29,6 +29,7 @@ struct Steps<'a> {
     unrolling: Unrolling<'a>,
     solver: WordSolver<'a>,
     last: usize,
+    joint_conflicts: u32,
 }
 
 impl<'a> Steps<'a> {
@@ -39,6 +40,7 @@ impl<'a> Steps<'a> {
             unrolling,
             solver,
             last: 0,
+            joint_conflicts: task.control.tuning().joint_conflicts,
         };
         steps.constrain()?;
         Ok(steps)
@@ -57,7 +59,26 @@ impl<'a> Steps<'a> {
 
     fn can_fail(&mut self) -> Result<bool, Stopped> {
         let bad = self.in_last(self.design.bads[0]);
-        self.solver.solve(bad)
+        if let Some(answer) = self.solver.solve_within(bad, Some(self.joint_conflicts))? {
+            return Ok(answer);
+        }
+        // A solver that hops between the assertions finishes none.
+        let terms = &self.design.terms;
+        let is_joint = |id: TermId| terms[id].operator == Operator::Or;
+        let joints = terms.cone(self.design.bads[0], |id| !is_joint(id));
+        let parts = joints
+            .iter()
+            .flat_map(|&id| terms[id].operands())
+            .filter(|&&id| !is_joint(id));
+        for &part in parts.chain(&self.design.bads) {
+            let fails = self.in_last(part);
+            if self.solver.solve(fails)? {
+                return Ok(true);
+            }
+            let holds = self.solver.terms.not(fails);
+            self.solver.add_lemma(holds)?;
+        }
+        Ok(false)
     }
 
     fn extend(&mut self, is_known: bool) -> Result<(), Stopped> {

@@ -27,6 +27,7 @@ impl Invariant {
         property: Option<usize>,
         control: &Control,
     ) -> Result<Invariant, Error> {
+        model.ensure_blasted("the fence check")?;
         let circuit = model.restricted_to(property)?.into_owned();
         let certificate = source::decode(certificate)?;
         if !aiger::has_header(&certificate) {

@@ -60,7 +60,6 @@ impl Model {
         depth: usize,
         cancel: &Cancel,
     ) -> Result<Fence, Error> {
-        self.ensure_blasted("the fence check")?;
         let control = Control::standalone(cancel);
         let invariant = Invariant::parse(certificate, self, property, &control)?;
         Ok(Fence {

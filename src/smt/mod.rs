@@ -92,7 +92,10 @@ impl<'a> WordSolver<'a> {
         conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stopped> {
         let assumptions = &[self.literal(goal)?];
-        while assumptions[0] != SatLit::FALSE {
+        if assumptions[0] == SatLit::FALSE {
+            return Ok(Some(false));
+        }
+        loop {
             match self.cnf.solver.ask(Query {
                 assumptions,
                 clause: None,
@@ -110,7 +113,6 @@ impl<'a> WordSolver<'a> {
             }
             faults.into_iter().try_for_each(|fault| self.mend(fault))?;
         }
-        Ok(Some(false))
     }
 
     /// A variable's value in the last model, unless the answer did not depend on it.

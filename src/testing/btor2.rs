@@ -54,14 +54,14 @@ impl Generator {
         self.node(keyword, sort, operands.join(" "))
     }
 
-    fn resize(&mut self, from: usize, to: usize) {
+    fn resize(&mut self, from: usize, to: usize) -> usize {
         let (operand, [old, new]) = (self.pick(from), [from, to].map(|sort| self.widths[sort]));
         if new >= old {
             let keyword = ["uext", "sext"][self.rng.usize(..2)];
-            self.node(keyword, to, format!("{operand} {}", new - old));
+            self.node(keyword, to, format!("{operand} {}", new - old))
         } else {
             let low = self.rng.usize(..=(old - new).min(2));
-            self.node("slice", to, format!("{operand} {} {low}", low + new - 1));
+            self.node("slice", to, format!("{operand} {} {low}", low + new - 1))
         }
     }
 
@@ -77,12 +77,12 @@ impl Generator {
                 self.resize(sort, WIDE);
                 self.resize(WORD, WIDE);
                 self.apply("mul mul mul udiv urem sdiv srem smod", WIDE, &[WIDE, WIDE]);
-                return self.resize(WIDE, WORD);
+                self.resize(WIDE, WORD)
             }
             8 => self.apply("ite", sort, &[BIT, sort, sort]),
             9 | 10 => self.apply("eq eq neq ult ugte slt sgt", BIT, &[sort, sort]),
             11 => self.apply("inc dec neg not", sort, &[sort]),
-            12 => return self.resize(WORD, sort),
+            12 => self.resize(WORD, sort),
             _ => self.apply(
                 "and or xor add sub mul sll srl sra urem",
                 sort,
@@ -104,10 +104,10 @@ pub(crate) fn random_btor2(seed: u64, widest: usize) -> String {
         widths,
         nodes: Default::default(),
     };
-    for sort in BIT..=WIDE {
+    for (sort, width) in widths.into_iter().enumerate().skip(BIT) {
         model.line(match sort {
             ARRAY => format!("sort array {ADDRESS} {WORD}"),
-            _ => format!("sort bitvec {}", widths[sort]),
+            _ => format!("sort bitvec {width}"),
         });
     }
     let arrays = [0, 1, 1, 2][model.rng.usize(..4)];

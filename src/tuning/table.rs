@@ -291,7 +291,7 @@ tunables! {
     /// Diagrams over more latches and inputs than this are seldom small, and slow to find out.
     most_diagram_variables: usize = 200, 0..=30_000;
     /// The diagram of the reached states goes into the certificate, where a plain solver must
-    /// follow it. Those on the way may be ten times as large.
+    /// follow it. An operation may take fifty steps for each of these nodes.
     largest_diagram: usize = 20_000, 0..=1e9;
     /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
     diagram_cluster: usize = 1000, 0..=1e9;

@@ -124,6 +124,10 @@ impl Terms {
         TermId::new(self.list.len() - 1)
     }
 
+    pub(super) fn has(&self, term: Term) -> bool {
+        self.hashed.contains_key(&term)
+    }
+
     pub(super) fn intern(&mut self, term: Term) -> TermId {
         *self.hashed.entry(term).or_insert_with(|| {
             self.list.push(term);

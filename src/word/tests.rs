@@ -189,7 +189,7 @@ fn rules_of_logic() {
         "not ite c k l = ite c not k not l; and ite c -1 0 x = ite c x 0; or x ite c -1 0 = ite c -1 x;
          or ite c x 0 ite c 0 y = ite c x y; and ite c x -1 ite c -1 y = ite c x y;
          eq ite c k l 1 = ite c eq k 1 eq l 1; eq not x not y = eq x y; eq not x k = eq x not k;
-         eq add x k l = eq x sub l k",
+         eq add x k l = eq x sub l k; or eq x z eq ite c x y z = or eq x z ite c eq x z eq y z",
         2..=3,
     );
 }

@@ -12,3 +12,4 @@ mod names;
 mod outputs;
 mod stored;
 mod teams;
+mod words;

@@ -17,6 +17,7 @@ fn evidence_still_holds() {
         "--property 2 arbiter.aag one.b2.aig",
         "fifo.aag fifo.aiw",
         "lfsr.btor2 lfsr.cert.aig",
+        "products.btor2 products.cert.aig",
         "words.btor2 words.wit",
     ] {
         let run = desk().run(&format!("certify {arguments}"));

@@ -29,6 +29,8 @@ pub(super) struct Diagrams<'a> {
     /// Those of the running operation. Beyond the limit it is only winding down.
     steps: Cell<usize>,
     limit: usize,
+    /// Those of all operations so far.
+    pub(super) spent: Cell<usize>,
 }
 
 impl<'a> Diagrams<'a> {
@@ -36,7 +38,8 @@ impl<'a> Diagrams<'a> {
         Diagrams {
             control,
             steps: Cell::new(0),
-            // A node takes a few steps.
+            spent: Cell::new(0),
+
             limit: 50 * control.tuning().largest_diagram,
         }
     }
@@ -59,6 +62,7 @@ impl<'a> Diagrams<'a> {
 
     fn accept(&self, result: Bdd) -> Result<Bdd, Halt> {
         let steps = self.steps.take();
+        self.spent.set(self.spent.get() + steps);
         self.control.spend(steps as u64)?;
         if steps > self.limit {
             Err(Halt::TooLarge)

@@ -2,6 +2,7 @@
 //! count or run deep, where IC3 would need a lemma for every state.
 
 mod diagrams;
+mod order;
 mod relation;
 
 use biodivine_lib_bdd::{Bdd, op_function};
@@ -10,10 +11,13 @@ use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::evidence::{Decision, Proof, Stimulus};
 use crate::logic::Cdnf;
-use diagrams::{Diagrams, Halt};
+use diagrams::Halt;
 use relation::Relation;
 
 const BYTES_PER_NODE: usize = 12;
+
+/// An order drops out once it has taken this many more steps of work than the best.
+const LEAD: usize = 300_000;
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     if task.system.aig.leaves().len() > task.tuning().most_diagram_variables {
@@ -21,45 +25,93 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
             "the model has too many latches and inputs".to_owned(),
         ));
     }
-    match search(task) {
-        Ok(finding) => Ok(finding),
-        Err(Halt::TooLarge) => Ok(Finding::GaveUp("its diagrams grow too large".to_owned())),
+    let (mut searches, mut footprint) = (Vec::new(), task.control.footprint());
+    for order in order::candidates(&task.system.aig) {
+        let relation = unless_too_large(Relation::new(task.system, &order, task.control))?;
+        searches.extend(relation.map(Search::new));
+    }
+    // Only the reached states show which order is good, so the orders race and the slow drop out.
+    for step in (0..).take_while(|&step| task.allows_depth(step)) {
+        task.control.set(Counter::Depth, step);
+        for mut search in std::mem::take(&mut searches) {
+            match unless_too_large(search.advance(task))? {
+                Some(Some(finding)) => return Ok(finding),
+                Some(None) => searches.push(search),
+                None => {}
+            }
+        }
+        let Some(least) = searches.iter().map(Search::cost).min() else {
+            return Ok(Finding::GaveUp("its diagrams grow too large".to_owned()));
+        };
+        searches.retain(|search| search.cost() <= least + LEAD);
+        footprint.set(
+            BYTES_PER_NODE
+                * searches
+                    .iter()
+                    .map(|search| search.ring_nodes)
+                    .sum::<usize>(),
+        );
+    }
+    Ok(Finding::Bounded)
+}
+
+fn unless_too_large<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
+    match result {
         Err(Halt::Stopped) => Err(Stopped),
+        other => Ok(other.ok()),
     }
 }
 
-fn search(task: Task<'_>) -> Result<Finding, Halt> {
-    let (control, tuning) = (task.control, task.tuning());
-    let relation = Relation::new(task.system, Diagrams::new(control), tuning.diagram_cluster)?;
-    let (diagrams, mut footprint) = (&relation.diagrams, control.footprint());
-    let (mut reached, mut nodes) = (relation.init.clone(), 0);
-    // By step, the states that are first reached there.
-    let mut rings = vec![reached.clone()];
-    for step in (0..).take_while(|&step| task.allows_depth(step)) {
-        control.set(Counter::Depth, step);
-        let failing = diagrams.and(&rings[step], &relation.failing)?;
-        if !failing.is_false() {
-            return trace(task, &relation, &rings[..step], failing).map(Finding::Unsafe);
+struct Search<'a> {
+    relation: Relation<'a>,
+    reached: Bdd,
+    /// By step, the states that are first reached there.
+    rings: Vec<Bdd>,
+    ring_nodes: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(relation: Relation<'a>) -> Search<'a> {
+        Search {
+            reached: relation.init.clone(),
+            rings: vec![relation.init.clone()],
+            ring_nodes: 0,
+            relation,
         }
-        task.clear_through(step);
+    }
+
+    fn cost(&self) -> usize {
+        self.relation.diagrams.spent.get()
+    }
+
+    /// Checks the last ring, and adds the next.
+    fn advance(&mut self, task: Task<'_>) -> Result<Option<Finding>, Halt> {
+        let (relation, diagrams) = (&self.relation, &self.relation.diagrams);
+        let (last, earlier) = self.rings.split_last().expect("the first ring is Init");
+        let failing = diagrams.and(last, &relation.failing)?;
+        if !failing.is_false() {
+            return Ok(Some(Finding::Unsafe(trace(
+                task, relation, earlier, failing,
+            )?)));
+        }
+        task.clear_through(earlier.len());
         let new = diagrams.apply(
             op_function::and_not,
-            &relation.successors(&rings[step])?,
-            &reached,
+            &relation.successors(last)?,
+            &self.reached,
         )?;
         if new.is_false() {
-            if reached.size() > tuning.largest_diagram {
-                return Err(Halt::TooLarge);
-            }
-            control.note("diagram_nodes", reached.size());
-            return Ok(Finding::Safe(proof(&relation, &reached)));
+            task.control.note("diagram_nodes", self.reached.size());
+            return Ok(Some(Finding::Safe(proof(relation, &self.reached))));
         }
-        reached = diagrams.apply(op_function::or, &reached, &new)?;
-        nodes += new.size();
-        footprint.set(BYTES_PER_NODE * nodes);
-        rings.push(new);
+        self.reached = diagrams.apply(op_function::or, &self.reached, &new)?;
+        if self.reached.size() > task.tuning().largest_diagram {
+            return Err(Halt::TooLarge);
+        }
+        self.ring_nodes += new.size();
+        self.rings.push(new);
+        Ok(None)
     }
-    Ok(Finding::Bounded)
 }
 
 fn trace(

@@ -3,8 +3,9 @@
 use biodivine_lib_bdd::{Bdd, BddValuation, BddVariable, BddVariableSet, op_function};
 
 use super::diagrams::{Diagrams, Halt};
+use crate::control::Control;
 use crate::encode::System;
-use crate::ir::{Aig, Node};
+use crate::ir::Aig;
 use crate::logic::{Lit, Var};
 
 pub(super) struct Relation<'a> {
@@ -25,37 +26,17 @@ pub(super) struct Relation<'a> {
     unchanged: Bdd,
 }
 
-/// Inputs and latches as a search from the conditions meets them, which keeps related ones close.
-fn order(aig: &Aig) -> Vec<Var> {
-    let (mut is_seen, mut order) = (vec![false; aig.var_count()], Vec::new());
-    let mut roots: std::collections::VecDeque<Lit> =
-        aig.bads.iter().chain(&aig.constraints).copied().collect();
-    let mut rest = aig.leaves().map(Var::lit);
-    while let Some(root) = roots.pop_front().or_else(|| rest.next()) {
-        let mut pending = vec![root.var()];
-        while let Some(var) = pending.pop() {
-            match aig.node(var) {
-                _ if std::mem::replace(&mut is_seen[var.index()], true) => {}
-                Node::Gate(operands) => pending.extend(operands.map(Lit::var)),
-                Node::Latch(latch) => {
-                    order.extend([var, var]);
-                    roots.push_back(aig.latch(latch).next);
-                }
-                Node::Input(_) => order.push(var),
-                Node::Constant => {}
-            }
-        }
-    }
-    order
-}
-
 impl<'a> Relation<'a> {
+    /// `order` has each input and latch once.
     pub(super) fn new(
         system: &'a System,
-        diagrams: Diagrams<'a>,
-        cluster_size: usize,
+        order: &[Var],
+        control: &'a Control,
     ) -> Result<Relation<'a>, Halt> {
-        let (aig, leaves) = (&system.aig, order(&system.aig));
+        let (aig, diagrams) = (&system.aig, Diagrams::new(control));
+        let copies =
+            |&var: &Var| std::iter::repeat_n(var, 1 + usize::from(aig.latch_of(var).is_some()));
+        let leaves: Vec<Var> = order.iter().flat_map(copies).collect();
         let variables = BddVariableSet::new_anonymous(leaves.len() as u16);
         let mut levels = vec![0; aig.first_gate()];
         leaves
@@ -104,7 +85,12 @@ impl<'a> Relation<'a> {
             let part =
                 diagrams.apply(op_function::iff, &at(level), &signal(&signals, latch.next))?;
             let last = clusters.last_mut().expect("there is one");
-            match Bdd::binary_op_with_limit(cluster_size, last, &part, op_function::and) {
+            match Bdd::binary_op_with_limit(
+                control.tuning().diagram_cluster,
+                last,
+                &part,
+                op_function::and,
+            ) {
                 Some(joined) => *last = joined,
                 None => clusters.push(part),
             }

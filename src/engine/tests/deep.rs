@@ -110,3 +110,29 @@ fn a_stride_takes_one_query_where_the_path_can_wait() {
     assert_eq!(trace.inputs().len(), 512);
     assert!(run.sat_calls < 64, "{run:?}");
 }
+
+#[test]
+fn reachability_agrees_with_explicit_search() {
+    for (first, exact, cluster) in [(0, true, 0), (400, true, 1000), (800, false, 10)] {
+        let options = Options {
+            exact,
+            ..options(Engine::Bdd)
+        };
+        assert_agrees_with_search(
+            first..first + 400,
+            &tuned(options, &format!("diagram-cluster={cluster}")),
+        );
+    }
+}
+
+#[test]
+fn reachability_gives_up_when_its_diagrams_grow() {
+    let options = Options {
+        exact: true,
+        ..tuned(options(Engine::Bdd), "largest-diagram=20")
+    };
+    let outcome = check_with_evidence(&crate::testing::token_ring(30), &options);
+    assert!(
+        matches!(outcome.verdict, Verdict::Unknown(Reason::GaveUp(why)) if why.contains("too large"))
+    );
+}

@@ -1,7 +1,7 @@
 //! Rules for bitwise operators, choices and equality. A constant operand comes last.
 
 use crate::word::Operator::{self, *};
-use crate::word::{TermId, Terms};
+use crate::word::{Sort, Term, TermId, Terms};
 
 impl Terms {
     /// The condition and the branches of a choice between two constants.
@@ -137,6 +137,26 @@ impl Terms {
         }
     }
 
+    /// Compares the branches of a choice, if the comparison with one of them exists anyway. A SAT solver
+    /// can take exponential time to relate two comparators through a multiplexer.
+    fn reuse_comparison(&mut self, choice: TermId, word: TermId) -> Option<TermId> {
+        let (Ite, slots @ [_, then, otherwise]) = self.view(choice) else {
+            return None;
+        };
+        let exists = |other: TermId| {
+            self.has(Term::new(
+                Eq,
+                Sort::BIT,
+                &[other.min(word), other.max(word)],
+            ))
+        };
+        // Following a chain of choices would add a comparator for each.
+        let is_cheap = |known: TermId, other: TermId| exists(known) && self[other].operator != Ite;
+        let is_shared = is_cheap(then, otherwise) || is_cheap(otherwise, then);
+        (is_shared && !exists(choice))
+            .then(|| self.in_branches(slots, |terms, branch| terms.equal(branch, word)))
+    }
+
     pub(super) fn simplify_equality(&mut self, a: TermId, b: TermId) -> Option<TermId> {
         if a == b {
             return Some(self.ones(1));
@@ -146,6 +166,12 @@ impl Terms {
         }
         if let Some(choice) = self.constant_choice(a).filter(|_| self.is_constant(b)) {
             return Some(self.in_branches(choice, |terms, k| terms.equal(k, b)));
+        }
+        if let Some(shared) = self
+            .reuse_comparison(a, b)
+            .or_else(|| self.reuse_comparison(b, a))
+        {
+            return Some(shared);
         }
         let (a, b) = match self.view(a) {
             (Not, [a, ..]) if self.is_constant(b) || self.negated(b).is_some() => (a, self.not(b)),

@@ -1,0 +1,80 @@
+//! Orders of the inputs and latches. A diagram is small if related ones are close.
+
+use std::collections::VecDeque;
+
+use crate::ir::{Aig, Node};
+use crate::logic::{Lit, Var};
+
+/// Positions hardly change after this many rounds of [`pulled_together`].
+const ROUNDS: usize = 30;
+
+/// No one order suits all designs.
+pub(super) fn candidates(aig: &Aig) -> [Vec<Var>; 4] {
+    let (searched, declared) = (as_searched(aig), aig.leaves().collect::<Vec<Var>>());
+    [
+        pulled_together(aig, &searched),
+        pulled_together(aig, &declared),
+        searched,
+        declared,
+    ]
+}
+
+/// As a search from the conditions meets them.
+fn as_searched(aig: &Aig) -> Vec<Var> {
+    let (mut is_seen, mut order) = (vec![false; aig.var_count()], Vec::new());
+    let mut roots: VecDeque<Lit> = aig.bads.iter().chain(&aig.constraints).copied().collect();
+    let mut rest = aig.leaves().map(Var::lit);
+    while let Some(root) = roots.pop_front().or_else(|| rest.next()) {
+        let mut pending = vec![root.var()];
+        while let Some(var) = pending.pop() {
+            match aig.node(var) {
+                _ if std::mem::replace(&mut is_seen[var.index()], true) => {}
+                Node::Gate(operands) => pending.extend(operands.map(Lit::var)),
+                Node::Latch(latch) => {
+                    order.push(var);
+                    roots.push_back(aig.latch(latch).next);
+                }
+                Node::Input(_) => order.push(var),
+                Node::Constant => {}
+            }
+        }
+    }
+    order
+}
+
+/// Moves each signal to the middle of those that it is wired to, again and again (Aloul, Markov and
+/// Sakallah's FORCE). One with many readers pulls each only a little.
+fn pulled_together(aig: &Aig, start: &[Var]) -> Vec<Var> {
+    let mut positions = vec![0.0; aig.var_count()];
+    (0..)
+        .zip(start)
+        .for_each(|(rank, var)| positions[var.index()] = f64::from(rank));
+    let mut wires: Vec<[Var; 2]> = aig
+        .each_latch()
+        .map(|(var, latch)| [var, latch.next.var()])
+        .collect();
+    for (gate, [a, b]) in aig.each_gate() {
+        positions[gate.index()] =
+            f64::midpoint(positions[a.var().index()], positions[b.var().index()]);
+        wires.extend([[gate, a.var()], [gate, b.var()]]);
+    }
+    let (readers, mut order) = (aig.reader_counts(), aig.signals().collect::<Vec<Var>>());
+    for _ in 0..ROUNDS {
+        let mut pulls: Vec<[f64; 2]> = positions.iter().map(|&own| [own * 1e-3, 1e-3]).collect();
+        for &[reader, source] in &wires {
+            let weight = 1.0 / f64::from(readers[source.index()]);
+            let middle = f64::midpoint(positions[reader.index()], positions[source.index()]);
+            for end in [reader, source] {
+                let [sum, total] = &mut pulls[end.index()];
+                (*sum, *total) = (*sum + weight * middle, *total + weight);
+            }
+        }
+        let centre = |var: &Var| pulls[var.index()][0] / pulls[var.index()][1];
+        order.sort_by(|a, b| centre(a).total_cmp(&centre(b)));
+        (0..)
+            .zip(&order)
+            .for_each(|(rank, var)| positions[var.index()] = f64::from(rank));
+    }
+    order.retain(|var| var.index() < aig.first_gate());
+    order
+}
