@@ -116,7 +116,11 @@ impl Model {
             }
             return Ok(failures);
         }
-        self.ensure_blasted("evidence that is neither a BTOR2 witness nor a BTOR2 circuit")?;
+        if !self.is_blasted() {
+            return Err(Error::new(
+                "the file holds neither a BTOR2 witness nor a BTOR2 circuit",
+            ));
+        }
         for claim in aiger::trace::read(text, &self.aig)? {
             if is_wanted(&claim.properties) {
                 failures.extend(check_claim(self, &claim, only, control)?);

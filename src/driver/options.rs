@@ -179,6 +179,7 @@ impl Options {
         let mut tuning = self.tuning.clone();
         if !self.needs_certificate || self.engines == [Engine::Bmc] {
             tuning.heaviest_merge = usize::MAX;
+            tuning.heaviest_diagram = usize::MAX;
         }
         tuning
     }

@@ -290,9 +290,9 @@ tunables! {
 
     /// Diagrams over more latches and inputs than this are seldom small, and slow to find out.
     most_diagram_variables: usize = 200, 0..=30_000;
-    /// The diagram of the reached states goes into the certificate, where a plain solver must
-    /// follow it. An operation may take fifty steps for each of these nodes.
-    largest_diagram: usize = 20_000, 0..=1e9;
+    /// The diagram of the reached states may have this many nodes, and an operation may take fifty
+/// steps for each.
+largest_diagram: usize = 20_000, 0..=1e9;
     /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
     diagram_cluster: usize = 1000, 0..=1e9;
 
@@ -313,6 +313,8 @@ tunables! {
     /// A plain solver takes minutes on a certificate that makes it prove more gates equal than this.
     /// So a pass that merges more is undone, unless no certificate is asked for.
     heaviest_merge: usize = 15_000, 0..=1e15;
+    /// It also takes minutes to follow a decision diagram with more nodes than this.
+    heaviest_diagram: usize = 6000, 0..=1e15;
     /// A plain solver compares two copies of this many gates faster than it takes in more hints.
     hint_spacing: usize = 32, 0..=1e9;
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic

@@ -101,6 +101,9 @@ impl<'a> Search<'a> {
             &self.reached,
         )?;
         if new.is_false() {
+            if self.reached.size() > task.tuning().heaviest_diagram {
+                return Err(Halt::TooLarge);
+            }
             task.control.note("diagram_nodes", self.reached.size());
             return Ok(Some(Finding::Safe(proof(relation, &self.reached))));
         }
