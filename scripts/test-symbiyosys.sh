@@ -68,6 +68,11 @@ for engine in picket older; do
     expect PASS fifo-depth-2 bmc "$engine"
     expect FAIL fifo-depth-3 bmc "$engine"
 done
+for family in fifo scoreboard credit-loop word-replicas; do
+    ./picket generate "$family" 4 -o generated.v
+    sed "s/arbiter\.v/generated.v/; s/-top arbiter/-top ${family//-/_}/" arbiter.sby >"generated-$family.sby"
+    expect PASS "generated-$family" prove
+done
 # Giving up is never a pass.
 expect UNKNOWN hurried prove
 expect NO-ANSWER hurried bmc

@@ -49,7 +49,7 @@ impl Words<'_> {
         self.gates.all(agreements)
     }
 
-    pub(super) fn less(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
+    pub(crate) fn less(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
         a.iter().zip(b).fold(Lit::FALSE, |less, (&a, &b)| {
             let (below, above) = (self.gates.and(!a, b), self.gates.and(a, !b));
             let still_less = self.gates.and(less, !above);
@@ -69,7 +69,7 @@ impl Words<'_> {
     }
 
     /// The sum and the carry out.
-    pub(super) fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Word, Lit) {
+    pub(crate) fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Word, Lit) {
         let mut sum = Word::with_capacity(a.len());
         for (&a, &b) in a.iter().zip(b) {
             let (partial, generated) = self.half_add(a, b);

@@ -157,6 +157,9 @@ pub(super) struct CheckArguments {
     /// Run the paper's algorithms as printed: full states, no budgets, no simplification
     #[arg(long, help_heading = ENGINES)]
     exact: bool,
+    /// Let the engines work over predicates, such as head == tail, in place of single latches
+    #[arg(long, conflicts_with_all = ["exact", "basis"], help_heading = ENGINES)]
+    predicates: bool,
     /// The first BMC depth of the interpolation engines. For a limit, see --max-depth
     #[arg(long, value_name = "S", help_heading = ENGINES)]
     depth: Option<usize>,
@@ -200,6 +203,7 @@ impl CheckArguments {
             depth: self.depth,
             max_depth: self.max_depth,
             exact: self.exact,
+            predicates: self.predicates,
             seed: self.seed,
             recheck: self.recheck,
             needs_certificate: self.recheck || self.cert.is_some() || self.invariant.is_some(),

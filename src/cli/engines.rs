@@ -33,6 +33,7 @@ impl ValueEnum for Engine {
             Engine::BmcJump => "Bounded model checking that jumps ahead, for deep bugs",
             Engine::Simulation => "Random walks that go on from rare states, for deep bugs",
             Engine::Abstraction => "IC3 on a gate-level abstraction",
+            Engine::Explore => "Short SAT queries from novel states, for deep bugs",
             Engine::Bdd => {
                 "Reachability with binary decision diagrams, for few latches that run deep"
             }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::convert::write_model;
+use super::output;
 use crate::error::Error;
 use crate::generate::Family;
 
@@ -11,10 +12,10 @@ use crate::generate::Family;
 pub(super) struct Arguments {
     /// The family; all of its members are safe
     family: Family,
-    /// The number of latches, leaves or pairs
+    /// The number of latches, leaves, pairs or bits of a word
     size: usize,
-    /// Where the model goes: ASCII if the name ends in .aag, else binary [default: ASCII on
-    /// standard output]
+    /// Where the model goes: Verilog if the name ends in .v or .sv, ASCII if in .aag, else binary
+    /// [default: ASCII on standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Chooses the decision tree
@@ -23,6 +24,14 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
+    if let Some(path) = &arguments.output
+        && path
+            .extension()
+            .is_some_and(|end| end == "v" || end == "sv")
+    {
+        output::write_file(path, arguments.family.verilog(arguments.size)?.as_bytes())?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let model = arguments.family.generate(arguments.size, arguments.seed)?;
     write_model(
         &model,

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::monitor::Log;
-use super::table::{Stage, Way, Worker, takes_simulated_failure};
+use super::table::{Stage, Worker, takes_simulated_failure};
 use super::versions::{VersionId, Versions, Workspace};
 use super::worker::{clock, unsafe_verdict};
 use super::{Engine, Options, Verdict, engines_in_use};
@@ -100,7 +100,7 @@ impl<'a> Search<'a> {
                     .get_or_init(|| Workspace { system, exchange });
                 Ok(Report::Encoded)
             }
-            Duty::Search(worker) if worker.way != Way::Blasted => {
+            Duty::Search(worker) if worker.way.is_on_words() => {
                 let original = self.versions.get(VersionId::ORIGINAL);
                 self.search_words(&original.version, *worker, control)
                     .map(Report::Verdict)

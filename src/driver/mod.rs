@@ -11,6 +11,7 @@ mod migration;
 mod monitor;
 mod options;
 mod outcome;
+mod predicates;
 mod progress;
 mod properties;
 mod supervisor;

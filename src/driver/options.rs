@@ -47,6 +47,8 @@ pub enum Engine {
     Abstraction,
     /// Reachability with binary decision diagrams, for few latches that run deep
     Bdd,
+    /// Short SAT queries from novel states, for deep bugs
+    Explore,
 }
 
 impl Engine {
@@ -69,6 +71,7 @@ impl Engine {
         (Engine::Simulation, "simulation"),
         (Engine::Abstraction, "abstraction"),
         (Engine::Bdd, "bdd"),
+        (Engine::Explore, "explore"),
     ];
     /// What other checkers call an engine.
     pub(crate) const ALIASES: &[(Engine, &str)] = &[(Engine::Ic3, "pdr")];
@@ -136,6 +139,9 @@ pub struct Options {
     pub max_depth: Option<usize>,
     /// Run the paper's algorithms as printed, on the model as given.
     pub exact: bool,
+    /// Let every engine work over predicates, such as `head == tail`, in place of single latches.
+    /// It has no effect with `exact`.
+    pub predicates: bool,
     /// With one engine and one job, the same seed gives the same evidence and counts.
     pub seed: u64,
     /// The zero-based property to check. `None` asks whether any property fails.
@@ -163,6 +169,7 @@ impl Default for Options {
             depth: None,
             max_depth: None,
             exact: false,
+            predicates: false,
             seed: 0,
             property: None,
             basis: None,
@@ -180,6 +187,9 @@ impl Options {
         if !self.needs_certificate || self.engines == [Engine::Bmc] {
             tuning.heaviest_merge = usize::MAX;
             tuning.heaviest_diagram = usize::MAX;
+        }
+        if !self.needs_certificate || !self.engines.contains(&Engine::Portfolio) {
+            tuning.heaviest_history = usize::MAX;
         }
         tuning
     }

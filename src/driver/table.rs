@@ -19,15 +19,23 @@ pub(super) enum Stage {
     Improved,
 }
 
-/// How a worker deals with a BTOR2 model's arrays and arithmetic.
+/// What a worker sees of the model.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Way {
     /// As gates, which is all that AIGER has.
     Blasted,
+    /// The same, with predicates in place of most latches.
+    Predicates,
     /// It unrolls the words, and spells out reads and arithmetic as needed.
     Lazy,
     /// With tracked cells and free results, refined by spurious traces.
     Abstracted,
+}
+
+impl Way {
+    pub(super) fn is_on_words(self) -> bool {
+        matches!(self, Way::Lazy | Way::Abstracted)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -71,6 +79,7 @@ impl Worker {
             Engine::BmcJump => Algorithm::JumpingBmc,
             Engine::Simulation => Algorithm::Simulation,
             Engine::Bdd => Algorithm::Reachability,
+            Engine::Explore => Algorithm::Exploration,
             Engine::Portfolio => unreachable!("the plan expands the portfolio"),
         }
     }
@@ -95,20 +104,21 @@ impl Worker {
 
 /// The default mix: an engine, its weight, and the fewest jobs at which it takes part.
 const PORTFOLIO: &[(Engine, f64, usize)] = &[
-    (Engine::Ic3Monotone, 9.0, 1),
-    (Engine::Kind, 7.0, 1),
-    (Engine::Cdnf, 3.0, 1),
-    (Engine::Itp, 3.0, 1),
+    (Engine::Ic3Monotone, 10.0, 1),
+    (Engine::Itp, 5.0, 1),
+    (Engine::Kind, 5.5, 1),
     (Engine::Ic3Local, 2.5, 1),
-    (Engine::Abstraction, 2.0, 1),
-    (Engine::Bdd, 2.0, 1),
-    (Engine::Ic3Signals, 0.8, 1),
-    (Engine::Bmc, 0.6, 1),
-    (Engine::Simulation, 0.6, 1),
+    (Engine::Abstraction, 1.5, 1),
+    (Engine::Cdnf, 1.0, 1),
+    (Engine::Bdd, 1.0, 1),
+    (Engine::Bmc, 0.8, 1),
+    (Engine::Ic3Signals, 0.6, 1),
+    (Engine::Simulation, 0.5, 1),
     (Engine::CdnfBack, 0.3, 1),
     (Engine::BmcJump, 0.3, 1),
     (Engine::Ai, 0.1, 1),
     (Engine::Ic3, 4.0, 4),
+    (Engine::Explore, 3.0, 4),
 ];
 
 /// The default mix before simplification ends. The weights add up to the simplifier's.
@@ -147,6 +157,12 @@ pub(super) fn plan(options: &Options, has_other_properties: bool) -> Vec<(Stage,
     let main = numbered(mix(options)).map(|worker| (stage(worker.engine), worker));
     let first_look = numbered(first_look(options)).map(|worker| (Stage::Structural, worker));
     let mut plan: Vec<(Stage, Worker)> = main.chain(first_look).collect();
+    for (_, worker) in plan
+        .iter_mut()
+        .filter(|(stage, _)| options.predicates && *stage == Stage::Simplified)
+    {
+        worker.way = Way::Predicates;
+    }
     let induction = plan
         .iter()
         .find(|(stage, worker)| *stage == Stage::Simplified && worker.engine == Engine::Kind);
@@ -234,7 +250,7 @@ fn first_look(options: &Options) -> Vec<(Engine, f64)> {
         Engine::Bmc | Engine::Kind => Some(vec![(engine, 1.0)]),
         _ => engine.is_ic3().then(|| vec![(engine, 1.0)]),
     };
-    let is_wanted = !options.exact && options.tuning.first_look;
+    let is_wanted = !options.exact && !options.predicates && options.tuning.first_look;
     let mut rows = (options.wanted_engines().find_map(rows)).unwrap_or_default();
     rows.retain(|row| is_wanted && !options.excluded_engines.contains(&row.0));
     rows

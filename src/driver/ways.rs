@@ -16,7 +16,7 @@ const PORTFOLIO: [(Engine, Way, f64); 4] = [
 /// Beside those, the first look and the simplification must weigh more than they do alone, or the
 /// blasted circuit would never get its workers.
 pub(super) fn preparation_weight(plan: &[(Stage, Worker)]) -> f64 {
-    let is_on_words = |(_, worker): &(Stage, Worker)| worker.way != Way::Blasted;
+    let is_on_words = |(_, worker): &(Stage, Worker)| worker.way.is_on_words();
     if plan.iter().filter(|row| is_on_words(row)).count() > 1 {
         10.0
     } else {
@@ -115,13 +115,18 @@ pub(super) fn plan(
     } else {
         Stage::Written
     };
-    let factor = if needs.is_mostly_arrays() { 4.0 } else { 1.0 };
+    // An abstraction of arithmetic alone soon either wins or gives up.
+    let factor = |way: Way| match way {
+        _ if needs.is_mostly_arrays() => 4.0,
+        Way::Abstracted if needs.array_bits == 0 => 3.0,
+        _ => 1.0,
+    };
     let on_words = rows.into_iter().map(|(engine, way, weight)| {
         (
             stage,
             Worker {
                 way,
-                ..Worker::new(engine, factor * weight, 0)
+                ..Worker::new(engine, factor(way) * weight, 0)
             },
         )
     });

@@ -1,7 +1,7 @@
 //! Runs one engine on the version that suits it, and turns its finding into a verdict.
 
 use super::job::Search;
-use super::table::Worker;
+use super::table::{Way, Worker};
 use super::versions::{Entry, VersionId};
 use super::{Engine, Reason, Verdict};
 use crate::control::{Control, Counter, Stopped};
@@ -33,6 +33,9 @@ impl Search<'_> {
             .workspace
             .get()
             .expect("a search follows the encoding");
+        if worker.way == Way::Predicates {
+            return self.search_predicates(&entry.version, &workspace.system, worker, control);
+        }
         if worker.engine == Engine::Abstraction {
             return self.search_abstractions(&entry.version, &workspace.system, worker, control);
         }
@@ -162,7 +165,7 @@ impl Search<'_> {
         }
     }
 
-    fn verdict(
+    pub(super) fn verdict(
         &self,
         version: &Version<'_>,
         system: &System,
@@ -222,6 +225,7 @@ pub(super) fn unsafe_verdict(
     stimulus: Stimulus,
     control: &Control,
 ) -> Result<Verdict, Stopped> {
+    let stimulus = engine::shorten(version.aig(), stimulus, control)?;
     let trace = version.trace(stimulus, control)?;
     Ok(Verdict::Unsafe(
         trace.expect("the trace replays on the original model"),

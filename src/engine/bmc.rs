@@ -92,9 +92,7 @@ impl<'a> Bmc<'a> {
         for step in first..=last {
             let bad = self.open(step)?;
             if step > first {
-                let mut conditions = self.unroller.constraints(step);
-                conditions.push(alive);
-                alive = self.unroller.and(&conditions);
+                alive = self.unroller.survives(step, alive);
             }
             if step == last || !self.can_wait {
                 failures.push(!self.unroller.and(&[alive, bad]));

@@ -28,9 +28,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         for step in 0..=last {
             task.control.spend(task.system.aig.var_count() as u64)?;
             footprint.set(path.bytes());
-            let mut conditions = path.constraints(step);
-            conditions.push(alive);
-            alive = path.and(&conditions);
+            alive = path.survives(step, alive);
             if step < first {
                 path.solver.add_clause(&[alive]);
             } else {

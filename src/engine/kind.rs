@@ -8,7 +8,7 @@ use super::bmc::Bmc;
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
 use crate::encode::{Start, Unroller};
-use crate::evidence::{Argument, Proof};
+use crate::evidence::{Argument, History, Proof};
 use crate::logic::{Cdnf, Dnf, Lit};
 use crate::sat::{Cadical, Query, SatLit, Solver};
 
@@ -21,7 +21,15 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     for fact in path.lits(0, &task.system.facts) {
         path.solver.add_clause(&[fact]);
     }
+    let longest_history =
+        task.tuning().heaviest_history / History::latches_per_step(&task.system.aig).max(1);
     for last_good in (0..).take_while(|&step| task.allows_depth(step)) {
+        // One remembered step is never passed on to an older one, and that is what takes the time.
+        if last_good > longest_history.max(1) {
+            return Ok(Finding::GaveUp(
+                "a deeper induction would have too large a certificate".to_owned(),
+            ));
+        }
         let depth = last_good + 1;
         task.control.set(Counter::Depth, depth);
         if (!task.port.is_cleared(last_good) || !others.is_empty())

@@ -4,6 +4,7 @@
 mod ai;
 mod bmc;
 mod exchange;
+mod explore;
 mod hunt;
 pub(crate) mod ic3;
 mod itp;
@@ -11,12 +12,16 @@ mod jump;
 mod kind;
 mod rarity;
 mod reach;
+mod shorten;
+mod vocabulary;
 mod words;
 
 pub(crate) use ai::Transformer;
 pub(crate) use exchange::{Clock, Exchange, Port};
 pub(crate) use hunt::hunt;
 pub(crate) use itp::{Blocking, Direction};
+pub(crate) use shorten::shorten;
+pub(crate) use vocabulary::{Chooser, prove_conjectures};
 pub(crate) use words::{WordFinding, WordTask};
 
 use crate::control::{Control, Counter, Stopped};
@@ -36,6 +41,7 @@ pub(crate) enum Algorithm {
     Simulation,
     Induction,
     Reachability,
+    Exploration,
 }
 
 /// What the user may ask of an engine.
@@ -100,6 +106,7 @@ pub(crate) fn run(algorithm: Algorithm, task: Task<'_>) -> Result<Finding, Stopp
         Algorithm::JumpingBmc => jump::run(task),
         Algorithm::Simulation => rarity::run(task),
         Algorithm::Induction => kind::run(task),
+        Algorithm::Exploration => explore::run(task),
         Algorithm::Reachability => reach::run(task),
     }
 }

@@ -14,6 +14,7 @@ pub struct Certificate {
     /// The parts of the invariant, over the circuit's signals, for people to read.
     pub(crate) equalities: Vec<[Lit; 2]>,
     pub(crate) lemmas: Cdnf,
+    pub(crate) labels: Vec<(Lit, String)>,
     pub(crate) argument: Argument,
     /// If it is set, it is the evidence.
     pub(crate) words: Option<Box<WordProof>>,
@@ -37,12 +38,22 @@ impl Certificate {
         witness.bads = vec![!witness.all(claims)];
 
         let mut shown: Vec<Lit> = statements.equalities.iter().flatten().copied().collect();
-        shown.extend(statements.lemmas.lits());
+        shown.extend(
+            statements
+                .lemmas
+                .lits()
+                .chain(statements.labels.iter().map(|(lit, _)| *lit)),
+        );
         let (circuit, renumbered) = witness.finish_keeping(&shown);
         Certificate {
             circuit,
             equalities: renumbered.pairs(&statements.equalities),
             lemmas: statements.lemmas.map(|lit| renumbered.get(lit)),
+            labels: statements
+                .labels
+                .into_iter()
+                .map(|(lit, text)| (renumbered.get(lit), text))
+                .collect(),
             argument: invariant.argument,
             words: None,
         }
@@ -54,6 +65,7 @@ impl Certificate {
             circuit: Aig::default(),
             equalities: Vec::new(),
             lemmas: proof.lemmas,
+            labels: Vec::new(),
             argument: proof.argument,
             words: None,
         }

@@ -17,6 +17,16 @@ pub(crate) struct History {
 }
 
 impl History {
+    /// An upper bound on the latches that each remembered step adds.
+    pub(crate) fn latches_per_step(version: &Aig) -> usize {
+        let readers = version.reader_counts();
+        version.leaves().len()
+            + readers[version.first_gate()..]
+                .iter()
+                .filter(|&&count| count > 1)
+                .count()
+    }
+
     /// Adds latches for `length` steps, and claims that those which have happened form a good path
     /// to the present, from an initial state if they are fewer. Only what can influence the
     /// property, the constraints and `watched` is remembered.

@@ -18,12 +18,19 @@ pub(super) struct Statements {
     pub(super) claims: Vec<Lit>,
     /// What the engine's claims are made of, for people to read.
     pub(super) lemmas: Cdnf,
+    /// What some signals of those lemmas mean, in words.
+    pub(super) labels: Vec<(Lit, String)>,
 }
 
 impl Statements {
     pub(super) fn lits(&self) -> impl Iterator<Item = Lit> {
         let pairs = self.equalities.iter().chain(&self.hints).flatten();
-        pairs.chain(&self.claims).copied().chain(self.lemmas.lits())
+        let labelled = self.labels.iter().map(|(lit, _)| lit);
+        pairs
+            .chain(&self.claims)
+            .chain(labelled)
+            .copied()
+            .chain(self.lemmas.lits())
     }
 
     pub(super) fn map(&self, map: &LitMap) -> Statements {
@@ -37,6 +44,11 @@ impl Statements {
             hints: pairs(&self.hints),
             claims: self.claims.iter().map(|&claim| map.get(claim)).collect(),
             lemmas: self.lemmas.map(|lit| map.get(lit)),
+            labels: self
+                .labels
+                .iter()
+                .map(|(lit, text)| (map.get(*lit), text.clone()))
+                .collect(),
         }
     }
 }
@@ -56,9 +68,7 @@ impl Invariant {
         let mut builder = InvariantBuilder::observing(system);
         proof.state(&mut builder, system, control)?;
         builder.statements.lemmas = proof.lemmas.clone();
-        if let Some(root) = proof.state_diagram(&mut builder) {
-            builder.statements.lemmas.push(Dnf::excluding([!root]));
-        }
+        proof.state_diagram(&mut builder);
         Ok(builder.finish(proof.argument))
     }
 
@@ -130,6 +140,16 @@ impl InvariantBuilder {
             .extend((claim != Lit::TRUE).then_some(claim));
     }
 
+    /// A claim that people are shown.
+    pub(crate) fn claim_lemma(&mut self, claim: Lit) {
+        self.claim(claim);
+        self.statements.lemmas.push(Dnf::excluding([!claim]));
+    }
+
+    pub(crate) fn label(&mut self, signal: Lit, text: String) {
+        self.statements.labels.push((signal, text));
+    }
+
     pub(crate) fn claim_if(&mut self, premise: Lit, conclusions: impl IntoIterator<Item = Lit>) {
         for conclusion in conclusions {
             let claim = self.gates.implies(premise, conclusion);
@@ -147,7 +167,11 @@ impl InvariantBuilder {
         let statements = later.copy_into(&mut self.gates, watched);
         self.claim_equal(&statements.equalities, &statements.hints);
         self.statements.claims.extend(statements.claims);
-        self.statements.lemmas = statements.lemmas;
+        statements
+            .lemmas
+            .iter()
+            .for_each(|lemma| self.statements.lemmas.push(lemma.clone()));
+        self.statements.labels.extend(statements.labels);
         self.finish(later.argument)
     }
 
@@ -182,6 +206,7 @@ impl InvariantBuilder {
             lemma.iter().cloned().chain([waiting]).collect()
         };
         self.statements.lemmas = statements.lemmas.iter().map(unless_waiting).collect();
+        self.statements.labels = statements.labels;
         self.finish(later.argument)
     }
 

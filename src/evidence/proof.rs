@@ -46,8 +46,8 @@ impl Proof {
         Proof::new(lemmas, Argument::Inductive)
     }
 
-    /// Claims the diagram, if there is one, and returns the signal for it.
-    pub(super) fn state_diagram(&self, builder: &mut InvariantBuilder) -> Option<Lit> {
+    /// Claims the diagram, if there is one.
+    pub(super) fn state_diagram(&self, builder: &mut InvariantBuilder) {
         let mut nodes = vec![Lit::FALSE, Lit::TRUE];
         for node in &self.diagram {
             nodes.push(
@@ -56,10 +56,9 @@ impl Proof {
                     .mux(node.latch, nodes[node.then], nodes[node.otherwise]),
             );
         }
-        nodes[2..]
-            .last()
-            .copied()
-            .inspect(|&root| builder.claim(root))
+        if let Some(&root) = nodes[2..].last() {
+            builder.claim_lemma(root);
+        }
     }
 
     /// Claims the invariant, apart from ¬Bad.

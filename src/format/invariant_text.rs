@@ -4,16 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::evidence::{Argument, Certificate};
 use crate::ir::{Aig, Model, Names, Node};
-use crate::logic::{Cube, Dnf, Lit};
+use crate::logic::{Cube, Dnf, Lit, Var};
 
 impl Certificate {
     /// The invariant as text, one conjunct per line, in the names of the model that it certifies.
     pub fn invariant_text(&self, model: &Model) -> String {
         let words = self.words.as_deref();
-        let printer = Printer::new(
-            &self.circuit,
-            words.map_or(&model.names, |words| &words.names),
-        );
+        let printer = Printer::new(self, words.map_or(&model.names, |words| &words.names));
         let mut lines = vec![
             "# In every reachable state the property holds, and so does each line below."
                 .to_owned(),
@@ -45,12 +42,13 @@ impl Certificate {
         let mentioned = self.circuit.cone(
             self.lemmas
                 .lits()
-                .chain(self.equalities.iter().flatten().copied()),
+                .chain(self.equalities.iter().flatten().copied())
+                .filter(|lit| !printer.labels.contains_key(&lit.var())),
         );
         let mut gates = self
             .circuit
             .each_gate()
-            .filter(|(var, _)| mentioned[var.index()])
+            .filter(|(var, _)| mentioned[var.index()] && !printer.labels.contains_key(var))
             .peekable();
         if gates.peek().is_some() {
             lines.push("# where".to_owned());
@@ -71,22 +69,34 @@ struct Printer<'a> {
     circuit: &'a Aig,
     names: &'a Names,
     uses: FxHashMap<&'a str, usize>,
+    /// Each with the literal that it describes.
+    labels: FxHashMap<Var, (Lit, &'a str)>,
 }
 
 impl<'a> Printer<'a> {
-    fn new(circuit: &'a Aig, names: &'a Names) -> Printer<'a> {
+    fn new(certificate: &'a Certificate, names: &'a Names) -> Printer<'a> {
         let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
         for symbol in names.inputs.values().chain(names.latches.values()) {
             *uses.entry(names.main_alias(symbol).name).or_default() += 1;
         }
+        let labels = certificate
+            .labels
+            .iter()
+            .filter(|(lit, _)| !lit.is_constant());
         Printer {
-            circuit,
+            circuit: &certificate.circuit,
             names,
             uses,
+            labels: labels
+                .map(|(lit, text)| (lit.var(), (*lit, &text[..])))
+                .collect(),
         }
     }
 
     fn lit(&self, lit: Lit) -> String {
+        if let Some(&(described, text)) = self.labels.get(&lit.var()) {
+            return format!("{}({text})", if lit == described { "" } else { "!" });
+        }
         let (symbol, kind, position) = match self.circuit.node(lit.var()) {
             Node::Constant => return u8::from(lit == Lit::TRUE).to_string(),
             Node::Input(position) => (self.names.inputs.get(&position), 'i', position),

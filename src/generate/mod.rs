@@ -1,20 +1,26 @@
 //! The families of systems on which the monotone theory's bounds can be watched at work.
 //!
-//! Every member is safe, and has one input per latch and no constraints.
+//! Every member is safe, and has no constraints.
 
+mod designs;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod verilog;
 
 pub(crate) use tree::DecisionTree;
 
+use crate::blast::blast;
 use crate::error::Error;
 use crate::ir::Model;
 use crate::ir::{Aig, Builder, Reset};
 use crate::logic::Lit;
+use crate::word::Design;
 
 /// Keeps the largest member of each family far below the reader's size limit.
 const MAX_SIZE: usize = 1_000_000;
+/// Verilog tools need not take wider words.
+const MAX_WIDTH: usize = 65_536;
 
 /// A family of safe systems, with one member for each size.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
@@ -28,6 +34,14 @@ pub enum Family {
     Parity,
     /// SIZE pairs of latches, one of which is always 11
     Replicas,
+    /// The pointers and the occupancy counter of a FIFO, SIZE bits wide
+    Fifo,
+    /// A scoreboard that follows a word of SIZE bits through four stages
+    Scoreboard,
+    /// Credits that go round three counters of SIZE bits
+    CreditLoop,
+    /// Three copies of a word of SIZE bits, with upsets and a voter
+    WordReplicas,
 }
 
 impl Family {
@@ -42,6 +56,13 @@ impl Family {
     /// ```
     pub fn generate(self, size: usize, seed: u64) -> Result<Model, Error> {
         let refuse = |rule: &str| Err(Error::new(format!("size {size} is impossible: {rule}")));
+        if let Some(design) = self.design(size).transpose()? {
+            let blasted = blast(&design, &[]);
+            return Ok(Model {
+                names: blasted.names,
+                ..Model::from_aig(blasted.aig)
+            });
+        }
         let aig = match self {
             _ if size > MAX_SIZE => return refuse(&format!("the limit is {MAX_SIZE}")),
             Family::TwoOfEach if size < 4 => return refuse("two 0s and two 1s take 4 latches"),
@@ -53,9 +74,41 @@ impl Family {
             Family::TwoOfEach => two_of_each(size),
             Family::DecisionTree => decision_tree(size, seed),
             Family::Parity => parity(size),
-            Family::Replicas => replicas(size),
+            _ => replicas(size),
         };
         Ok(Model::from_aig(aig))
+    }
+
+    /// `None` for a family that is not made of words.
+    fn design(self, width: usize) -> Option<Result<Design, Error>> {
+        let build = match self {
+            Family::Fifo => designs::fifo,
+            Family::Scoreboard => designs::scoreboard,
+            Family::CreditLoop => designs::credit_loop,
+            Family::WordReplicas => designs::word_replicas,
+            _ => return None,
+        };
+        let refusal = || {
+            Error::new(format!(
+                "size {width} is impossible: a word has 1 to {MAX_WIDTH} bits"
+            ))
+        };
+        Some(
+            (1..=MAX_WIDTH)
+                .contains(&width)
+                .then(|| build(width))
+                .ok_or_else(refusal),
+        )
+    }
+
+    /// The member as a Verilog module that is named after the family.
+    pub(crate) fn verilog(self, size: usize) -> Result<String, Error> {
+        let name = clap::ValueEnum::to_possible_value(&self).expect("every family has a name");
+        let name = name.get_name();
+        let design = self.design(size).ok_or_else(|| {
+            Error::new(format!("{name} is no design of words, and has no Verilog"))
+        })?;
+        Ok(verilog::write(&name.replace('-', "_"), &design?))
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) use builder::{Builder, LitMap};
 
 pub use model::Model;
 pub(crate) use model::Origin;
-pub(crate) use names::Names;
+pub(crate) use names::{Names, split_index};
 pub(crate) use numbering::{Numbering, find_reset_cycle};
 pub(crate) use simulate::{Simulator, ternary_and};
 pub(crate) use walks::Walks;

@@ -65,3 +65,14 @@ impl Names {
             .expect("a symbol has a name")
     }
 }
+
+/// Splits `x[3]` into `x` and 3.
+pub(crate) fn split_index(name: &str) -> (&str, Option<i32>) {
+    let indexed = name
+        .strip_suffix(']')
+        .and_then(|rest| rest.rsplit_once('['));
+    match indexed.map(|(base, index)| (base, index.parse())) {
+        Some((base, Ok(index))) if !base.is_empty() => (base, Some(index)),
+        _ => (name, None),
+    }
+}

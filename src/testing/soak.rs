@@ -70,12 +70,14 @@ fn random_case(rng: &mut Rng) -> Case {
     let is_endless = engines
         .iter()
         .all(|engine| matches!(engine, Engine::Bmc | Engine::Kind | Engine::BmcJump));
+    let exact = rng.u8(..8) == 0;
     let options = Options {
         jobs: NonZeroUsize::new([1, 1, 2, 3, 16][rng.usize(..5)]).unwrap(),
         timeout: Some(PATIENCE),
         depth: (rng.u8(..4) == 0).then(|| rng.usize(..6)),
         max_depth: (is_endless || rng.u8(..6) == 0).then(|| rng.usize(..CHECKED_STEPS)),
-        exact: rng.u8(..8) == 0,
+        exact,
+        predicates: !exact && rng.u8(..5) == 0,
         seed: rng.u64(..1000),
         engines,
         ..tuned(Options::default(), &settings.join(","))
@@ -94,6 +96,7 @@ fn random_case(rng: &mut Rng) -> Case {
             .max_depth
             .map(|depth| format!("--max-depth {depth}")),
         options.exact.then(|| "--exact".to_owned()),
+        options.predicates.then(|| "--predicates".to_owned()),
         is_per_property.then(|| "--all".to_owned()),
         Some(format!("--tune {}", settings.join(","))),
     ];

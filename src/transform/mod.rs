@@ -10,6 +10,7 @@ mod known;
 mod latches;
 mod merge;
 mod phase;
+mod predicates;
 mod prover;
 mod rebuild;
 mod reduction;
@@ -30,6 +31,7 @@ mod words;
 
 pub(crate) use abstraction::{Abstraction, Step};
 pub(crate) use induction::Merges;
+pub(crate) use predicates::{Vocabulary, named_words};
 pub(crate) use rounds::{Round, improve};
 pub(crate) use schedule::{as_given, merge_signals, structural, with_other_properties};
 pub(crate) use version::Version;
@@ -38,6 +40,7 @@ pub(crate) use words::{Refinement, WordAbstraction};
 use crate::control::{Control, Stopped};
 use crate::evidence::{Invariant, Stimulus};
 use crate::ir::Aig;
+use crate::logic::Lit;
 
 /// A change to a model, once it is made. `before` and `after` are the circuits on its two sides.
 ///
@@ -60,6 +63,11 @@ pub(crate) trait Transform: Send + Sync {
     /// How many steps of `before` are clear if `steps` of `after` are. It is linear.
     fn earlier_steps(&self, steps: usize) -> usize {
         steps
+    }
+
+    /// Replaces each signal of `before` by one of `after` that behaves alike, as far as that is known.
+    fn follow(&self, _after: &Aig, signals: &mut [Option<Lit>]) {
+        signals.fill(None);
     }
 
     /// From a path on which `after` fails to one on which `before` does.

@@ -1,6 +1,6 @@
 //! The transforms that keep a model's steps: each drops, merges, restructures or adds signals.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::Classes;
 use super::merge::Merge;
@@ -161,6 +161,30 @@ impl Transform for Reduction {
             .transpose()?;
         Ok(merged
             .filter(|(_, reduction)| reduction.facts.weight() <= control.tuning().heaviest_merge))
+    }
+
+    fn follow(&self, after: &Aig, signals: &mut [Option<Lit>]) {
+        let leaders: FxHashMap<Var, Lit> = self
+            .facts
+            .equalities
+            .iter()
+            .map(|&[own, leader]| (own.var(), leader))
+            .collect();
+        let image = |var: Var| {
+            self.origin(var.lit())
+                .map(|origin| (origin.var(), var.equals(!origin.is_negated())))
+        };
+        let mut images: FxHashMap<Var, Lit> = after.leaves().filter_map(image).collect();
+        images.insert(Var::CONSTANT, Lit::FALSE);
+        for signal in signals {
+            let merged = |lit: &Lit| {
+                leaders
+                    .get(&lit.var())
+                    .map(|leader| leader.negate_if(lit.is_negated()))
+            };
+            *signal = std::iter::successors(*signal, merged)
+                .find_map(|lit| Some(images.get(&lit.var())?.negate_if(lit.is_negated())));
+        }
     }
 
     fn lift_trace(

@@ -7,6 +7,7 @@ use super::Transform;
 use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Invariant, Proof, Stimulus, Trace};
 use crate::ir::{Aig, PropertyId};
+use crate::logic::Lit;
 
 /// A model after some transforms. Clones are cheap, and chains share the versions before a fork.
 #[derive(Clone)]
@@ -68,6 +69,14 @@ impl<'a> Version<'a> {
             Source::Derived(earlier, transform) => {
                 earlier.original_steps(transform.earlier_steps(steps))
             }
+        }
+    }
+
+    /// Replaces inputs and latches of the original by those that stand for them here, if any do.
+    pub(super) fn follow(&self, signals: &mut [Option<Lit>]) {
+        if let Source::Derived(earlier, transform) = &self.0.source {
+            earlier.follow(signals);
+            transform.follow(self.aig(), signals);
         }
     }
 

@@ -27,9 +27,9 @@ tunables! {
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
     bound_grace_milliseconds: u64 = 300, 0..=1e6;
     /// At first the workers share this much for each core. One that holds more gives way to the others.
-    megabytes_per_core: f64 = 400, 1..=1e9;
+    megabytes_per_core: f64 = 350, 1..=1e9;
     /// That much again is added in this time.
-    memory_doubling_seconds: f64 = 120, 0.001..=1e9;
+    memory_doubling_seconds: f64 = 300, 0.001..=1e9;
     /// The share of a memory limit at which the hungriest worker is dropped, so that the others
     /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;
@@ -246,6 +246,40 @@ tunables! {
     /// Random steps after a state that refuted a lemma, where more surprises are likely.
     steps_after_refutation: usize = 64, 0..=1e6;
 
+    /// A known state in a counterexample's cube takes that step, which brings it nearer to Bad.
+    follow_counterexamples: bool = 1, 0..=1;
+
+    // Guided search
+
+    /// After this many visits without anything new, what has happened is forgotten, so that it can
+    /// happen again in other states.
+    idle_visits: usize = 200, 1..=1e9;
+    /// After this many such epochs the states go too, which bounds the memory and the traces.
+    epochs_per_restart: usize = 4, 1..=1e9;
+    /// A visit goes to the least visited of this many states, which favours the new ones.
+    rival_seeds: usize = 3, 1..=1000;
+    /// A query takes up to this many steps. One step seldom gets past a guard.
+    longest_query: usize = 3, 1..=64;
+    /// It asks for one of this many signal values, since most that are left cannot be had.
+    goals_per_query: usize = 64, 0..=1e6;
+    /// Another state is cheaper than a hard query.
+    exploring_conflicts: u32 = 50, 0..=1e9;
+    /// Random steps after the solver's, in which their effects spread.
+    exploring_steps: usize = 16, 0..=1e6;
+    /// Shortening a trace evaluates this many gates, about a tenth of a second.
+    shortening_gates: usize = 60e6, 0..=1e13;
+
+    // Predicates
+
+    /// Sums of three words are tried, which takes cubic time, so only the nearest words count.
+    most_words: usize = 64, 0..=1000;
+    /// The predicates that the model lacks may take this many gates, since refinement unrolls them all.
+    predicate_gates: usize = 20_000, 0..=1e9;
+    /// The walks that suggest sums and bounds take this many steps.
+    predicate_steps: usize = 128, 1..=1e6;
+    /// A conjecture that takes more conflicts than this to prove is left to the engine.
+    conjecture_conflicts: u32 = 100_000, 0..=1e9;
+
     // Abstract interpretation
 
     /// A projected cube whose monotonization gains more terms in a step is not converging.
@@ -313,6 +347,9 @@ largest_diagram: usize = 20_000, 0..=1e9;
     /// A plain solver takes minutes on a certificate that makes it prove more gates equal than this.
     /// So a pass that merges more is undone, unless no certificate is asked for.
     heaviest_merge: usize = 15_000, 0..=1e15;
+    /// Or an induction that remembers more signals than this, over all its steps. The default mix
+    /// then leaves the proof to other engines.
+    heaviest_history: usize = 20_000, 0..=1e15;
     /// It also takes minutes to follow a decision diagram with more nodes than this.
     heaviest_diagram: usize = 6000, 0..=1e15;
     /// A plain solver compares two copies of this many gates faster than it takes in more hints.

@@ -9,7 +9,7 @@ use crate::ir::Word;
 
 /// A word with `value` in lane 0. The other lanes flip it, with a chance that halves from one
 /// group to the next: some inputs, such as resets, must stay quiet for a run to get anywhere.
-pub(super) fn vary(value: bool, rng: &mut Rng) -> u64 {
+pub(crate) fn vary(value: bool, rng: &mut Rng) -> u64 {
     const QUIETER_LANES: [u32; 6] = [64, 52, 40, 30, 20, 10];
     let flips = QUIETER_LANES.iter().fold(!1, |flips, &lanes| {
         flips & (rng.u64(..) | u64::MAX.unbounded_shl(lanes))

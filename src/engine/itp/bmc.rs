@@ -185,6 +185,7 @@ impl<'a> BoundedReach<'a> {
     /// Forwards, if a known state is in the cube of `counterexample`, takes its step from there.
     pub(super) fn follow(&mut self, counterexample: &Counterexample) -> Result<(), Stopped> {
         if self.direction == Direction::Forward
+            && self.task.tuning().follow_counterexamples
             && let Some(sample) = self.pool().find(&counterexample.cube, None, &[])
         {
             self.sampler.continue_from(sample, &counterexample.inputs)?;

@@ -136,3 +136,50 @@ fn reachability_gives_up_when_its_diagrams_grow() {
         matches!(outcome.verdict, Verdict::Unknown(Reason::GaveUp(why)) if why.contains("too large"))
     );
 }
+
+#[test]
+fn guided_search_opens_a_lock_that_random_inputs_cannot() {
+    let text = include_str!("../../../tests/data/field/deep-lock-1000.btor2");
+    let model = crate::Model::parse(text.replace("1 1000", "1 20").as_bytes()).unwrap();
+    let outcome = check_with_evidence(&model.aig, &options(Engine::Explore));
+    assert!(matches!(outcome.verdict, Verdict::Unsafe(trace) if trace.inputs().len() > 20));
+}
+
+#[test]
+fn the_default_mix_leaves_a_deep_induction_to_others_if_its_certificate_is_too_heavy() {
+    let aig = crate::testing::token_ring(6);
+    let mut options = tuned(
+        Options::default(),
+        "heaviest-history=0,correspondence=0,first-look=0",
+    );
+    let others = Engine::NAMED.iter().map(|row| row.0);
+    options.excluded_engines = others
+        .filter(|&engine| !matches!(engine, Engine::Kind | Engine::Portfolio))
+        .collect();
+    let outcome = check_with_evidence(&aig, &options);
+    assert!(
+        matches!(outcome.verdict, Verdict::Unknown(Reason::GaveUp(why)) if why.contains("certificate"))
+    );
+}
+
+#[test]
+fn shortening_drops_the_steps_that_a_failure_does_not_need() {
+    // It fails once the input has been set in twenty steps.
+    let mut builder = Builder::new();
+    let (input, mut carry) = (builder.input(), Lit::TRUE);
+    for _ in 0..20 {
+        let latch = builder.latch(Reset::ZERO);
+        let next = builder.mux(input, carry, latch);
+        builder.set_next(latch, next);
+        carry = latch;
+    }
+    builder.bads.push(carry);
+    let path = crate::evidence::Stimulus {
+        initial: vec![false; 20],
+        inputs: (0..1000).map(|step| vec![step % 50 == 7]).collect(),
+    };
+    let short =
+        crate::engine::shorten(&builder.finish(), path, &crate::testing::control()).unwrap();
+    assert_eq!(short.inputs[..20], vec![vec![true]; 20]);
+    assert_eq!(short.inputs.len(), 21);
+}

@@ -1,5 +1,6 @@
 mod deep;
 mod induction;
+mod predicates;
 mod sharing;
 mod words;
 

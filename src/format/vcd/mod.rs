@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
 use crate::evidence::Trace;
-use crate::ir::{Model, Names, Simulator};
+use crate::ir::{Model, Names, Simulator, split_index};
 use crate::logic::{Lit, Var};
 
 /// One line of the waveform: a single signal, or consecutive bits of a bus, the lowest first.
@@ -182,17 +182,6 @@ fn wires(
         }));
     }
     wires
-}
-
-/// Splits `x[3]` into `x` and 3.
-fn split_index(name: &str) -> (&str, Option<i32>) {
-    let indexed = name
-        .strip_suffix(']')
-        .and_then(|rest| rest.rsplit_once('['));
-    match indexed.map(|(base, index)| (base, index.parse())) {
-        Some((base, Ok(index))) if !base.is_empty() => (base, Some(index)),
-        _ => (name, None),
-    }
 }
 
 /// White space would end a name, `$` could start a keyword and `[` an index.

@@ -1,0 +1,66 @@
+//! Runs one engine over a set of predicates that grows with its spurious traces.
+
+use super::Verdict;
+use super::job::Search;
+use super::table::Worker;
+use super::worker::{clock, unsafe_verdict};
+use crate::control::{Control, Stopped};
+use crate::encode::System;
+use crate::engine::{Chooser, Exchange, Finding, prove_conjectures};
+use crate::evidence::Stimulus;
+use crate::transform::{Version, Vocabulary, named_words};
+
+impl Search<'_> {
+    pub(super) fn search_predicates(
+        &self,
+        version: &Version<'_>,
+        system: &System,
+
+        worker: Worker,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
+        control.note("way", "predicates");
+        let (options, inputs) = (self.options, version.aig().inputs);
+        let mut vocabulary =
+            Vocabulary::of(version, &named_words(self.model), options.seed, control)?;
+        vocabulary.facts = prove_conjectures(&vocabulary, control)?;
+        control.note("predicate_facts", vocabulary.facts.len());
+        let loose = System::new(vocabulary.with_loose_ties(), control)?;
+        let mut chooser = Chooser::new(&vocabulary, &loose, control);
+        loop {
+            let latches = chooser
+                .chosen
+                .iter()
+                .filter(|&&number| vocabulary.is_latch(number))
+                .count();
+            control.note("abstract_latches", latches);
+            control.note("predicates", chooser.chosen.len() - latches);
+            let abstraction = vocabulary.abstraction(version, &chooser.chosen, control)?;
+            let abstract_system = System::new(abstraction.aig().clone(), control)?;
+            // Steps that are clear in the model need not be so in its abstraction.
+            let private = Exchange::new(Default::default(), clock(version));
+            let stimulus = match self.run(&abstract_system, private.join(), worker, control)? {
+                Finding::Unsafe(stimulus) => stimulus,
+                finding => return self.verdict(&abstraction, system, finding, control),
+            };
+            let last = stimulus.inputs.len() - 1;
+            if let Some(trace) = abstraction.trace(stimulus, control)? {
+                return Ok(Verdict::Unsafe(trace));
+            }
+            let before = chooser.chosen.len();
+            if let Some(path) = chooser.refute_through(last)? {
+                let initial = path.inputs[0][inputs..].to_vec();
+                let inputs = path
+                    .inputs
+                    .iter()
+                    .map(|step| step[..inputs].to_vec())
+                    .collect();
+                return unsafe_verdict(version, Stimulus { initial, inputs }, control);
+            }
+            assert!(
+                chooser.chosen.len() > before,
+                "a spurious trace asks for a predicate"
+            );
+        }
+    }
+}

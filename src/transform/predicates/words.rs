@@ -1,0 +1,234 @@
+//! Which latches form words: by their names, and else by the logic that feeds them.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::{Aig, LatchId, Model, Node, split_index};
+use crate::logic::{Lit, Var};
+use crate::transform::Version;
+
+/// Enables and carries lie within this many gates of a latch.
+const NEARBY_GATES: usize = 4;
+/// A signal that is near this many latches steers them, and is not data.
+const LEAST_STEERED: usize = 4;
+
+#[derive(Clone)]
+pub(crate) struct NamedWord {
+    pub(super) name: String,
+    /// Latch literals or constants, the lowest first.
+    pub(super) bits: Vec<Lit>,
+}
+
+/// Splits `x[3]`, or `x_3`, into `x` and 3.
+fn word_and_bit(name: &str) -> Option<(&str, i32)> {
+    match split_index(name) {
+        (base, Some(index)) => Some((base, index)),
+        _ => name
+            .rsplit_once('_')
+            .and_then(|(base, index)| Some((base, index.parse().ok()?))),
+    }
+}
+
+pub(crate) fn named_words(model: &Model) -> Vec<NamedWord> {
+    let mut words: BTreeMap<&str, BTreeMap<i32, Lit>> = BTreeMap::new();
+    for (position, var) in model.aig.latch_vars().enumerate() {
+        let alias = model
+            .names
+            .latches
+            .get(&position)
+            .map(|symbol| model.names.main_alias(symbol));
+        if let Some(alias) = alias
+            && let Some((name, bit)) = word_and_bit(alias.name)
+        {
+            words
+                .entry(name)
+                .or_default()
+                .insert(bit, var.equals(!alias.is_inverted));
+        }
+    }
+    let words = words.into_iter().flat_map(|(name, bits)| {
+        let bits: Vec<(i32, Lit)> = bits.into_iter().collect();
+        let runs = bits.chunk_by(|low, high| high.0.checked_sub(1) == Some(low.0));
+        let word = |run: &[(i32, Lit)]| NamedWord {
+            name: match run[0].0 {
+                0 if run.len() == bits.len() => name.to_owned(),
+                low => format!("{name}[{}:{low}]", run[run.len() - 1].0),
+            },
+            bits: run.iter().map(|&(_, bit)| bit).collect(),
+        };
+        runs.map(word).collect::<Vec<NamedWord>>()
+    });
+    words.collect()
+}
+
+/// The words of a version, at most `most`, those nearest to the property first.
+pub(super) fn recover(version: &Version<'_>, named: &[NamedWord], most: usize) -> Vec<NamedWord> {
+    let aig = version.aig();
+    let mut images: Vec<Option<Lit>> = named
+        .iter()
+        .flat_map(|word| word.bits.iter().copied().map(Some))
+        .collect();
+    version.follow(&mut images);
+    let is_state = |lit: &Lit| lit.is_constant() || aig.latch_of(lit.var()).is_some();
+    let (mut words, mut rest): (Vec<NamedWord>, _) = (Vec::new(), &images[..]);
+    for word in named {
+        let own = rest
+            .split_off(..word.bits.len())
+            .expect("there is an image for each bit");
+        // Only the low bits may be in the cone of influence.
+        let bits: Vec<Lit> = own.iter().map_while(|bit| bit.filter(is_state)).collect();
+        let name = match bits.len() == own.len() {
+            true => word.name.clone(),
+            false => format!("{}[{}:0]", word.name, bits.len().saturating_sub(1)),
+        };
+        words.push(NamedWord { name, bits });
+    }
+    let mut seen: FxHashSet<Vec<Lit>> = FxHashSet::default();
+    words.retain(|word| {
+        word.bits.iter().filter(|bit| !bit.is_constant()).count() > 1
+            && seen.insert(word.bits.clone())
+    });
+    let taken: FxHashSet<Var> = words
+        .iter()
+        .flat_map(|word| &word.bits)
+        .map(|bit| bit.var())
+        .collect();
+    let unnamed = by_structure(aig, &taken).into_iter();
+    let original = original_positions(version);
+    words.extend(unnamed.map(|bits| NamedWord {
+        name: describe(&bits, &original),
+        bits,
+    }));
+    let distances = distances(aig);
+    words.sort_by_key(|word| {
+        word.bits
+            .iter()
+            .filter_map(|bit| distances.get(&bit.var()))
+            .min()
+            .copied()
+    });
+    words.truncate(most);
+    words
+}
+
+/// By latch literal of the version, its position in the model.
+fn original_positions(version: &Version<'_>) -> FxHashMap<Lit, usize> {
+    let mut images: Vec<Option<Lit>> = version
+        .question()
+        .0
+        .latch_vars()
+        .map(|var| Some(var.lit()))
+        .collect();
+    version.follow(&mut images);
+    images
+        .into_iter()
+        .enumerate()
+        .rev()
+        .filter_map(|(position, image)| Some((image?, position)))
+        .collect()
+}
+
+/// As a concatenation, the highest bit first.
+fn describe(bits: &[Lit], positions: &FxHashMap<Lit, usize>) -> String {
+    let positions: Vec<Option<usize>> = bits
+        .iter()
+        .rev()
+        .map(|bit| positions.get(bit).copied())
+        .collect();
+    let runs = positions.chunk_by(|high, low| high.is_some() && *high == low.map(|low| low + 1));
+    let parts = runs.map(|run| match (run[0], run[run.len() - 1]) {
+        (Some(high), Some(low)) if high > low => format!("$l{high}..$l{low}"),
+        (Some(only), _) => format!("$l{only}"),
+        _ => "?".to_owned(),
+    });
+    format!("{{{}}}", parts.collect::<Vec<String>>().join(", "))
+}
+
+/// By latch, the fewest steps in which it can influence the property.
+fn distances(aig: &Aig) -> FxHashMap<Var, usize> {
+    let (mut distances, mut is_seen) = (FxHashMap::default(), vec![false; aig.var_count()]);
+    let mut pending = std::collections::VecDeque::from_iter(aig.bads.iter().map(|&bad| (bad, 0)));
+    pending.extend(aig.constraints.iter().map(|&constraint| (constraint, 1)));
+    while let Some((lit, distance)) = pending.pop_front() {
+        match aig.node(lit.var()) {
+            _ if std::mem::replace(&mut is_seen[lit.var().index()], true) => {}
+            Node::Gate(operands) => operands
+                .into_iter()
+                .for_each(|operand| pending.push_front((operand, distance))),
+            Node::Latch(latch) => {
+                distances.insert(lit.var(), distance);
+                pending.push_back((aig.latch(latch).next, distance + 1));
+            }
+            _ => {}
+        }
+    }
+    distances
+}
+
+fn nearby(aig: &Aig, latch: LatchId) -> Vec<Var> {
+    let mut signals = vec![aig.latch(latch).next.var()];
+    let mut layer = 0..1;
+    for _ in 0..NEARBY_GATES {
+        for position in layer.clone() {
+            if let Node::Gate(operands) = aig.node(signals[position]) {
+                signals.extend(operands.map(Lit::var));
+            }
+        }
+        layer = layer.end..signals.len();
+    }
+    signals.sort_unstable();
+    signals.dedup();
+    signals
+}
+
+/// Runs of latches in which each shares its enables with the one before, or takes a carry from it.
+fn by_structure(aig: &Aig, taken: &FxHashSet<Var>) -> Vec<Vec<Lit>> {
+    let free = aig.latch_vars().filter(|var| !taken.contains(var));
+    let latches: Vec<(Var, Vec<Var>)> = free
+        .filter_map(|var| Some((var, nearby(aig, aig.latch_of(var)?))))
+        .collect();
+    let mut steered: FxHashMap<Var, usize> = FxHashMap::default();
+    latches
+        .iter()
+        .flat_map(|(_, near)| near)
+        .for_each(|&var| *steered.entry(var).or_default() += 1);
+    let enables = |near: &[Var]| -> Vec<Var> {
+        near.iter()
+            .copied()
+            .filter(|var| steered[var] >= LEAST_STEERED)
+            .collect()
+    };
+    let carries = |low: Var, (high, _): &(Var, Vec<Var>)| {
+        // In a counter each bit reads itself and the one below, which does not read it.
+        let reads = |reader: Var, source: Var| reads_within(aig, reader, source, 3 * NEARBY_GATES);
+        reads(*high, *high) && reads(*high, low) && !reads(low, *high)
+    };
+    let runs = latches.chunk_by(|low, high| {
+        let shared = enables(&low.1);
+        !shared.is_empty() && shared == enables(&high.1) || carries(low.0, high)
+    });
+    runs.filter(|run| run.len() >= 3)
+        .map(|run| run.iter().map(|(var, _)| var.lit()).collect())
+        .collect()
+}
+
+/// Whether `source` is among the few dozen signals nearest to the latch `reader`, within `depth` gates.
+fn reads_within(aig: &Aig, reader: Var, source: Var, depth: usize) -> bool {
+    let next = aig
+        .latch_of(reader)
+        .map(|latch| aig.latch(latch).next.var());
+    let mut signals: Vec<(Var, usize)> = next.map(|var| (var, 0)).into_iter().collect();
+    let mut position = 0;
+    while let Some(&(var, distance)) = signals.get(position).filter(|_| position < 4 * depth) {
+        if let (Node::Gate(operands), true) = (aig.node(var), distance < depth) {
+            for operand in operands.map(Lit::var) {
+                if signals.iter().all(|&(other, _)| other != operand) {
+                    signals.push((operand, distance + 1));
+                }
+            }
+        }
+        position += 1;
+    }
+    signals.iter().any(|&(var, _)| var == source)
+}
