@@ -98,7 +98,7 @@ impl Explorer<'_> {
             .iter()
             .map(|latch| latch.reset.constant().unwrap_or_else(|| self.rng.bool()))
             .collect();
-        if epoch % tuning.epochs_per_restart == 0 {
+        if epoch.is_multiple_of(tuning.epochs_per_restart) {
             self.seeds.clear();
             self.favourites.clear();
         }
