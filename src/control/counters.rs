@@ -25,6 +25,8 @@ pub(crate) enum Counter {
     ClearedSteps,
     /// The solvers' work, in units of about one assignment.
     Effort,
+    /// Above 0 while the worker expects to answer soon.
+    Urgency,
     /// An estimate of the bytes that the worker's solvers hold.
     Footprint,
 }

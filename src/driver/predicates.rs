@@ -1,10 +1,10 @@
 //! Runs one engine over a set of predicates that grows with its spurious traces.
 
-use super::Verdict;
 use super::job::Search;
 use super::table::Worker;
 use super::worker::{clock, unsafe_verdict};
-use crate::control::{Control, Stopped};
+use super::{Reason, Verdict};
+use crate::control::{Control, Counter, Stopped};
 use crate::encode::System;
 use crate::engine::{Chooser, Exchange, Finding, prove_conjectures};
 use crate::evidence::Stimulus;
@@ -15,16 +15,35 @@ impl Search<'_> {
         &self,
         version: &Version<'_>,
         system: &System,
-
         worker: Worker,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
         control.note("way", "predicates");
         let (options, inputs) = (self.options, version.aig().inputs);
-        let mut vocabulary =
-            Vocabulary::of(version, &named_words(self.model), options.seed, control)?;
+        // In the default mix it goes on only while words matter more than single latches.
+        let (is_scout, tuning) = (!options.predicates, control.tuning());
+        let (least_width, most_latches) = match is_scout {
+            true => (tuning.scouted_width, tuning.scouted_latches),
+            false => (0, usize::MAX),
+        };
+        let mut vocabulary = Vocabulary::of(
+            version,
+            &named_words(self.model),
+            least_width,
+            options.seed,
+            control,
+        )?;
+        control.set(Counter::Urgency, is_scout.into());
         vocabulary.facts = prove_conjectures(&vocabulary, control)?;
         control.note("predicate_facts", vocabulary.facts.len());
+        let too_many_latches = || {
+            Ok(Verdict::Unknown(Reason::GaveUp(
+                "too many latches are part of no relation between words".to_owned(),
+            )))
+        };
+        if is_scout && vocabulary.facts.is_empty() && !vocabulary.is_mostly_words(most_latches) {
+            return too_many_latches();
+        }
         let loose = System::new(vocabulary.with_loose_ties(), control)?;
         let mut chooser = Chooser::new(&vocabulary, &loose, control);
         loop {
@@ -33,6 +52,9 @@ impl Search<'_> {
                 .iter()
                 .filter(|&&number| vocabulary.is_latch(number))
                 .count();
+            if latches > most_latches {
+                return too_many_latches();
+            }
             control.note("abstract_latches", latches);
             control.note("predicates", chooser.chosen.len() - latches);
             let abstraction = vocabulary.abstraction(version, &chooser.chosen, control)?;

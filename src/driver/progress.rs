@@ -33,6 +33,9 @@ impl Progress {
                 spent,
             };
         }
+        if counters.get(Counter::Urgency) > 0 && spent.as_secs_f64() < tuning.urgent_seconds {
+            return tuning.urgency as f64;
+        }
         let grace = Duration::from_secs_f64(tuning.stuck_grace_seconds);
         let promise = (self.spent + grace).div_duration_f64(spent + grace);
         let shallowness = (tuning.promising_depth as f64 / depth as f64).min(1.0);

@@ -51,7 +51,7 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub(super) fn new(engine: Engine, weight: f64, copy: u64) -> Worker {
+    pub(super) const fn new(engine: Engine, weight: f64, copy: u64) -> Worker {
         Worker {
             engine,
             way: Way::Blasted,
@@ -121,6 +121,12 @@ const PORTFOLIO: &[(Engine, f64, usize)] = &[
     (Engine::Explore, 3.0, 4),
 ];
 
+/// Beside those, one worker looks for relations between wide words, and ends if they explain little.
+const SCOUT: Worker = Worker {
+    way: Way::Predicates,
+    ..Worker::new(Engine::Ic3Monotone, 3.0, 0)
+};
+
 /// The default mix before simplification ends. The weights add up to the simplifier's.
 const FIRST_LOOK: [(Engine, f64); 3] = [
     (Engine::Ic3Monotone, 0.55),
@@ -162,6 +168,13 @@ pub(super) fn plan(options: &Options, has_other_properties: bool) -> Vec<(Stage,
         .filter(|(stage, _)| options.predicates && *stage == Stage::Simplified)
     {
         worker.way = Way::Predicates;
+    }
+    if goes_on_transforming(options)
+        && !options.predicates
+        && !options.excluded_engines.contains(&SCOUT.engine)
+        && options.tuning.scouted_width > 0
+    {
+        plan.push((Stage::Simplified, SCOUT));
     }
     let induction = plan
         .iter()

@@ -69,9 +69,13 @@ impl<'a> Bmc<'a> {
     }
 
     fn open(&mut self, step: usize) -> Result<SatLit, Stopped> {
-        self.task
-            .control
-            .spend(self.task.system.aig.var_count() as u64)?;
+        let is_new = self.unroller.encoded(step, Lit::FALSE).is_none();
+        let effort = if is_new {
+            self.task.system.aig.var_count()
+        } else {
+            0
+        };
+        self.task.control.spend(effort as u64)?;
         self.footprint.set(self.unroller.bytes());
         Ok(self.unroller.bad(step))
     }

@@ -4,13 +4,15 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use parking_lot::RwLock;
 
 use crate::encode::Frame;
+use crate::evidence::Stimulus;
 use crate::ir::LitMap;
 use crate::logic::Dnf;
+use crate::tuning::Tuning;
 
 /// A lemma over latches that holds in `frame`. That alone does not make it inductive relative to
 /// the reader's frames, so the reader checks it first.
@@ -20,11 +22,38 @@ pub(super) struct FrameLemma {
     pub(super) lemma: Arc<Dnf>,
 }
 
-#[derive(Default)]
-struct Recent {
+/// The newest items of a log.
+struct Recent<T> {
     /// Each with the number of its author's port.
-    lemmas: VecDeque<(usize, FrameLemma)>,
+    items: VecDeque<(usize, T)>,
     published: usize,
+}
+
+impl<T> Default for Recent<T> {
+    fn default() -> Self {
+        Recent {
+            items: VecDeque::new(),
+            published: 0,
+        }
+    }
+}
+
+impl<T: Clone> Recent<T> {
+    fn publish(&mut self, author: usize, items: Vec<T>, kept: usize) {
+        self.published += items.len();
+        self.items
+            .extend(items.into_iter().map(|item| (author, item)));
+        self.items.drain(..self.items.len().saturating_sub(kept));
+    }
+
+    /// The others' items after the first `seen`, which is brought up to date.
+    fn new_to(&self, reader: usize, seen: &mut usize) -> Vec<T> {
+        let unseen = self.published - std::mem::replace(seen, self.published);
+        let new = self.items.range(self.items.len().saturating_sub(unseen)..);
+        new.filter(|(author, _)| *author != reader)
+            .map(|(_, item)| item.clone())
+            .collect()
+    }
 }
 
 /// How a system's steps count in the user's model.
@@ -46,7 +75,10 @@ impl Default for Clock {
 #[derive(Default)]
 pub(crate) struct Exchange {
     permanent: RwLock<Vec<Arc<Dnf>>>,
-    frame_lemmas: RwLock<Recent>,
+    frame_lemmas: RwLock<Recent<FrameLemma>>,
+    /// Paths from an initial state that meet the constraints and have at least one step.
+    paths: RwLock<Recent<Arc<Stimulus>>>,
+    are_paths_wanted: AtomicBool,
     cleared_steps: Arc<AtomicUsize>,
     clock: Clock,
     ports: AtomicUsize,
@@ -115,24 +147,39 @@ impl<'a> Port<'a> {
 
     /// The log then keeps its newest `kept` lemmas.
     pub(super) fn publish_frame_lemmas(self, lemmas: Vec<FrameLemma>, kept: usize) {
-        let mut recent = self.exchange.frame_lemmas.write();
-        recent.published += lemmas.len();
-        let signed = lemmas.into_iter().map(|lemma| (self.number, lemma));
-        recent.lemmas.extend(signed);
-        let excess = recent.lemmas.len().saturating_sub(kept);
-        recent.lemmas.drain(..excess);
+        self.exchange
+            .frame_lemmas
+            .write()
+            .publish(self.number, lemmas, kept);
     }
 
     /// The others' frame lemmas after the first `seen` of the log, which is brought up to date.
     pub(super) fn new_frame_lemmas(self, seen: &mut usize) -> Vec<FrameLemma> {
-        let recent = self.exchange.frame_lemmas.read();
-        let unseen = recent.published - std::mem::replace(seen, recent.published);
-        let new = recent
-            .lemmas
-            .range(recent.lemmas.len().saturating_sub(unseen)..);
-        new.filter(|(author, _)| *author != self.number)
-            .map(|(_, lemma)| lemma.clone())
-            .collect()
+        self.exchange.frame_lemmas.read().new_to(self.number, seen)
+    }
+
+    pub(super) fn ask_for_paths(self) {
+        self.exchange
+            .are_paths_wanted
+            .store(true, Ordering::Relaxed);
+    }
+
+    /// Calls `path` only if some worker has asked for paths.
+    pub(super) fn publish_path(self, tuning: &Tuning, path: impl FnOnce() -> Stimulus) {
+        if self.has_readers() && self.exchange.are_paths_wanted.load(Ordering::Relaxed) {
+            let paths = Some(path())
+                .filter(|path| !path.inputs.is_empty())
+                .map(Arc::new);
+            self.exchange.paths.write().publish(
+                self.number,
+                Vec::from_iter(paths),
+                tuning.kept_paths,
+            );
+        }
+    }
+
+    pub(super) fn new_paths(self, seen: &mut usize) -> Vec<Arc<Stimulus>> {
+        self.exchange.paths.read().new_to(self.number, seen)
     }
 
     /// Returns how many steps of the user's model that clears.

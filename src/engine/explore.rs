@@ -1,14 +1,13 @@
 //! Guided search for deep bugs. It keeps the states in which something new happened, and asks a
 //! solver for a few steps from one of them to something that has not happened yet. Random walks
-//! that stay close to the solver's inputs go on from there.
-
-use std::rc::Rc;
+//! that stay close to the solver's inputs go on from there. It trades paths with the interpolation
+//! engines, which reach deep states in the same way.
 
 use fastrand::Rng;
 
 use super::{Finding, Task};
 use crate::control::{Counter, Stopped};
-use crate::encode::{Start, Unroller, vary};
+use crate::encode::{Origin, Route, Start, Unroller, Walk};
 use crate::evidence::Stimulus;
 use crate::ir::{Aig, Simulator};
 use crate::logic::{Lit, set_bits};
@@ -17,32 +16,10 @@ use crate::sat::{Embedded, Query, SatLit, Solver};
 /// A state that is worth going on from.
 struct Seed {
     state: Vec<bool>,
-    /// The seed that it was reached from, and how.
-    source: Option<(usize, Route)>,
+    /// `None` for an initial state.
+    route: Option<Route>,
     steps: usize,
     visits: u32,
-}
-
-#[derive(Clone)]
-struct Route {
-    walk: Rc<Walk>,
-    lane: usize,
-    steps: usize,
-}
-
-/// Inputs that vary a guide, whose last step repeats.
-struct Walk {
-    guide: Vec<Vec<bool>>,
-    noise: u64,
-}
-
-impl Walk {
-    fn inputs(&self, step: usize) -> impl Iterator<Item = u64> {
-        let mut rng = Rng::with_seed(self.noise.wrapping_add(step as u64));
-        self.guide[step.min(self.guide.len() - 1)]
-            .iter()
-            .map(move |&value| vary(value, &mut rng))
-    }
 }
 
 struct Explorer<'a> {
@@ -56,6 +33,7 @@ struct Explorer<'a> {
     favourites: Vec<usize>,
     /// The values that no latch or gate has had in it.
     goals: Vec<Lit>,
+    paths_seen: usize,
 }
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
@@ -69,10 +47,16 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         seeds: Vec::new(),
         favourites: Vec::new(),
         goals: Vec::new(),
+        paths_seen: 0,
     };
+    task.port.ask_for_paths();
     let mut footprint = task.control.footprint();
     for epoch in 0.. {
+        explorer.publish_deepest();
         explorer.begin_epoch(epoch);
+        if let Some(failure) = explorer.follow_others()? {
+            return Ok(Finding::Unsafe(failure));
+        }
         let mut idle = 0;
         while idle < task.tuning().idle_visits {
             let goals = explorer.goals.len();
@@ -104,15 +88,43 @@ impl Explorer<'_> {
         }
         let kept = self.favourites.len().saturating_sub(4);
         self.favourites.drain(..kept);
+        self.start_at(state);
+        let signals = aig.signals().skip(aig.inputs);
+        self.goals = signals.flat_map(|var| [var.lit(), !var.lit()]).collect();
+    }
+
+    fn start_at(&mut self, state: Vec<bool>) -> usize {
         self.favourites.push(self.seeds.len());
         self.seeds.push(Seed {
             state,
-            source: None,
+            route: None,
             steps: 0,
             visits: 0,
         });
-        let signals = aig.signals().skip(aig.inputs);
-        self.goals = signals.flat_map(|var| [var.lit(), !var.lit()]).collect();
+        self.seeds.len() - 1
+    }
+
+    fn publish_deepest(&self) {
+        let seeds = self.favourites.iter().map(|&number| &self.seeds[number]);
+        if let Some(route) = seeds
+            .max_by_key(|seed| seed.steps)
+            .and_then(|seed| seed.route.as_ref())
+        {
+            self.task
+                .port
+                .publish_path(self.task.tuning(), || route.stimulus());
+        }
+    }
+
+    /// Walks the paths that other workers have published, which leaves seeds wherever they are new.
+    fn follow_others(&mut self) -> Result<Option<Stimulus>, Stopped> {
+        for path in self.task.port.new_paths(&mut self.paths_seen) {
+            let start = self.start_at(path.initial.clone());
+            if let Some(failure) = self.walk(start, &path.inputs)? {
+                return Ok(Some(failure));
+            }
+        }
+        Ok(None)
     }
 
     fn visit(&mut self) -> Result<Option<Stimulus>, Stopped> {
@@ -124,11 +136,8 @@ impl Explorer<'_> {
             .min_by_key(|&number| (self.seeds[number].visits, !number))
             .expect("there is a rival");
         self.seeds[number].visits += 1;
-        let walk = Walk {
-            guide: self.guide_from(number)?,
-            noise: self.rng.u64(..),
-        };
-        self.walk(number, Rc::new(walk))
+        let guide = self.guide_from(number)?;
+        self.walk(number, &guide)
     }
 
     /// Inputs that lead from a seed to a goal or a failure, or else those that led to the seed.
@@ -152,13 +161,10 @@ impl Explorer<'_> {
             clause: Some(&wanted),
             conflict_limit,
         })? == Some(true);
-        let habit = self.seeds[number].source.as_ref().map(|(_, route)| {
-            route
-                .walk
-                .inputs(route.steps - 1)
-                .map(|word| word >> route.lane & 1 == 1)
-                .collect::<Vec<bool>>()
-        });
+        let habit = self.seeds[number]
+            .route
+            .as_ref()
+            .and_then(Route::last_inputs);
         let mut habit =
             habit.unwrap_or_else(|| self.aig.input_vars().map(|_| self.rng.bool()).collect());
         let guide = (0..=if is_found { last } else { 0 }).map(|step| {
@@ -170,13 +176,18 @@ impl Explorer<'_> {
         Ok(guide.collect())
     }
 
-    fn walk(&mut self, from: usize, walk: Rc<Walk>) -> Result<Option<Stimulus>, Stopped> {
+    fn walk(&mut self, from: usize, guide: &[Vec<bool>]) -> Result<Option<Stimulus>, Stopped> {
+        let Seed { state, route, .. } = &self.seeds[from];
+        let origin = route
+            .clone()
+            .map_or_else(|| Origin::Initial(state.clone()), Origin::After);
+        let walk = Walk::new(origin, guide, self.rng.u64(..));
         let (aig, start) = (self.aig, self.seeds[from].steps);
         aig.latch_vars()
             .zip(&self.seeds[from].state)
             .for_each(|(var, &value)| self.simulator.set_bit(var, value));
         let mut alive = u64::MAX;
-        let length = walk.guide.len() + self.task.tuning().exploring_steps;
+        let length = guide.len() + self.task.tuning().exploring_steps;
         for step in (0..length).take_while(|step| self.task.allows_depth(start + step)) {
             self.task.control.checkpoint()?;
             aig.input_vars()
@@ -184,13 +195,9 @@ impl Explorer<'_> {
                 .for_each(|(var, word)| self.simulator.set_word(var, word));
             self.simulator.evaluate();
             alive &= self.simulator.constrained();
-            let route = |lane: usize| Route {
-                walk: walk.clone(),
-                lane,
-                steps: step + 1,
-            };
+            let route = |lane: usize| Route::new(&walk, step + 1).in_lane(lane as u32);
             if let Some(lane) = set_bits(alive & self.simulator.word(aig.bads[0])).next() {
-                return Ok(Some(self.stimulus(from, &route(lane))));
+                return Ok(Some(route(lane).stimulus()));
             }
             let mut novel = 0u64;
             self.goals.retain(|goal| {
@@ -211,7 +218,7 @@ impl Explorer<'_> {
                 self.favourites.push(self.seeds.len());
                 self.seeds.push(Seed {
                     state,
-                    source: Some((from, route(lane))),
+                    route: Some(route(lane)),
                     steps: start + step + 1,
                     visits: 0,
                 });
@@ -222,27 +229,5 @@ impl Explorer<'_> {
             }
         }
         Ok(None)
-    }
-
-    fn stimulus(&self, mut from: usize, last: &Route) -> Stimulus {
-        let (mut inputs, mut route) = (Vec::new(), last);
-        loop {
-            let lane = |step: usize| {
-                route
-                    .walk
-                    .inputs(step)
-                    .map(|word| word >> route.lane & 1 == 1)
-                    .collect()
-            };
-            inputs.extend((0..route.steps).rev().map(lane));
-            let Some((earlier, way)) = &self.seeds[from].source else {
-                inputs.reverse();
-                return Stimulus {
-                    initial: self.seeds[from].state.clone(),
-                    inputs,
-                };
-            };
-            (from, route) = (*earlier, way);
-        }
     }
 }

@@ -266,6 +266,10 @@ tunables! {
     exploring_conflicts: u32 = 50, 0..=1e9;
     /// Random steps after the solver's, in which their effects spread.
     exploring_steps: usize = 16, 0..=1e6;
+    /// `explore` and the interpolation engines offer each other their newest paths, this many.
+    kept_paths: usize = 2, 0..=1e4;
+    /// An interpolation engine offers one for this many counterexamples that it follows.
+    steps_per_path: usize = 16, 1..=1e9;
     /// Shortening a trace evaluates this many gates, about a tenth of a second.
     shortening_gates: usize = 60e6, 0..=1e13;
 
@@ -279,6 +283,16 @@ tunables! {
     predicate_steps: usize = 128, 1..=1e6;
     /// A conjecture that takes more conflicts than this to prove is left to the engine.
     conjecture_conflicts: u32 = 100_000, 0..=1e9;
+    /// The default mix tries predicates where walks suggest a relation between words this wide.
+    /// Single latches serve for narrower ones.
+    scouted_width: usize = 12, 0..=1e9;
+    /// It gives up once it needs more single latches than this, since IC3 does better on those.
+    scouted_latches: usize = 32, 0..=1e9;
+    /// A worker that will soon win or give up, as that one does, weighs this much more at first.
+    urgency: u64 = 30, 1..=1000;
+    /// And that for this long.
+    urgent_seconds: f64 = 4, 0..=1e4;
+
 
     // Abstract interpretation
 
@@ -324,11 +338,15 @@ tunables! {
 
     /// Diagrams over more latches and inputs than this are seldom small, and slow to find out.
     most_diagram_variables: usize = 200, 0..=30_000;
+    /// With no more than this, diagrams soon win or give up, and so they are urgent.
+    urgent_diagram_variables: usize = 80, 0..=30_000;
     /// The diagram of the reached states may have this many nodes, and an operation may take fifty
 /// steps for each.
-largest_diagram: usize = 20_000, 0..=1e9;
+largest_diagram: usize = 30_000, 0..=1e9;
     /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
     diagram_cluster: usize = 1000, 0..=1e9;
+    /// The inputs are freed in this many stages at most, since each takes a fixpoint.
+    input_stages: usize = 24, 0..=1e6;
 
     // Words and arrays
 

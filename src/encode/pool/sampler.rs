@@ -75,6 +75,14 @@ impl<'a> Sampler<'a> {
         )
     }
 
+    /// The path to a state of the pool.
+    pub(crate) fn path_to(&self, sample: Slot) -> Stimulus {
+        self.pool
+            .route(sample)
+            .expect("forward states have routes")
+            .stimulus()
+    }
+
     /// Adds the variations of the first state of `path` from which its inputs lead to Bad.
     pub(crate) fn vary_backward(&mut self, path: &Stimulus) -> Result<(), Stopped> {
         let start: Vec<u64> = path

@@ -9,7 +9,7 @@ use crate::ir::Word;
 
 /// A word with `value` in lane 0. The other lanes flip it, with a chance that halves from one
 /// group to the next: some inputs, such as resets, must stay quiet for a run to get anywhere.
-pub(crate) fn vary(value: bool, rng: &mut Rng) -> u64 {
+pub(super) fn vary(value: bool, rng: &mut Rng) -> u64 {
     const QUIETER_LANES: [u32; 6] = [64, 52, 40, 30, 20, 10];
     let flips = QUIETER_LANES.iter().fold(!1, |flips, &lanes| {
         flips & (rng.u64(..) | u64::MAX.unbounded_shl(lanes))
@@ -17,14 +17,14 @@ pub(crate) fn vary(value: bool, rng: &mut Rng) -> u64 {
     flips ^ u64::constant(value)
 }
 
-pub(super) enum Origin {
+pub(crate) enum Origin {
     /// An initial state, by latch position.
     Initial(Vec<bool>),
     After(Route),
 }
 
 /// 64 runs from one state, whose inputs vary those of a guide. Its last step repeats for ever.
-pub(super) struct Walk {
+pub(crate) struct Walk {
     origin: Origin,
     /// By step, 64 inputs to a word, because many thousands of walks stay alive.
     guide: Vec<Vec<u64>>,
@@ -34,7 +34,7 @@ pub(super) struct Walk {
 
 impl Walk {
     /// `guide` has at least one step.
-    pub(super) fn new(origin: Origin, guide: &[Vec<bool>], seed: u64) -> Rc<Walk> {
+    pub(crate) fn new(origin: Origin, guide: &[Vec<bool>], seed: u64) -> Rc<Walk> {
         let word = |bits: &[bool]| {
             bits.iter()
                 .rev()
@@ -52,7 +52,7 @@ impl Walk {
     }
 
     /// A word for each input in `step`.
-    pub(super) fn inputs(&self, step: usize) -> impl Iterator<Item = u64> {
+    pub(crate) fn inputs(&self, step: usize) -> impl Iterator<Item = u64> {
         let guide = &self.guide[step.min(self.guide.len() - 1)];
         let mut rng = Rng::with_seed(self.seed.wrapping_add(step as u64));
         (0..self.input_count)
@@ -76,14 +76,14 @@ impl Drop for Walk {
 
 /// The first steps of one run of a walk.
 #[derive(Clone)]
-pub(in crate::encode) struct Route {
+pub(crate) struct Route {
     walk: Rc<Walk>,
     steps: usize,
     lane: u32,
 }
 
 impl Route {
-    pub(super) fn new(walk: &Rc<Walk>, steps: usize) -> Route {
+    pub(crate) fn new(walk: &Rc<Walk>, steps: usize) -> Route {
         Route {
             walk: Rc::clone(walk),
             steps,
@@ -91,22 +91,31 @@ impl Route {
         }
     }
 
-    pub(super) fn in_lane(&self, lane: u32) -> Route {
+    pub(crate) fn in_lane(&self, lane: u32) -> Route {
         Route {
             lane,
             ..self.clone()
         }
     }
 
+    /// The inputs of its last step, if it has one.
+    pub(crate) fn last_inputs(&self) -> Option<Vec<bool>> {
+        Some(self.inputs(self.steps.checked_sub(1)?))
+    }
+
+    fn inputs(&self, step: usize) -> Vec<bool> {
+        self.walk
+            .inputs(step)
+            .map(|word| word >> self.lane & 1 == 1)
+            .collect()
+    }
+
     /// The whole path from an initial state.
-    pub(super) fn stimulus(&self) -> Stimulus {
+    pub(crate) fn stimulus(&self) -> Stimulus {
         let mut inputs: Vec<Vec<bool>> = Vec::new();
         let mut route = self;
         loop {
-            for step in (0..route.steps).rev() {
-                let words = route.walk.inputs(step);
-                inputs.push(words.map(|word| word >> route.lane & 1 == 1).collect());
-            }
+            inputs.extend((0..route.steps).rev().map(|step| route.inputs(step)));
             match &route.walk.origin {
                 Origin::After(earlier) => route = earlier,
                 Origin::Initial(state) => {

@@ -25,6 +25,8 @@ pub(super) struct BoundedReach<'a> {
     sampler: Sampler<'a>,
     /// The queries at this depth that ended at their conflict limit.
     abandoned: usize,
+    followed: usize,
+    paths_seen: usize,
 }
 
 impl<'a> BoundedReach<'a> {
@@ -42,6 +44,8 @@ impl<'a> BoundedReach<'a> {
                 task.control,
             ),
             abandoned: 0,
+            followed: 0,
+            paths_seen: 0,
         }
     }
 
@@ -188,7 +192,15 @@ impl<'a> BoundedReach<'a> {
             && self.task.tuning().follow_counterexamples
             && let Some(sample) = self.pool().find(&counterexample.cube, None, &[])
         {
+            let (port, tuning) = (self.task.port, self.task.tuning());
+            self.followed += 1;
+            if self.followed.is_multiple_of(tuning.steps_per_path) {
+                port.publish_path(tuning, || self.sampler.path_to(sample));
+            }
             self.sampler.continue_from(sample, &counterexample.inputs)?;
+            for path in port.new_paths(&mut self.paths_seen) {
+                self.sampler.vary_forward(&path)?;
+            }
         }
         Ok(())
     }

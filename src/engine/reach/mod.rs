@@ -1,5 +1,9 @@
 //! Forward reachability with binary decision diagrams. It decides systems with few latches that
 //! count or run deep, where IC3 would need a lemma for every state.
+//!
+//! The states within some number of steps have a far larger diagram than all reachable ones. So the
+//! inputs are held at 0 and freed a few at a time, with a fixpoint in between (hints: Ravi and
+//! Somenzi, CHARME'99).
 
 mod diagrams;
 mod order;
@@ -25,10 +29,14 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
             "the model has too many latches and inputs".to_owned(),
         ));
     }
+    task.control.set(
+        Counter::Urgency,
+        (task.system.aig.leaves().len() <= task.tuning().urgent_diagram_variables).into(),
+    );
     let (mut searches, mut footprint) = (Vec::new(), task.control.footprint());
     for order in order::candidates(&task.system.aig) {
         let relation = unless_too_large(Relation::new(task.system, &order, task.control))?;
-        searches.extend(relation.map(Search::new));
+        searches.extend(relation.map(|relation| Search::new(relation, task)));
     }
     // Only the reached states show which order is good, so the orders race and the slow drop out.
     for step in (0..).take_while(|&step| task.allows_depth(step)) {
@@ -65,14 +73,25 @@ fn unless_too_large<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
 struct Search<'a> {
     relation: Relation<'a>,
     reached: Bdd,
-    /// By step, the states that are first reached there.
+    /// Each holds new states that follow states of earlier ones.
     rings: Vec<Bdd>,
     ring_nodes: usize,
+    /// How many inputs, from the first, are free.
+    free_inputs: usize,
+    /// Set while the rings count steps, which is if no input was ever held.
+    is_breadth_first: bool,
 }
 
 impl<'a> Search<'a> {
-    fn new(relation: Relation<'a>) -> Search<'a> {
+    fn new(relation: Relation<'a>, task: Task<'_>) -> Search<'a> {
+        let is_breadth_first = task.settings.max_depth.is_some() || task.tuning().input_stages == 0;
         Search {
+            is_breadth_first,
+            free_inputs: if is_breadth_first {
+                task.system.aig.inputs
+            } else {
+                0
+            },
             reached: relation.init.clone(),
             rings: vec![relation.init.clone()],
             ring_nodes: 0,
@@ -94,12 +113,21 @@ impl<'a> Search<'a> {
                 task, relation, earlier, failing,
             )?)));
         }
-        task.clear_through(earlier.len());
-        let new = diagrams.apply(
-            op_function::and_not,
-            &relation.successors(last)?,
-            &self.reached,
-        )?;
+        if self.is_breadth_first {
+            task.clear_through(earlier.len());
+        }
+        let beyond = |states: &Bdd, free_inputs: usize| {
+            diagrams.apply(
+                op_function::and_not,
+                &relation.successors(states, free_inputs)?,
+                &self.reached,
+            )
+        };
+        let (mut new, inputs) = (beyond(last, self.free_inputs)?, task.system.aig.inputs);
+        while new.is_false() && self.free_inputs < inputs {
+            self.free_inputs += inputs.div_ceil(task.tuning().input_stages);
+            new = beyond(&self.reached, self.free_inputs)?;
+        }
         if new.is_false() {
             if self.reached.size() > task.tuning().heaviest_diagram {
                 return Err(Halt::TooLarge);
@@ -127,21 +155,26 @@ fn trace(
     loop {
         let point = steps
             .sat_witness()
-            .expect("each state of a ring follows one of the ring before");
+            .expect("each state of a ring follows one of an earlier ring");
         inputs.push(
             aig.input_vars()
                 .map(|var| relation.value(&point, var))
                 .collect(),
         );
-        let Some(ring) = rings.next_back() else {
+        if rings.len() == 0 {
             inputs.reverse();
             let initial = aig
                 .latch_vars()
                 .map(|var| relation.value(&point, var))
                 .collect();
             return Ok(Stimulus { initial, inputs });
-        };
-        steps = relation.steps_to(ring, &point)?;
+        }
+        while let Some(ring) = rings.next_back() {
+            steps = relation.steps_to(ring, &point)?;
+            if !steps.is_false() {
+                break;
+            }
+        }
     }
 }
 

@@ -2,18 +2,26 @@
 
 use std::collections::VecDeque;
 
-use crate::ir::{Aig, Node};
+use fastrand::Rng;
+
+use crate::ir::{Aig, Node, Simulator};
 use crate::logic::{Lit, Var};
 
 /// Positions hardly change after this many rounds of [`pulled_together`].
 const ROUNDS: usize = 30;
 
+/// The walks that tell which latches an input enables take this many steps.
+const WALK_STEPS: usize = 1024;
+/// And all together evaluate no more gates than this.
+const WALK_GATES: usize = 20_000_000;
+
 /// No one order suits all designs.
-pub(super) fn candidates(aig: &Aig) -> [Vec<Var>; 4] {
+pub(super) fn candidates(aig: &Aig) -> [Vec<Var>; 5] {
     let (searched, declared) = (as_searched(aig), aig.leaves().collect::<Vec<Var>>());
     [
         pulled_together(aig, &searched),
         pulled_together(aig, &declared),
+        by_enabling_input(aig),
         searched,
         declared,
     ]
@@ -39,6 +47,45 @@ fn as_searched(aig: &Aig) -> Vec<Var> {
             }
         }
     }
+    order
+}
+
+/// For each latch, whether it ever changes on random walks in which `held` stays 0.
+fn moving_latches(aig: &Aig, held: Var) -> Vec<bool> {
+    let (mut simulator, mut rng) = (Simulator::new(aig), Rng::with_seed(0));
+    let mut moves = vec![false; aig.latches.len()];
+    simulator.reset();
+    for _ in 0..WALK_STEPS.min(WALK_GATES / (aig.var_count() * aig.inputs)) {
+        aig.input_vars()
+            .for_each(|var| simulator.set_word(var, if var == held { 0 } else { rng.u64(..) }));
+        simulator.evaluate();
+        for ((var, latch), moves) in aig.each_latch().zip(&mut moves) {
+            *moves |= simulator.word(var.lit()) != simulator.word(latch.next);
+        }
+        simulator.advance();
+    }
+    moves
+}
+
+/// Latches that one input sets in motion form a process, whose states go together. Those that no
+/// input stops are shared, and come first.
+fn by_enabling_input(aig: &Aig) -> Vec<Var> {
+    let moving: Vec<Vec<bool>> = aig
+        .input_vars()
+        .map(|input| moving_latches(aig, input))
+        .collect();
+    let enabler = |latch: usize| moving.iter().position(|moves| !moves[latch]);
+    let process = |var: &Var| match aig.latch_of(*var) {
+        Some(latch) => enabler(latch.index()),
+        None => moving[var.index() - 1]
+            .iter()
+            .enumerate()
+            .filter(|(_, moves)| !**moves)
+            .filter_map(|(latch, _)| enabler(latch))
+            .max(),
+    };
+    let mut order: Vec<Var> = aig.leaves().collect();
+    order.sort_by_cached_key(process);
     order
 }
 

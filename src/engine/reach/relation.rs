@@ -119,8 +119,17 @@ impl<'a> Relation<'a> {
         })
     }
 
-    pub(super) fn successors(&self, states: &Bdd) -> Result<Bdd, Halt> {
-        let mut image = states.clone();
+    /// With the inputs after the first `free_inputs` at 0.
+    pub(super) fn successors(&self, states: &Bdd, free_inputs: usize) -> Result<Bdd, Halt> {
+        let held = self.aig.input_vars().skip(free_inputs);
+        let zeros: Vec<(BddVariable, bool)> = held
+            .map(|var| (BddVariable::from_index(self.levels[var.index()]), false))
+            .collect();
+        let mut image = if zeros.is_empty() {
+            states.clone()
+        } else {
+            states.select(&zeros)
+        };
         for (position, cluster) in self.clusters.iter().enumerate() {
             let is_done =
                 |variable: BddVariable| self.last_uses[variable.to_index()] == Some(position);

@@ -114,3 +114,20 @@ fn the_generated_designs_are_safe_at_small_widths() {
         assert!(family.generate(0, 0).is_err());
     }
 }
+
+#[test]
+fn the_default_mix_proves_a_wide_fifo_over_predicates() {
+    let model = Family::Fifo.generate(24, 0).unwrap();
+    let options = Options {
+        recheck: true,
+        ..Options::default()
+    };
+    assert_eq!(
+        crate::check(&model, &options, &Cancel::new())
+            .unwrap()
+            .winner
+            .unwrap()
+            .notes["way"],
+        "predicates"
+    );
+}

@@ -51,3 +51,29 @@ fn true_frame_lemmas_are_imported_and_false_ones_do_no_harm() {
     let witness = version.certificate(&proof, &control()).unwrap().circuit;
     assert_eq!(check_certificate(&aig, &witness, &control()), Ok(()));
 }
+
+#[test]
+fn paths_go_to_the_others_once_one_has_asked() {
+    let (exchange, tuning) = (
+        crate::engine::Exchange::default(),
+        crate::tuning::Tuning::default(),
+    );
+    let (author, reader) = (exchange.join(), exchange.join());
+    let path = |steps: usize| crate::evidence::Stimulus {
+        initial: Vec::new(),
+        inputs: vec![Vec::new(); steps],
+    };
+    author.publish_path(&tuning, || path(9));
+    reader.ask_for_paths();
+    [1, 2, 0, 3]
+        .into_iter()
+        .for_each(|steps| author.publish_path(&tuning, || path(steps)));
+    let mut seen = 0;
+    let lengths: Vec<_> = reader
+        .new_paths(&mut seen)
+        .iter()
+        .map(|path| path.inputs.len())
+        .collect();
+    assert_eq!(lengths, [2, 3]);
+    assert!(reader.new_paths(&mut seen).is_empty() && author.new_paths(&mut 0).is_empty());
+}

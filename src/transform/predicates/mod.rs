@@ -87,16 +87,21 @@ fn sample(aig: &Aig, seed: u64, control: &Control) -> Result<Vec<Vec<u64>>, Stop
 }
 
 impl Vocabulary {
-    /// `named` are words of the original model.
+    /// `named` are words of the original model. Only words of at least `least_width` bits count.
     pub(crate) fn of(
         version: &Version<'_>,
         named: &[NamedWord],
+        least_width: usize,
         seed: u64,
         control: &Control,
     ) -> Result<Vocabulary, Stopped> {
         let (aig, tuning) = (version.aig(), control.tuning());
-        let words = words::recover(version, named, tuning.most_words);
-        let samples = sample(aig, seed, control)?;
+        let words = words::recover(version, named, least_width, tuning.most_words);
+        let samples = if words.is_empty() {
+            Vec::new()
+        } else {
+            sample(aig, seed, control)?
+        };
         let mut collector = Collector {
             gates: Builder::extending(aig),
             most_signals: aig.var_count() + tuning.predicate_gates,
@@ -164,6 +169,15 @@ impl Vocabulary {
         self.extended
             .latch_of(self.predicates[predicate].lit.var())
             .is_some()
+    }
+
+    /// Whether it has predicates over words, and at most `most_latches` latches outside those.
+    pub(crate) fn is_mostly_words(&self, most_latches: usize) -> bool {
+        let (on_words, latches) = self
+            .predicates
+            .split_at(self.predicates.len() - self.extended.latches.len());
+        !on_words.is_empty()
+            && latches.iter().filter(|latch| !latch.is_data).count() <= most_latches
     }
 
     fn reset(&self, lit: Lit) -> Reset {

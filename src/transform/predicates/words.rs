@@ -63,7 +63,12 @@ pub(crate) fn named_words(model: &Model) -> Vec<NamedWord> {
 }
 
 /// The words of a version, at most `most`, those nearest to the property first.
-pub(super) fn recover(version: &Version<'_>, named: &[NamedWord], most: usize) -> Vec<NamedWord> {
+pub(super) fn recover(
+    version: &Version<'_>,
+    named: &[NamedWord],
+    least_width: usize,
+    most: usize,
+) -> Vec<NamedWord> {
     let aig = version.aig();
     let mut images: Vec<Option<Lit>> = named
         .iter()
@@ -100,6 +105,7 @@ pub(super) fn recover(version: &Version<'_>, named: &[NamedWord], most: usize) -
         name: describe(&bits, &original),
         bits,
     }));
+    words.retain(|word| word.bits.len() >= least_width);
     let distances = distances(aig);
     words.sort_by_key(|word| {
         word.bits
