@@ -67,6 +67,27 @@ pub(crate) fn check_mapped(
     require(Obligation::Inductive, checker.inductive(&mut now)?)
 }
 
+/// For each property of `model`, whether it passes the safety check.
+pub(super) fn implied_properties(
+    model: &Aig,
+    witness: &Aig,
+    mapping: &Mapping,
+    control: &Control,
+) -> Result<Vec<bool>, Stopped> {
+    let (product, model, witness) = Product::new(model, witness, mapping);
+    let (mut now, formulas) = (product.step(control), &mut Formulas::new());
+    let premises = now.values(
+        &[
+            &model.constraints,
+            &witness.constraints,
+            &witness.properties,
+        ],
+        formulas,
+    )?;
+    let goals = now.values(&[&model.properties], formulas)?;
+    formulas.entails_each(premises, &goals, control)
+}
+
 /// Whether the witness has the model's gates for the shared latches, and for some property.
 pub(super) fn has_same_transitions(
     model: &Aig,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
-use super::certificate::check_mapped;
+use super::certificate::{check_mapped, implied_properties};
 use super::path::check_claim;
 use super::{Rejection, earlier, word_certificate, word_path};
 use crate::control::{Cancel, Control};
@@ -49,16 +49,24 @@ impl Model {
         property: Option<usize>,
         cancel: &Cancel,
     ) -> Result<Certified, Error> {
-        self.certify_under(evidence, property, &Control::standalone(cancel))
+        let asked = property.map(|number| self.property(number)).transpose()?;
+        self.certify_under(
+            evidence,
+            asked.as_ref().map(std::slice::from_ref),
+            &Control::standalone(cancel),
+        )
     }
 
+    /// A certificate must prove all that are `asked`, and a trace must break the first.
     pub(crate) fn certify_under(
         &self,
         evidence: &[u8],
-        property: Option<usize>,
+        asked: Option<&[PropertyId]>,
         control: &Control,
     ) -> Result<Certified, Error> {
-        let asked = property.map(|number| self.property(number)).transpose()?;
+        let property = asked
+            .and_then(<[PropertyId]>::first)
+            .map(|property| property.index());
         let evidence = source::decode(evidence)?;
         if aiger::has_header(&evidence) {
             self.ensure_blasted("a certificate in AIGER")?;
@@ -92,6 +100,39 @@ impl Model {
         // A property that does not exist is not the file's fault.
         self.restricted_to(property)?;
         source::read(path.as_ref(), |bytes| self.certify(bytes, property, cancel))
+    }
+
+    /// The properties that a certificate proves. There is at least one.
+    pub(crate) fn proved_by(
+        &self,
+        evidence: &[u8],
+        control: &Control,
+    ) -> Result<Vec<PropertyId>, Error> {
+        let (evidence, mut proved) = (
+            source::decode(evidence)?,
+            Vec::from_iter(self.aig.properties()),
+        );
+        if aiger::has_header(&evidence) {
+            self.ensure_blasted("a certificate in AIGER")?;
+            let witness = Witness::read(&evidence, self)?;
+            let is_implied = implied_properties(&self.aig, &witness.aig, &witness.mapping, control)
+                .map_err(Error::new)?;
+            proved.retain(|property| is_implied[property.index()]);
+        } else if btor2::circuit::is_circuit(&evidence) {
+            proved.retain(|&property| {
+                self.certify_under(&evidence, Some(&[property]), control)
+                    .is_ok()
+            });
+        } else {
+            return Err(Error::new("the file holds no certificate"));
+        }
+        // With none, the full check says why.
+        self.certify_under(
+            &evidence,
+            Some(&proved[..]).filter(|proved| !proved.is_empty()),
+            control,
+        )?;
+        Ok(proved)
     }
 
     /// The model as it is written, for a file of which `what` is true.
@@ -132,7 +173,7 @@ impl Model {
     fn check_bits(
         &self,
         witness: Witness,
-        asked: Option<PropertyId>,
+        asked: Option<&[PropertyId]>,
         control: &Control,
     ) -> Result<(), Error> {
         if let Some((model, words)) = self.words().zip(witness.words.as_ref())
@@ -144,8 +185,11 @@ impl Model {
         let mut circuit = earlier
             .map_err(Error::new)?
             .map_or(Cow::Borrowed(&self.aig), Cow::Owned);
-        if let Some(property) = asked {
-            circuit.to_mut().bads = vec![circuit.bad(property)];
+        if let Some(asked) = asked {
+            circuit.to_mut().bads = asked
+                .iter()
+                .map(|&property| circuit.bad(property))
+                .collect();
         }
         check_witness(&circuit, witness, control)
     }
@@ -171,13 +215,15 @@ fn shares_the_same_bits(model: &Design, witness: &Design) -> bool {
 
 fn check_words(
     model: &Design,
-    asked: Option<PropertyId>,
+    asked: Option<&[PropertyId]>,
     witness: &WordWitness,
     control: &Control,
 ) -> Result<(), Error> {
-    let bads = asked.map_or(&model.bads[..], |property| {
-        &model.bads[property.index()..][..1]
-    });
+    let bad = |property: &PropertyId| model.bads[property.index()];
+    let bads = &asked.map_or_else(
+        || model.bads.clone(),
+        |asked| asked.iter().map(bad).collect(),
+    );
     word_certificate::check_witness(model, bads, witness, control)
 }
 

@@ -73,6 +73,26 @@ impl Formulas {
         Ok(self.prove(&premises, &open, control)? == open.len())
     }
 
+    /// For each goal, whether the premises imply it.
+    pub(super) fn entails_each(
+        &self,
+        premises: Vec<Lit>,
+        goals: &[Lit],
+        control: &Control,
+    ) -> Result<Vec<bool>, Stopped> {
+        let premises = self.conjuncts(premises, &mut FxHashSet::default());
+        let mut solver = Cadical::new(control);
+        let encoded = self.encode(&[&premises, goals].concat(), &mut solver, control)?;
+        let (premises, goals) = encoded.split_at(premises.len());
+        premises
+            .iter()
+            .for_each(|&premise| solver.add_clause(&[premise]));
+        goals
+            .iter()
+            .map(|&goal| Ok(!solver.solve(&[!goal])?))
+            .collect()
+    }
+
     /// The number of leading goals that follow from the premises.
     fn prove(&self, premises: &[Lit], goals: &[Lit], control: &Control) -> Result<usize, Stopped> {
         if goals.is_empty() {

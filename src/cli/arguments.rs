@@ -8,8 +8,11 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use super::check::Protocol;
 use super::engines::{Choice, ChoiceParser};
-use super::{bench, certify, convert, units};
+use super::shard::Shard;
+use super::verilog::is_verilog;
+use super::{bench, certify, convert, impersonate, units, verilog};
 use crate::driver::{Engine, Options, engines_in_use};
 use crate::tuning::Setting;
 
@@ -20,6 +23,7 @@ Examples:
   picket certify design.aig cert.aig         recheck it
   picket -e ic3,bmc -t 5m --vcd bug.vcd design.btor2
   picket --all design.aig                    a verdict for each property
+  picket design.sv --top top                 check its assertions and covers, through Yosys
 
 Exit status: 0 unsat (safe), 10 sat (a bad state is reachable), 30 unknown,
 1 bad input or an I/O error, 2 bad arguments.";
@@ -42,12 +46,18 @@ pub(super) struct Cli {
 impl Cli {
     /// Exits with status 2 if the arguments are wrong.
     pub(super) fn from_environment() -> Cli {
-        let cli = Cli::parse_from(with_verbosity_levels(std::env::args_os().collect()));
-        if cli.command.is_none() && engines_in_use(&cli.check.options()).is_empty() {
-            let message = "--engine leaves out every engine that it names";
+        let refuse = |message: &str| -> ! {
             Cli::command()
                 .error(ErrorKind::ValueValidation, message)
-                .exit();
+                .exit()
+        };
+        let (words, protocol) = impersonate::translate(std::env::args_os().collect())
+            .unwrap_or_else(|message| refuse(&message));
+        let mut cli = Cli::parse_from(with_verbosity_levels(words));
+        if cli.command.is_none()
+            && let Err(message) = cli.check.settle(protocol)
+        {
+            refuse(message);
         }
         cli
     }
@@ -100,7 +110,8 @@ pub(super) enum Command {
 
 #[derive(Args, Clone)]
 pub(super) struct CheckArguments {
-    /// An AIGER or BTOR2 file, plain, gzip or xz; - reads standard input
+    /// An AIGER or BTOR2 file, plain, gzip or xz; - reads standard input. Or Verilog files, named .v
+    /// or .sv
     #[arg(required = true)]
     pub(super) model: Option<PathBuf>,
     /// Where the trace goes on sat
@@ -108,6 +119,13 @@ pub(super) struct CheckArguments {
     /// Where the certificate goes on unsat: ASCII if the name ends in .aag, else binary. For a
     /// model with large arrays it is BTOR2
     pub(super) cert: Option<PathBuf>,
+    #[arg(hide = true)]
+    more: Vec<PathBuf>,
+    /// The Verilog files among those.
+    #[arg(skip)]
+    pub(super) sources: Vec<PathBuf>,
+    #[arg(skip)]
+    pub(super) protocol: Protocol,
 
     /// Wall-clock limit for the whole run: seconds, or a time such as 5m or 1h30m
     #[arg(short, long, value_name = "TIME", value_parser = units::duration)]
@@ -118,6 +136,15 @@ pub(super) struct CheckArguments {
     /// Give a verdict for each property; cex.aiw becomes cex.b3.aiw, and so on
     #[arg(long, conflicts_with_all = ["property", "witness"])]
     pub(super) all: bool,
+    /// The same for goals: each is reached, unreachable or unknown. Exit status 0 if all are reached
+    #[arg(long, conflicts_with = "witness")]
+    pub(super) cover: bool,
+    /// Give verdicts for the Ith of N parts of the properties, which are split by their cones
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["property", "witness"])]
+    pub(super) shard: Option<Shard>,
+    /// Start from the certificate of an earlier version of the design. All of it is checked
+    #[arg(long, value_name = "FILE", conflicts_with = "exact")]
+    pub(super) reuse: Option<PathBuf>,
     /// Check one property, given by number or name [default: does any fail?]
     #[arg(long, value_name = "N|NAME")]
     pub(super) property: Option<String>,
@@ -134,9 +161,12 @@ pub(super) struct CheckArguments {
     /// Certify the evidence before printing the verdict; a failure gives unknown
     #[arg(long, help_heading = OUTPUT)]
     recheck: bool,
-    /// Write the invariant as text, in the design's signal names
+    /// Write the invariant in the design's signal names: as assertions if the name ends in .sv, else as text
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     pub(super) invariant: Option<PathBuf>,
+    /// Write the verdict for each property as a web page, with the traces drawn
+    #[arg(long, value_name = "FILE", conflicts_with = "witness", help_heading = OUTPUT)]
+    pub(super) report: Option<PathBuf>,
     /// Write statistics as JSON
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     pub(super) stats: Option<PathBuf>,
@@ -174,12 +204,60 @@ pub(super) struct CheckArguments {
     #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
     #[arg(value_parser = |name: &str| format!("{name}=0").parse::<Setting>())]
     without: Vec<Setting>,
+
+    #[command(flatten)]
+    pub(super) design: verilog::Arguments,
 }
 
 const OUTPUT: &str = "Evidence and output";
 const ENGINES: &str = "Engines";
 
 impl CheckArguments {
+    /// Works out what the arguments imply together.
+    fn settle(&mut self, protocol: Option<Protocol>) -> Result<(), &'static str> {
+        let model = self.model.clone().expect("clap requires a model");
+        if is_verilog(&model) {
+            let paths = [self.model.clone(), self.cex.take(), self.cert.take()]
+                .into_iter()
+                .flatten();
+            (self.sources, self.more) = paths
+                .chain(self.more.drain(..))
+                .partition(|path| is_verilog(path));
+            let mut evidence = self.more.drain(..self.more.len().min(2));
+            (self.cex, self.cert) = (evidence.next(), evidence.next());
+            let stem = model.file_stem().map(PathBuf::from).unwrap_or_default();
+            self.vcd.get_or_insert(stem.with_added_extension("vcd"));
+        }
+        self.protocol = match protocol {
+            Some(protocol) => protocol,
+            None if self.witness && model.extension().is_some_and(|end| end == "btor") => {
+                Protocol::Btor
+            }
+            None if self.witness => Protocol::Aiger,
+            None if self.sources.is_empty() => Protocol::Plain,
+            None => Protocol::Table,
+        };
+        self.all |= self.cover
+            || self.shard.is_some()
+            || self.report.is_some()
+            || self.protocol == Protocol::Table;
+        if !self.more.is_empty() {
+            Err("too many files: a check takes MODEL, CEX and CERT")
+        } else if self.sources.is_empty() && self.design.is_used() {
+            Err("--top, --define and --source are for Verilog files, named .v or .sv")
+        } else if engines_in_use(&self.options()).is_empty() {
+            Err("--engine leaves out every engine that it names")
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn wants_assertions(&self) -> bool {
+        self.invariant
+            .as_deref()
+            .is_some_and(|path| path.extension().is_some_and(|end| end == "sv"))
+    }
+
     /// The options that do not depend on the model.
     pub(super) fn options(&self) -> Options {
         let chosen = |is_excluded: bool| -> Vec<Engine> {
@@ -208,8 +286,22 @@ impl CheckArguments {
             recheck: self.recheck,
             needs_certificate: self.recheck || self.cert.is_some() || self.invariant.is_some(),
             prefers_aiger: self.cert.is_some(),
+            needs_trace: self.cex.is_some()
+                || self.vcd.is_some()
+                || self.report.is_some()
+                || self.protocol != Protocol::Plain,
+            prefers_short_traces: self.cover,
             ..defaults
         };
+        let tuning = &mut options.tuning;
+        if self.protocol != Protocol::Plain {
+            // A person waits for this run, and has written its assumptions.
+            tuning.vacuity_signals *= 10;
+        }
+        if self.wants_assertions() {
+            // These prove things about signals that the design does not have.
+            (tuning.rounds, tuning.retiming, tuning.word_ways) = (0, false, false);
+        }
         for setting in self.tune.iter().chain(&self.without) {
             setting.apply(&mut options.tuning);
         }

@@ -11,7 +11,7 @@ use crate::ir::Model;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An AIGER or BTOR2 file
+    /// An AIGER, BTOR2 or Verilog file
     #[arg(value_name = "IN")]
     model: PathBuf,
     /// ASCII if the name ends in .aag, else binary; - is ASCII on standard output
@@ -20,12 +20,18 @@ pub(super) struct Arguments {
     /// Keep only this property, given by number or name, as its own certificate needs
     #[arg(long, value_name = "N|NAME")]
     property: Option<String>,
+    #[command(flatten)]
+    design: super::verilog::Arguments,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let file = Some(arguments.output.as_path()).filter(|&path| path != "-");
     output::ensure_destinations([arguments.model.as_path()], file)?;
-    let (mut model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
+    let (mut model, property) = read_model(
+        &arguments.model,
+        arguments.property.as_deref(),
+        &arguments.design,
+    )?;
     let refusal = |error: Error| error.in_file(display_name(&arguments.model));
     model.ensure_blasted("AIGER output").map_err(refusal)?;
     if let Some(property) = property {

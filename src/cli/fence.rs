@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{UNKNOWN, output, read_model, units};
+use super::model::Input;
+use super::{UNKNOWN, output, units};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
 use crate::fence::{Boundary, Gap, Invariant};
@@ -43,7 +44,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
         };
         thread::Builder::new().spawn(timer).map_err(Error::new)?;
     }
-    let (model, property) = read_model(&arguments.model, arguments.property.as_deref())?;
+    let (model, property) = Input::File.read(&arguments.model, arguments.property.as_deref())?;
     let invariant = source::read(&arguments.invariant, |bytes| {
         Invariant::parse(bytes, &model, property, &Control::standalone(&cancel))
     });

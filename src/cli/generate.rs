@@ -12,7 +12,7 @@ use crate::generate::Family;
 pub(super) struct Arguments {
     /// The family; all of its members are safe
     family: Family,
-    /// The number of latches, leaves, pairs or bits of a word
+    /// The number of latches, leaves, pairs, rings or bits of a word
     size: usize,
     /// Where the model goes: Verilog if the name ends in .v or .sv, ASCII if in .aag, else binary
     /// [default: ASCII on standard output]
@@ -25,9 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     if let Some(path) = &arguments.output
-        && path
-            .extension()
-            .is_some_and(|end| end == "v" || end == "sv")
+        && super::verilog::is_verilog(path)
     {
         output::write_file(path, arguments.family.verilog(arguments.size)?.as_bytes())?;
         return Ok(ExitCode::SUCCESS);

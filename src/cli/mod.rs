@@ -9,20 +9,24 @@ mod convert;
 mod engines;
 mod fence;
 mod generate;
+mod impersonate;
+mod markup;
+mod model;
 mod output;
+mod shard;
 mod units;
+mod verilog;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 
 use crate::error::Error;
-use crate::format::source::display_name;
-use crate::ir::Model;
+
 use crate::tuning::TUNABLES;
 pub use allocator::Allocator;
 use arguments::{Cli, Command};
+use model::read_model;
 
 /// The exit status when a limit or a signal ends a command.
 const UNKNOWN: u8 = 30;
@@ -46,14 +50,6 @@ pub fn run() -> ExitCode {
         output::tell(format_args!("picket: {error}"));
         ExitCode::FAILURE
     })
-}
-
-/// The model, and the number of the property that `--property` names.
-fn read_model(path: &Path, property: Option<&str>) -> Result<(Model, Option<usize>), Error> {
-    let model = Model::read(path)?;
-    let property = property.map(|text| model.find_property(text)).transpose();
-    let property = property.map_err(|error| error.in_file(display_name(path)))?;
-    Ok((model, property))
 }
 
 fn print_completions(shell: clap_complete::Shell) -> Result<ExitCode, Error> {

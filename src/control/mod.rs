@@ -132,6 +132,11 @@ impl Control {
         work()
     }
 
+    /// Gives up its place in line, for a worker that will never run.
+    pub(crate) fn leave(&self) {
+        self.seat.iter().for_each(|seat| seat.release());
+    }
+
     /// Gives up the core while `wait` blocks on other threads.
     pub(crate) fn off_core<T>(&self, wait: impl FnOnce() -> T) -> T {
         let Some(seat) = &self.seat else {
@@ -163,6 +168,11 @@ impl Control {
         self.seat
             .as_ref()
             .map_or(Duration::ZERO, |seat| seat.time_on_core())
+    }
+
+    /// That of its solvers so far.
+    pub(crate) fn effort(&self) -> u64 {
+        self.counters.get(Counter::Effort)
     }
 
     pub(crate) fn counters(&self) -> &Counters {

@@ -78,7 +78,7 @@ impl State {
             self.clock = self.clock.max(self.virtual_time(&thread));
             self.running.push((thread, Instant::now()));
         }
-        debug_assert!(self.running.len() == self.cores || self.waiting.is_empty());
+        debug_assert!(self.running.len() >= self.cores || self.waiting.is_empty());
         debug_assert!(!self.waiting.iter().any(|thread| self.is_running(thread)));
     }
 
@@ -115,6 +115,23 @@ impl Scheduler {
             state,
             changed: Condvar::new(),
         })
+    }
+
+    /// Threads beyond the new number give up their cores at their next checkpoints.
+    pub(crate) fn set_cores(&self, cores: usize) {
+        let mut state = self.state.lock();
+        state.cores = cores;
+        state.hand_out_cores();
+        for (thread, _) in state.running.iter().skip(cores) {
+            thread.asked_to_yield.store(true, Ordering::Relaxed);
+        }
+        self.changed.notify_all();
+    }
+
+    /// How many cores its threads could use.
+    pub(crate) fn demand(&self) -> usize {
+        let state = self.state.lock();
+        state.running.len() + state.waiting.len()
     }
 
     /// Ends a slice: asks each running thread that is ahead of a waiting one to yield.

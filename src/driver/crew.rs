@@ -15,9 +15,9 @@ use super::{Limits, Options};
 use crate::control::{Cancel, Control, Counter, Scheduler, Stopped};
 
 /// Some of CaDiCaL's algorithms recurse, and an untouched stack costs only address space.
-const STACK_BYTES: usize = 64 << 20;
+pub(super) const STACK_BYTES: usize = 64 << 20;
 /// Where that is scarce, CaDiCaL gets what it would have as a program of its own.
-const SMALL_STACK_BYTES: usize = 8 << 20;
+pub(super) const SMALL_STACK_BYTES: usize = 8 << 20;
 /// Beyond this share of the address space a further search would starve those that run.
 const ROOM_FOR_THREADS: f64 = 0.5;
 
@@ -58,6 +58,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         log: &'env Log,
         options: &'env Options,
         preparation_weight: f64,
+        limits: &Limits,
     ) -> Self {
         let (sender, reports) = channel::unbounded();
         Crew {
@@ -65,7 +66,10 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             work,
             log,
             options,
-            scheduler: Scheduler::new(options.jobs.get()),
+            scheduler: limits
+                .cores
+                .clone()
+                .unwrap_or_else(|| Scheduler::new(options.jobs.get())),
             sender,
             reports,
             members: Vec::new(),
@@ -130,9 +134,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             let _ = sender.send((id, report));
         });
         let thread = spawned.map_err(|error| {
-            // Gives up its place in line.
-            control.stop();
-            control.on_core(|| ());
+            control.leave();
             format!("the system refused a thread: {error}")
         })?;
         self.log.register(&job, &control);
@@ -153,6 +155,8 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             let control = control.with_tuning(self.options.tuning_in_force());
             let weight = match (&job.duty, job.stage) {
                 (&Duty::Improve { size, .. }, _) => improvement_weight(size),
+                // It has a proof soon or never.
+                (Duty::Reuse, _) => self.options.tuning.urgency as f64,
                 // An encoding that the engines will move to.
                 (_, Stage::Improved) => improvement_weight(usize::MAX),
                 _ => self.preparation_weight,

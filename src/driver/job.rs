@@ -11,11 +11,12 @@ use super::worker::{clock, unsafe_verdict};
 use super::{Engine, Options, Verdict, engines_in_use};
 use crate::control::{Control, Stopped};
 use crate::encode::System;
-use crate::engine::{self, Exchange};
+use crate::engine::{self, Exchange, Finding};
 use crate::error::Error;
-use crate::evidence::Certificate;
+use crate::evidence::{Certificate, Hints};
 use crate::format::aiger::Encoding;
-use crate::ir::Model;
+use crate::ir::{Model, PropertyId};
+use crate::logic::{Dnf, Lit, Var};
 use crate::transform::{self, Merges, Round, Version};
 
 #[derive(Clone)]
@@ -36,6 +37,8 @@ pub(super) enum Duty {
         size: usize,
     },
     Encode,
+    /// Tries the hints as a proof.
+    Reuse,
     Search(Worker),
     Recheck(Arc<Verdict>),
 }
@@ -46,6 +49,7 @@ impl Job {
             Duty::Transform => "simplify".to_owned(),
             Duty::Improve { .. } => "transform".to_owned(),
             Duty::Encode => "encode".to_owned(),
+            Duty::Reuse => "reuse".to_owned(),
             Duty::Search(worker) => worker.engine.to_string(),
             Duty::Recheck(_) => "recheck".to_owned(),
         }
@@ -70,8 +74,8 @@ pub(super) enum Report {
 pub(super) struct Search<'a> {
     pub(super) model: &'a Model,
     pub(super) options: &'a Options,
-    /// Set if the search is about one property.
-    pub(super) property: Option<usize>,
+    /// Set if a later search may assume its certificate.
+    pub(super) has_successor: bool,
     /// Certificates for other properties.
     pub(super) proved: &'a [Certificate],
     pub(super) log: &'a Log,
@@ -93,13 +97,25 @@ impl<'a> Search<'a> {
                 },
             ),
             Duty::Encode => {
-                let system = System::new(entry.version.aig().clone(), control)?;
+                let mut system = System::new(entry.version.aig().clone(), control)?;
+                if let Some(hints) = &self.options.hints {
+                    let is_on_model = |lemma: &&Dnf| {
+                        lemma
+                            .iter()
+                            .flat_map(|term| term.iter())
+                            .all(|lit| lit.var().index() <= hints.observer.inputs)
+                    };
+                    system.hints = entry
+                        .version
+                        .latch_clauses(&hints.lemmas.iter().filter(is_on_model).cloned().collect());
+                }
                 let exchange = Exchange::new(self.log.shared_bound(), clock(&entry.version));
                 entry
                     .workspace
                     .get_or_init(|| Workspace { system, exchange });
                 Ok(Report::Encoded)
             }
+            Duty::Reuse => self.reuse(&entry.version, control),
             Duty::Search(worker) if worker.way.is_on_words() => {
                 let original = self.versions.get(VersionId::ORIGINAL);
                 self.search_words(&original.version, *worker, control)
@@ -107,7 +123,7 @@ impl<'a> Search<'a> {
             }
             Duty::Search(worker) => self.search(&entry, *worker, control).map(Report::Verdict),
             Duty::Recheck(verdict) => {
-                let result = recheck(self.model, self.property, verdict, control);
+                let result = recheck(self.model, entry.version.question().1, verdict, control);
                 control.checkpoint().map(|()| Report::Rechecked(result))
             }
         }
@@ -145,6 +161,26 @@ impl<'a> Search<'a> {
         Ok(self.publish(version, None, control))
     }
 
+    fn reuse(&self, original: &Version<'a>, control: &Control) -> Result<Report, Stopped> {
+        let Hints { observer, lemmas } =
+            self.options.hints.as_deref().expect("the job needs hints");
+        let mut signals: Vec<Var> = lemmas.lits().map(Lit::var).collect();
+        signals.sort_unstable();
+        signals.dedup();
+        let version = transform::with_observer(original, observer, &signals, control)?;
+        let system = System::new(version.aig().clone(), control)?;
+        let image = |lit: Lit| {
+            system.other_bads[signals.partition_point(|&var| var < lit.var())]
+                .negate_if(lit.is_negated())
+        };
+        match engine::prove_from_hints(&system, &lemmas.map(image), control)? {
+            Some(proof) => self
+                .verdict(&version, Finding::Safe(proof), control)
+                .map(Report::Verdict),
+            None => Ok(Report::Stopped),
+        }
+    }
+
     fn round(&self, number: u32) -> Round {
         let options = self.options;
         let keeps_steps = options.max_depth.is_some() || engines_in_use(options) == [Engine::Bmc];
@@ -172,16 +208,19 @@ impl<'a> Search<'a> {
 /// Certifies the evidence from the bytes that a user would get, so the writers are checked too.
 pub(super) fn recheck(
     model: &Model,
-    property: Option<usize>,
+    properties: &[PropertyId],
     verdict: &Verdict,
     control: &Control,
 ) -> Result<(), Error> {
-    let bytes = match verdict {
-        Verdict::Safe(certificate) => certificate.to_aiger(Encoding::Binary),
-        Verdict::Unsafe(trace) => model.format_trace(trace).into_bytes(),
+    let (bytes, asked) = match verdict {
+        Verdict::Safe(certificate) => (certificate.to_aiger(Encoding::Binary), properties),
+        Verdict::Unsafe(trace) => (
+            model.format_trace(trace).into_bytes(),
+            &[PropertyId::new(trace.property)][..],
+        ),
         Verdict::Unknown(_) => return Ok(()),
     };
-    model.certify_under(&bytes, property, control).map(drop)
+    model.certify_under(&bytes, Some(asked), control).map(drop)
 }
 
 pub(super) fn contain_panics(work: impl FnOnce() -> Result<Report, Stopped>) -> Report {

@@ -1,10 +1,11 @@
 //! Watches the clock, the memory and the cancellation handle.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::memory::{self, Kind, MemoryLimit, Usage};
 use super::{Options, Reason};
-use crate::control::{Cancel, Control};
+use crate::control::{Cancel, Scheduler};
 
 /// The system kills at its limits, so a run ends at this share of them.
 const SAFE_SHARE: f64 = 0.95;
@@ -29,7 +30,12 @@ impl From<Reason> for Stop {
 #[derive(Clone)]
 pub(crate) struct Limits {
     cancel: Cancel,
+    /// Ends one search of several.
+    interrupt: Cancel,
+    started: Instant,
     deadline: Option<Instant>,
+    /// Set if a search must share the cores with other work.
+    pub(super) cores: Option<Arc<Scheduler>>,
     pub(super) memory: Vec<MemoryLimit>,
     pub(super) usage: fn() -> Option<Usage>,
 }
@@ -42,7 +48,10 @@ impl Limits {
         });
         let unlimited = Limits {
             cancel: cancel.clone(),
+            interrupt: Cancel::new(),
+            started: Instant::now(),
             deadline: None,
+            cores: None,
             memory: requested
                 .into_iter()
                 .chain(memory::system_limits())
@@ -61,14 +70,23 @@ impl Limits {
         }
     }
 
-    /// For short work outside a search.
-    pub(super) fn control(&self) -> Control {
-        Control::standalone(&self.cancel)
+    pub(super) fn until(self, interrupt: Cancel) -> Limits {
+        Limits { interrupt, ..self }
+    }
+
+    pub(super) fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    pub(super) fn time_left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |deadline| {
+            deadline.saturating_duration_since(Instant::now())
+        })
     }
 
     /// Whether a signal or the clock has ended the run.
     pub(crate) fn is_over(&self) -> Option<Reason> {
-        if self.cancel.is_cancelled() {
+        if self.cancel.is_cancelled() || self.interrupt.is_cancelled() {
             return Some(Reason::Cancelled);
         }
         let has_passed = |deadline: Instant| Instant::now() >= deadline;

@@ -1,11 +1,12 @@
 //! One run: its properties, the versions of its model, its workers, their shared facts, its limits.
 //!
-//! A run is one search, or one for each property. A search runs engines side by side on crossbeam
-//! threads, and the first verdict wins.
+//! A search runs engines side by side on crossbeam threads, and the first verdict wins. A run is
+//! one search, or else [`many`] gives a verdict for each property.
 
 mod crew;
 mod job;
 mod limits;
+mod many;
 mod memory;
 mod migration;
 mod monitor;
@@ -13,11 +14,12 @@ mod options;
 mod outcome;
 mod predicates;
 mod progress;
-mod properties;
+
 mod supervisor;
 mod table;
 #[cfg(test)]
 mod tests;
+mod vacuity;
 mod versions;
 mod ways;
 mod words;
@@ -27,6 +29,7 @@ pub(crate) use limits::{Limits, Stop};
 pub(crate) use memory::address_space_limit;
 pub(crate) use monitor::Monitor;
 pub use options::{Engine, Options};
+pub(crate) use outcome::Settled;
 pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
 pub(crate) use table::engines_in_use;
 
@@ -34,6 +37,7 @@ use crate::control::{Cancel, Control};
 use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::ir::{Model, PropertyId};
+use crate::logic::Lit;
 use crate::transform::Version;
 use job::{Job, Search};
 use supervisor::Supervisor;
@@ -74,8 +78,10 @@ pub fn check_each(
     mut report: impl FnMut(usize, Outcome),
 ) -> Result<(), Error> {
     let (limits, monitor) = (Limits::starting_now(options, cancel), Monitor::new(options));
-    Run::new(model, options, &limits, &monitor)?.check_each(|property, outcome| {
-        report(property.index(), outcome);
+    Run::new(model, options, &limits, &monitor)?.check_each(|settled| {
+        settled
+            .into_outcomes()
+            .for_each(|(property, outcome)| report(property.index(), outcome));
         Ok(())
     })
 }
@@ -85,8 +91,8 @@ pub(crate) struct Run<'a> {
     options: &'a Options,
     limits: &'a Limits,
     monitor: &'a Monitor,
-    /// Those in question.
-    properties: Vec<PropertyId>,
+    /// Those in question, ascending.
+    pub(crate) properties: Vec<PropertyId>,
 }
 
 impl<'a> Run<'a> {
@@ -120,29 +126,60 @@ impl<'a> Run<'a> {
     /// Asks whether any property fails. Calls `deliver` as soon as that is known, while the other
     /// workers still wind down.
     pub(crate) fn check_any<T>(&self, deliver: impl FnOnce(Outcome) -> T) -> Result<T, Error> {
-        self.search(None, &[], self.limits.clone(), deliver)
+        self.search(
+            &self.properties,
+            None,
+            self.limits.clone(),
+            |mut outcome| {
+                if outcome.can_be_vacuous() {
+                    outcome.mark_vacuous(self.vacuity_warning());
+                }
+                deliver(outcome)
+            },
+        )
     }
 
-    /// About one property, or else all that are in question. `proved` certifies others.
+    /// Keeps the `number`th of `count` even parts of the properties, from 0. Those of one part have
+    /// similar cones.
+    pub(crate) fn keep_part(&mut self, number: usize, count: usize) {
+        let aig = &self.model.aig;
+        let bads: Vec<Lit> = self
+            .properties
+            .iter()
+            .map(|&property| aig.bad(property))
+            .collect();
+        let order = aig.order_by_cone(&bads);
+        let bound =
+            |part: usize| (order.len() as u128 * part as u128).div_ceil(count as u128) as usize;
+        self.properties = order[bound(number)..bound(number + 1)]
+            .iter()
+            .map(|&position| self.properties[position])
+            .collect();
+        self.properties.sort_unstable();
+    }
+
+    /// Whether one of `properties` fails. In a series of searches, `proved` certifies other properties.
     fn search<T>(
         &self,
-        only: Option<PropertyId>,
-        proved: &[Certificate],
+        properties: &[PropertyId],
+        proved: Option<&[Certificate]>,
         limits: Limits,
         deliver: impl FnOnce(Outcome) -> T,
     ) -> Result<T, Error> {
-        let properties = only.map_or_else(|| self.properties.clone(), |property| vec![property]);
-        let log = self.monitor.open(only);
+        let log = self.monitor.open(properties);
         let search = Search {
             model: self.model,
             options: self.options,
-            property: only.map(PropertyId::index).or(self.options.property),
-            proved,
+            has_successor: proved.is_some() && properties.len() == 1,
+            proved: proved.unwrap_or_default(),
             log: &log,
-            versions: Versions::starting_with(Version::original(&self.model.aig, properties)),
+            versions: Versions::starting_with(Version::original(
+                &self.model.aig,
+                properties.to_vec(),
+            )),
         };
         let work = |job: &Job, control: &Control| search.work(job, control);
-        let has_other_properties = search.property.is_some() && self.model.property_count() > 1;
+        let has_other_properties = properties.len() < self.model.property_count();
         let plan = ways::plan(self.model, self.options, has_other_properties);
         crossbeam::scope(|scope| {
             deliver(Supervisor::new(scope, &work, &log, self.options, limits, plan).run())

@@ -1,6 +1,5 @@
 //! A view of a run from another thread, which can also answer for it when a limit is reached.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -8,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::job::{Duty, Job};
 use super::table::Stage;
-use super::{EngineStatistics, Options, Outcome, Reason, Stop, Verdict};
+use super::{EngineStatistics, Options, Outcome, Reason, Settled, Stop, Verdict};
 use crate::control::{Control, Counter};
 use crate::index::typed_index;
 use crate::ir::PropertyId;
@@ -20,48 +19,105 @@ typed_index! {
 
 pub(crate) struct Monitor {
     max_depth: Option<usize>,
-    /// The last search for each open property, or under `None` that for all at once.
-    logs: Mutex<HashMap<Option<PropertyId>, Arc<Log>>>,
-    running: Mutex<Arc<Log>>,
+    /// The last search, and its properties in ascending order.
+    running: Mutex<(Arc<Log>, Vec<PropertyId>)>,
+    /// By property, the steps that other work than that search has cleared.
+    cleared: Mutex<Vec<usize>>,
 }
 
 impl Monitor {
     pub(crate) fn new(options: &Options) -> Monitor {
         Monitor {
             max_depth: options.max_depth,
-            logs: Mutex::default(),
             running: Mutex::default(),
+            cleared: Mutex::default(),
         }
     }
 
-    /// For a new search, which inherits the steps that an earlier one has cleared.
-    pub(super) fn open(&self, property: Option<PropertyId>) -> Arc<Log> {
-        let mut logs = self.logs.lock();
-        let cleared = logs.get(&property).map_or(0, |log| log.cleared_steps());
+    /// For a new search, which inherits the steps that are cleared for all of its properties.
+    pub(super) fn open(&self, properties: &[PropertyId]) -> Arc<Log> {
+        let (earlier, its_properties) = self.running.lock().clone();
+        let steps = earlier.cleared_steps();
+        its_properties
+            .into_iter()
+            .for_each(|property| self.clear(property, steps));
+        let cleared = properties
+            .iter()
+            .map(|&property| self.cleared_steps(property))
+            .min();
         let log = Arc::new(Log {
             max_depth: self.max_depth,
-            shared_bound: Arc::new(cleared.into()),
+            shared_bound: Arc::new(cleared.unwrap_or(0).into()),
             ..Log::default()
         });
-        logs.insert(property, Arc::clone(&log));
-        *self.running.lock() = Arc::clone(&log);
+        *self.running.lock() = (Arc::clone(&log), properties.to_vec());
         log
     }
 
-    pub(super) fn close(&self, property: PropertyId) {
-        self.logs.lock().remove(&Some(property));
+    pub(super) fn clear(&self, property: PropertyId, steps: usize) {
+        let mut cleared = self.cleared.lock();
+        let length = cleared.len().max(property.index() + 1);
+        cleared.resize(length, 0);
+        cleared[property.index()] = cleared[property.index()].max(steps);
+    }
+
+    pub(super) fn cleared_steps(&self, property: PropertyId) -> usize {
+        self.cleared
+            .lock()
+            .get(property.index())
+            .copied()
+            .unwrap_or(0)
+    }
+
+    fn log(&self) -> Arc<Log> {
+        Arc::clone(&self.running.lock().0)
     }
 
     /// Of the search that is running.
     pub(crate) fn engines(&self) -> Vec<EngineStatistics> {
-        let log = Arc::clone(&self.running.lock());
-        log.statistics(Job::is_search)
+        self.log().statistics(Job::is_search)
     }
 
-    /// What is known of a property, or of all at once, if the run ends now.
-    pub(crate) fn give_up(&self, property: Option<PropertyId>, stop: &Stop) -> Outcome {
-        let log = self.logs.lock().get(&property).cloned();
-        log.unwrap_or_default().give_up(stop)
+    /// By the search that is running.
+    pub(crate) fn steps_so_far(&self) -> usize {
+        self.log().cleared_steps()
+    }
+
+    /// What is known of the running search if it ends now.
+    pub(crate) fn give_up(&self, stop: &Stop) -> Outcome {
+        self.log().give_up(stop)
+    }
+
+    /// What is known of each property if the run ends now.
+    pub(crate) fn give_up_on(
+        &self,
+        properties: impl IntoIterator<Item = PropertyId>,
+        stop: &Stop,
+    ) -> Vec<Settled> {
+        let (log, searched) = self.running.lock().clone();
+        let shared = log.cleared_steps();
+        let steps = |property: PropertyId| {
+            self.cleared_steps(property)
+                .max(searched.binary_search(&property).map_or(0, |_| shared))
+        };
+        let (bounded, open) = properties
+            .into_iter()
+            .map(|property| (property, steps(property)))
+            .partition(|&(_, steps)| self.max_depth.is_some_and(|depth| depth < steps));
+        let settled = |properties: Vec<(PropertyId, usize)>, reason: Reason| {
+            let mut outcome = log.outcome(Verdict::Unknown(reason), None);
+            outcome.warnings.extend(stop.explanation.clone());
+            Settled {
+                properties,
+                outcome,
+            }
+        };
+        let mut both = vec![
+            settled(bounded, Reason::Bounded(self.max_depth.unwrap_or(0))),
+            settled(open, stop.reason.clone()),
+        ];
+        both.retain(|settled| !settled.properties.is_empty());
+        both
     }
 }
 
@@ -129,7 +185,7 @@ impl Log {
 
     pub(super) fn outcome(&self, verdict: Verdict, winner: Option<JobId>) -> Outcome {
         let winner = winner.map(|id| match &self.jobs.lock()[id.index()] {
-            job if job.0.is_search() => describe(job),
+            job if matches!(job.0.duty, Duty::Search(_) | Duty::Reuse) => describe(job),
             job => EngineStatistics {
                 engine: "simulation".to_owned(),
                 ..describe(job)
@@ -145,6 +201,7 @@ impl Log {
             transformations: self.statistics(|job| matches!(job.duty, Duty::Improve { .. })),
             warnings: self.warnings.lock().clone(),
             cleared_steps: self.cleared_steps(),
+            vacuous: false,
         }
     }
 
@@ -158,16 +215,5 @@ impl Log {
 }
 
 fn describe((job, control): &(Job, Control)) -> EngineStatistics {
-    let counters = control.counters();
-    EngineStatistics {
-        engine: job.name(),
-        depth: counters.get(Counter::Depth),
-        iterations: counters.get(Counter::Iterations),
-        terms: counters.get(Counter::Terms),
-        multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
-        sat_calls: counters.get(Counter::SatCalls),
-        lemmas: counters.get(Counter::Lemmas),
-        core_seconds: control.time_on_core().as_secs_f64(),
-        notes: counters.notes(),
-    }
+    EngineStatistics::of(job.name(), control)
 }

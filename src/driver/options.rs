@@ -3,9 +3,11 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::error::Error;
+use crate::evidence::Hints;
 use crate::format::basis::Basis;
 use crate::tuning::Tuning;
 
@@ -155,6 +157,12 @@ pub struct Options {
     pub(crate) needs_certificate: bool,
     /// Unset if only Picket will read it, so that a blasted model may have one in BTOR2.
     pub(crate) prefers_aiger: bool,
+    /// Unset if nobody will read a trace, so that one among many need not be shortened.
+    pub(crate) needs_trace: bool,
+    /// With a verdict for each property, let BMC go first, since its traces are the shortest.
+    pub(crate) prefers_short_traces: bool,
+    /// From the proof of an earlier design.
+    pub(crate) hints: Option<Arc<Hints>>,
     pub(crate) tuning: Tuning,
 }
 
@@ -176,6 +184,9 @@ impl Default for Options {
             recheck: false,
             needs_certificate: true,
             prefers_aiger: true,
+            needs_trace: true,
+            prefers_short_traces: false,
+            hints: None,
             tuning: Tuning::default(),
         }
     }

@@ -5,7 +5,9 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::control::{Control, Counter};
 use crate::evidence::{Certificate, Trace};
+use crate::ir::PropertyId;
 
 /// The answer, with its evidence for the original model.
 #[derive(Clone, Debug)]
@@ -85,6 +87,23 @@ pub struct EngineStatistics {
     pub(crate) notes: BTreeMap<&'static str, serde_json::Value>,
 }
 
+impl EngineStatistics {
+    pub(super) fn of(engine: String, control: &Control) -> EngineStatistics {
+        let counters = control.counters();
+        EngineStatistics {
+            engine,
+            depth: counters.get(Counter::Depth),
+            iterations: counters.get(Counter::Iterations),
+            terms: counters.get(Counter::Terms),
+            multi_literal_terms: counters.get(Counter::MultiLiteralTerms),
+            sat_calls: counters.get(Counter::SatCalls),
+            lemmas: counters.get(Counter::Lemmas),
+            core_seconds: control.time_on_core().as_secs_f64(),
+            notes: counters.notes(),
+        }
+    }
+}
+
 /// A verdict, and how it came about.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -101,4 +120,52 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// How many steps, from step 0 on, were shown to be free of failures.
     pub cleared_steps: usize,
+    /// Set if the constraints were found to end every path. A warning names the step and some of them.
+    pub vacuous: bool,
+}
+
+impl Outcome {
+    /// With no account of any work but the winner's.
+    pub(crate) fn new(verdict: Verdict, winner: Option<EngineStatistics>) -> Outcome {
+        Outcome {
+            verdict,
+            winner,
+            engines: Vec::new(),
+            simplification: None,
+            transformations: Vec::new(),
+            warnings: Vec::new(),
+            cleared_steps: 0,
+            vacuous: false,
+        }
+    }
+}
+
+/// One outcome for several properties.
+pub(crate) struct Settled {
+    /// Each with its cleared steps, or with the step in which it fails on the outcome's trace.
+    pub(crate) properties: Vec<(PropertyId, usize)>,
+    pub(crate) outcome: Outcome,
+}
+
+impl Settled {
+    pub(super) fn verdict_of(&self, (property, step): (PropertyId, usize)) -> Verdict {
+        match &self.outcome.verdict {
+            Verdict::Unsafe(trace) => Verdict::Unsafe(trace.cut(property, step)),
+            other => other.clone(),
+        }
+    }
+
+    pub(super) fn into_outcomes(mut self) -> impl Iterator<Item = (PropertyId, Outcome)> {
+        let properties = std::mem::take(&mut self.properties);
+        properties.into_iter().map(move |(property, step)| {
+            let mut outcome = self.outcome.clone();
+            match &outcome.verdict {
+                Verdict::Unsafe(trace) => {
+                    outcome.verdict = Verdict::Unsafe(trace.cut(property, step))
+                }
+                _ => outcome.cleared_steps = step,
+            }
+            (property, outcome)
+        })
+    }
 }

@@ -14,7 +14,6 @@ impl Search<'_> {
     pub(super) fn search_predicates(
         &self,
         version: &Version<'_>,
-        system: &System,
         worker: Worker,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
@@ -63,7 +62,7 @@ impl Search<'_> {
             let private = Exchange::new(Default::default(), clock(version));
             let stimulus = match self.run(&abstract_system, private.join(), worker, control)? {
                 Finding::Unsafe(stimulus) => stimulus,
-                finding => return self.verdict(&abstraction, system, finding, control),
+                finding => return self.verdict(&abstraction, finding, control),
             };
             let last = stimulus.inputs.len() - 1;
             if let Some(trace) = abstraction.trace(stimulus, control)? {

@@ -51,7 +51,14 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             .iter()
             .filter(|(stage, _)| *stage != Stage::Structural);
         Supervisor {
-            crew: Crew::new(scope, work, log, options, preparation_weight(&planned)),
+            crew: Crew::new(
+                scope,
+                work,
+                log,
+                options,
+                preparation_weight(&planned),
+                &limits,
+            ),
             log,
             options,
             limits,
@@ -69,6 +76,9 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
 
     /// Returns as soon as the outcome is known; the workers have been told to stop by then.
     pub(super) fn run(mut self) -> Outcome {
+        if self.options.hints.is_some() {
+            self.add(Duty::Reuse, VersionId::ORIGINAL, Stage::Written);
+        }
         self.start_searches(VersionId::ORIGINAL, Stage::Written);
         if self.is_awaited(Stage::Structural) || self.is_awaited(Stage::Simplified) {
             self.add(Duty::Transform, VersionId::ORIGINAL, Stage::Structural);

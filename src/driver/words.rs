@@ -2,7 +2,7 @@
 
 use super::job::Search;
 use super::table::{Way, Worker};
-use super::worker::VACUOUS;
+
 use super::{Engine, Reason, Verdict};
 use crate::control::{Control, Stopped};
 use crate::encode::System;
@@ -74,21 +74,13 @@ impl Search<'_> {
             original,
             task,
         };
-        let verdict = if worker.way == Way::Lazy {
+        if worker.way == Way::Lazy {
             control.note("way", "lazy");
-            self.search_lazily(question, worker)?
+            self.search_lazily(question, worker)
         } else {
             control.note("way", "abstracted");
-            self.search_abstracted(question, worker)?
-        };
-        if matches!(
-            verdict,
-            Verdict::Safe(_) | Verdict::Unknown(Reason::Bounded(_))
-        ) && task.is_vacuous()?
-        {
-            self.log.warn(VACUOUS);
+            self.search_abstracted(question, worker)
         }
-        Ok(verdict)
     }
 
     fn search_lazily(&self, question: &Question<'_>, worker: Worker) -> Result<Verdict, Stopped> {

@@ -5,14 +5,12 @@ use super::table::{Way, Worker};
 use super::versions::{Entry, VersionId};
 use super::{Engine, Reason, Verdict};
 use crate::control::{Control, Counter, Stopped};
-use crate::encode::{Start, System, Unroller};
+use crate::encode::System;
 use crate::engine::{self, Clock, Exchange, Finding, Port, Settings, Task};
 use crate::evidence::{Argument, Certificate, Stimulus};
 use crate::format::basis::Basis;
-use crate::sat::{Cadical, Query, Solver};
-use crate::transform::{self, Abstraction, Step, Version};
 
-pub(super) const VACUOUS: &str = "the result is vacuous: no initial state meets the constraints";
+use crate::transform::{self, Abstraction, Step, Version};
 
 pub(super) fn clock(version: &Version<'_>) -> Clock {
     let offset = version.original_steps(0);
@@ -34,17 +32,17 @@ impl Search<'_> {
             .get()
             .expect("a search follows the encoding");
         if worker.way == Way::Predicates {
-            return self.search_predicates(&entry.version, &workspace.system, worker, control);
+            return self.search_predicates(&entry.version, worker, control);
         }
         if worker.engine == Engine::Abstraction {
-            return self.search_abstractions(&entry.version, &workspace.system, worker, control);
+            return self.search_abstractions(&entry.version, worker, control);
         }
         if worker.uses_other_properties {
             let original = self.versions.get(VersionId::ORIGINAL);
             let version = transform::with_other_properties(&original.version, control)?;
             let system = System::new(version.aig().clone(), control)?;
             let finding = self.run(&system, Exchange::default().join(), worker, control)?;
-            return self.verdict(&version, &system, finding, control);
+            return self.verdict(&version, finding, control);
         }
         let private = Exchange::new(Default::default(), clock(&entry.version));
         let is_shared = self.options.tuning.sharing && !self.options.exact;
@@ -62,10 +60,10 @@ impl Search<'_> {
         {
             let system = System::with_facts(own.version.aig().clone(), own.facts, control)?;
             let finding = self.run(&system, port.renaming(&own.latches), worker, control)?;
-            return self.verdict(&own.version, &system, finding, control);
+            return self.verdict(&own.version, finding, control);
         }
         let finding = self.run(&workspace.system, port, worker, control)?;
-        self.verdict(&entry.version, &workspace.system, finding, control)
+        self.verdict(&entry.version, finding, control)
     }
 
     pub(super) fn run(
@@ -111,7 +109,6 @@ impl Search<'_> {
     fn search_abstractions(
         &self,
         concrete: &Version<'_>,
-        system: &System,
         worker: Worker,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
@@ -121,7 +118,7 @@ impl Search<'_> {
         loop {
             let steps = abstraction.cleared_steps();
             if self.options.max_depth.is_some_and(|depth| depth < steps) {
-                return self.verdict(concrete, system, Finding::Bounded, control);
+                return self.verdict(concrete, Finding::Bounded, control);
             }
             if abstraction.kept_signals() as f64
                 > tuning.largest_abstraction * aig.var_count() as f64
@@ -160,7 +157,7 @@ impl Search<'_> {
                         return Ok(Verdict::Unsafe(trace));
                     }
                 }
-                finding => return self.verdict(&version, system, finding, control),
+                finding => return self.verdict(&version, finding, control),
             }
         }
     }
@@ -168,18 +165,11 @@ impl Search<'_> {
     pub(super) fn verdict(
         &self,
         version: &Version<'_>,
-        system: &System,
         finding: Finding,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
-        if matches!(finding, Finding::Safe(_) | Finding::Bounded)
-            && version.original_steps(0) == 0
-            && is_vacuous(system, control)?
-        {
-            self.log.warn(VACUOUS);
-        }
         // The next property can assume a certificate, unless it remembers earlier steps.
-        let is_reusable = self.property.is_some()
+        let is_reusable = self.has_successor
             && matches!(&finding, Finding::Safe(proof) if !matches!(proof.argument, Argument::Induction(2..)));
         self.conclude(
             version,
@@ -225,23 +215,15 @@ pub(super) fn unsafe_verdict(
     stimulus: Stimulus,
     control: &Control,
 ) -> Result<Verdict, Stopped> {
-    let stimulus = engine::shorten(version.aig(), stimulus, control)?;
+    let stimulus = engine::shorten(
+        version.aig(),
+        version.aig().bads[0],
+        stimulus,
+        control.tuning().shortening_gates,
+        control,
+    )?;
     let trace = version.trace(stimulus, control)?;
     Ok(Verdict::Unsafe(
         trace.expect("the trace replays on the original model"),
     ))
-}
-
-/// Whether no initial state meets the constraints.
-fn is_vacuous(system: &System, control: &Control) -> Result<bool, Stopped> {
-    if system.aig.constraints.is_empty() {
-        return Ok(false);
-    }
-    let mut unroller = Unroller::new(system, Cadical::new(control), Start::Initial);
-    unroller.constrain(0);
-    let query = Query {
-        conflict_limit: Some(control.tuning().vacuity_conflicts),
-        ..Query::default()
-    };
-    Ok(unroller.solver.ask(query)? == Some(false))
 }

@@ -3,7 +3,7 @@
 use super::cnf::CompactCnf;
 use crate::control::{Control, Stopped};
 use crate::ir::Aig;
-use crate::logic::{Cube, Lit};
+use crate::logic::{Cube, Dnf, Lit};
 
 /// A circuit with one bad literal and no reset functions, so that Init is a cube.
 pub(crate) struct System {
@@ -12,6 +12,8 @@ pub(crate) struct System {
     pub(crate) facts: Vec<Lit>,
     /// The bad literals of other properties. Nothing is known about them.
     pub(crate) other_bads: Vec<Lit>,
+    /// Clauses over latches that held in an earlier design. Nothing is known about them either.
+    pub(crate) hints: Vec<Dnf>,
     pub(super) cnf: CompactCnf,
 }
 
@@ -36,6 +38,7 @@ impl System {
             facts: aig.constraints.split_off(aig.constraints.len() - facts),
             other_bads: aig.bads.split_off(1),
             aig,
+            hints: Vec::new(),
             cnf,
         })
     }

@@ -44,7 +44,7 @@ pub(crate) fn hunt(
 }
 
 /// Takes the same walks again up to step `last`, and notes what one of them does.
-fn repeat(
+pub(super) fn repeat(
     aig: &Aig,
     seed: u64,
     walk: usize,

@@ -10,9 +10,12 @@ pub(crate) mod ic3;
 mod itp;
 mod jump;
 mod kind;
+pub(crate) mod many;
 mod rarity;
 mod reach;
+mod reuse;
 mod shorten;
+mod vacuity;
 mod vocabulary;
 mod words;
 
@@ -20,7 +23,9 @@ pub(crate) use ai::Transformer;
 pub(crate) use exchange::{Clock, Exchange, Port};
 pub(crate) use hunt::hunt;
 pub(crate) use itp::{Blocking, Direction};
+pub(crate) use reuse::prove_from_hints;
 pub(crate) use shorten::shorten;
+pub(crate) use vacuity::{DeadEnd, find_dead_end};
 pub(crate) use vocabulary::{Chooser, prove_conjectures};
 pub(crate) use words::{WordFinding, WordTask};
 

@@ -3,17 +3,21 @@
 use crate::control::{Control, Stopped};
 use crate::evidence::Stimulus;
 use crate::ir::{Aig, Simulator, Word};
+use crate::logic::Lit;
 
 /// A trace of at most this many steps is easy to read as it is.
 const SHORT: usize = 12;
 
-/// The circuit has no reset functions. A path that does not fail comes back unchanged.
+/// It may evaluate `gates` gates. A path that does not reach `bad` comes back unchanged. Reset
+/// functions are not followed, so with those the result may be no path.
 pub(crate) fn shorten(
     aig: &Aig,
+    bad: Lit,
     mut path: Stimulus,
+    gates: usize,
     control: &Control,
 ) -> Result<Stimulus, Stopped> {
-    let mut steps_left = control.tuning().shortening_gates / aig.var_count();
+    let mut steps_left = gates / aig.var_count();
     let mut length = path.inputs.len() / 2;
     // Stretches from here on have yet to be tried at this length.
     let mut first = 0;
@@ -22,7 +26,7 @@ pub(crate) fn shorten(
         let room = path.inputs.len().saturating_sub(first + length);
         let spacing = room.div_ceil(64).clamp(1, length);
         let starts: Vec<usize> = (first..first + room).step_by(spacing).take(64).collect();
-        match earliest_failure(aig, &path, &starts, length, control)? {
+        match earliest_failure(aig, bad, &path, &starts, length, control)? {
             Some((start, last)) => {
                 path.inputs.drain(start..start + length);
                 path.inputs.truncate(last + 1);
@@ -37,6 +41,7 @@ pub(crate) fn shorten(
 /// The start of a stretch without which the path fails soonest, and the step in which it does.
 fn earliest_failure(
     aig: &Aig,
+    bad: Lit,
     path: &Stimulus,
     starts: &[usize],
     length: usize,
@@ -64,7 +69,7 @@ fn earliest_failure(
         }
         simulator.evaluate();
         alive &= simulator.constrained();
-        match alive & simulator.word(aig.bads[0]) {
+        match alive & simulator.word(bad) {
             0 if alive == 0 => break,
             0 => simulator.advance(),
             failing => return Ok(Some((starts[failing.trailing_zeros() as usize], step))),

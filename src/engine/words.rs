@@ -128,17 +128,4 @@ impl WordTask<'_> {
         }
         Ok(WordFinding::Bounded)
     }
-
-    /// Whether it is plain at once that no initial state meets the constraints.
-    pub(crate) fn is_vacuous(self) -> Result<bool, Stopped> {
-        if self.design.constraints.is_empty() {
-            return Ok(false);
-        }
-        let mut start = Steps::new(self, Unrolling::from_initial_state(self.design))?;
-        let (anything, conflicts) = (
-            start.solver.terms.ones(1),
-            self.control.tuning().vacuity_conflicts,
-        );
-        Ok(start.solver.solve_within(anything, Some(conflicts))? == Some(false))
-    }
 }

@@ -37,24 +37,35 @@ impl Certificate {
         claims.extend(statements.claims);
         witness.bads = vec![!witness.all(claims)];
 
-        let mut shown: Vec<Lit> = statements.equalities.iter().flatten().copied().collect();
-        shown.extend(
-            statements
-                .lemmas
-                .lits()
-                .chain(statements.labels.iter().map(|(lit, _)| *lit)),
-        );
+        Certificate::of_circuit(
+            witness,
+            &statements.equalities,
+            &statements.lemmas,
+            statements.labels,
+            invariant.argument,
+        )
+    }
+
+    /// For a finished witness circuit, and the parts of its invariant.
+    pub(super) fn of_circuit(
+        witness: Builder,
+        equalities: &[[Lit; 2]],
+        lemmas: &Cdnf,
+        labels: Vec<(Lit, String)>,
+        argument: Argument,
+    ) -> Certificate {
+        let mut shown: Vec<Lit> = equalities.iter().flatten().copied().collect();
+        shown.extend(lemmas.lits().chain(labels.iter().map(|(lit, _)| *lit)));
         let (circuit, renumbered) = witness.finish_keeping(&shown);
         Certificate {
             circuit,
-            equalities: renumbered.pairs(&statements.equalities),
-            lemmas: statements.lemmas.map(|lit| renumbered.get(lit)),
-            labels: statements
-                .labels
+            equalities: renumbered.pairs(equalities),
+            lemmas: lemmas.map(|lit| renumbered.get(lit)),
+            labels: labels
                 .into_iter()
                 .map(|(lit, text)| (renumbered.get(lit), text))
                 .collect(),
-            argument: invariant.argument,
+            argument,
             words: None,
         }
     }

@@ -1,8 +1,8 @@
 //! Counterexamples, and their replay on a circuit.
 
 use crate::control::{Control, Stopped};
-use crate::ir::{Aig, PropertyId, Reset, Simulator};
-use crate::word::Path;
+use crate::ir::{Aig, Model, PropertyId, Reset, Simulator};
+use crate::word::{Path, Simulation};
 
 /// A path from an initial state to a failure.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -29,6 +29,63 @@ impl Trace {
     /// The value of each input in each step, the failing one included.
     pub fn inputs(&self) -> &[Vec<bool>] {
         &self.inputs
+    }
+
+    pub(crate) fn stimulus(&self) -> Stimulus {
+        Stimulus {
+            initial: self.initial.clone(),
+            inputs: self.inputs.clone(),
+        }
+    }
+
+    /// Its steps up to `last`, in which `property` fails.
+    pub(crate) fn cut(&self, property: PropertyId, last: usize) -> Trace {
+        Trace {
+            property: property.index(),
+            initial: self.initial.clone(),
+            inputs: self.inputs[..=last].to_vec(),
+            memories: self.memories.iter().take(last + 1).cloned().collect(),
+        }
+    }
+
+    /// Those of `properties` that fail along it, each with the first step in which it does.
+    pub(crate) fn failures(
+        &self,
+        model: &Model,
+        properties: &[PropertyId],
+        control: &Control,
+    ) -> Result<Vec<(PropertyId, usize)>, Stopped> {
+        let (mut open, mut failures) = (properties.to_vec(), Vec::new());
+        let mut note = |step: usize, fails: &dyn Fn(PropertyId) -> bool| {
+            failures.extend(
+                open.extract_if(.., |property| fails(*property))
+                    .map(|property| (property, step)),
+            );
+            control.checkpoint()
+        };
+        if let Some(words) = model.words().filter(|words| !words.is_blasted) {
+            let mut simulation = Simulation::new(&words.written);
+            for (step, free) in self.path(words).iter().enumerate() {
+                simulation.step(free);
+                note(step, &|property| {
+                    simulation.holds(words.written.bads[property.index()])
+                })?;
+            }
+        } else {
+            let (aig, mut simulator) = (&model.aig, Simulator::new(&model.aig));
+            aig.latch_vars()
+                .zip(&self.initial)
+                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            for (step, inputs) in self.inputs.iter().enumerate() {
+                aig.input_vars()
+                    .zip(inputs)
+                    .for_each(|(var, &value)| simulator.set_bit(var, value));
+                simulator.evaluate();
+                note(step, &|property| simulator.bit(aig.bad(property)))?;
+                simulator.advance();
+            }
+        }
+        Ok(failures)
     }
 
     /// Simulates `stimulus` up to the first failure of one of `properties`. Only its free latches

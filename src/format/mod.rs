@@ -3,8 +3,11 @@
 pub(crate) mod aiger;
 pub(crate) mod basis;
 pub(crate) mod btor2;
+mod earlier_proof;
+mod invariant_sv;
 mod invariant_text;
 mod model;
+mod signal_map;
 pub(crate) mod source;
 mod vcd;
 

@@ -1,12 +1,15 @@
 //! A model from bytes and back, in whichever format it has.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use super::aiger::{self, Encoding};
 use super::{btor2, source};
+use crate::blast::blast;
 use crate::error::{Error, Place};
-use crate::evidence::{Certificate, Trace};
+use crate::evidence::{Certificate, Proof, Trace};
 use crate::ir::{Model, Origin};
+use crate::logic::Cdnf;
 
 impl Model {
     /// Reads a model from a file, or from standard input for `-`. See [`Model::parse`].
@@ -85,6 +88,18 @@ impl Model {
 }
 
 impl Certificate {
+    /// For a blasted model, the same as a circuit of bits that extends it.
+    pub(crate) fn in_gates_for(&self, model: &Model) -> Cow<'_, Certificate> {
+        let Some(words) = self.words.as_ref().filter(|_| model.is_blasted()) else {
+            return Cow::Borrowed(self);
+        };
+        let circuit = blast(&words.witness.design, &[]).aig;
+        Cow::Owned(Certificate {
+            circuit,
+            ..Certificate::without_circuit(Proof::new(Cdnf::default(), self.argument))
+        })
+    }
+
     /// The witness circuit as a file: AIGER, or else BTOR2 where [`Certificate::is_aiger`] says that
     /// it has no such form. [`Model::certify`] reads both.
     pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {

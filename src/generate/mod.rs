@@ -42,6 +42,8 @@ pub enum Family {
     CreditLoop,
     /// Three copies of a word of SIZE bits, with upsets and a voter
     WordReplicas,
+    /// SIZE rings that pass a token round three latches, each with a property of its own
+    Rings,
 }
 
 impl Family {
@@ -71,6 +73,8 @@ impl Family {
                 return refuse("parity needs an odd number of latches");
             }
             Family::Replicas if size == 0 => return refuse("replicas needs at least 1 pair"),
+            Family::Rings if size == 0 => return refuse("rings needs at least 1 ring"),
+            Family::Rings => rings(size),
             Family::TwoOfEach => two_of_each(size),
             Family::DecisionTree => decision_tree(size, seed),
             Family::Parity => parity(size),
@@ -120,6 +124,22 @@ pub(crate) fn two_of_each(latches: usize) -> Aig {
         let zeros = at_least_two(builder, bits.iter().map(|&bit| !bit));
         builder.and(ones, zeros)
     })
+}
+
+/// No property is inductive, at any depth, but each needs only three clauses.
+fn rings(count: usize) -> Aig {
+    let mut builder = Builder::new();
+    for _ in 0..count {
+        let turns = builder.input();
+        let ring = [Reset::ONE, Reset::ZERO, Reset::ZERO].map(|reset| builder.latch(reset));
+        for place in 0..3 {
+            let next = builder.mux(turns, ring[(place + 1) % 3], ring[place]);
+            builder.set_next(ring[place], next);
+        }
+        let both = builder.and(ring[0], ring[1]);
+        builder.bads.push(both);
+    }
+    builder.finish()
 }
 
 /// The invariant is [`DecisionTree::random`] of the same arguments.

@@ -184,15 +184,27 @@ impl Aig {
 
     /// Literals whose disjunction is `root`, none of which is a disjunction. They ascend.
     pub(crate) fn disjuncts(&self, root: Lit) -> Vec<Lit> {
-        let (mut pending, mut disjuncts) = (BTreeSet::from([root]), Vec::new());
+        self.conjuncts(!root, usize::MAX)
+            .into_iter()
+            .map(|lit| !lit)
+            .collect()
+    }
+
+    /// Literals whose conjunction is `root`. It splits conjunctions while it has fewer than `most`.
+    pub(crate) fn conjuncts(&self, root: Lit, most: usize) -> Vec<Lit> {
+        let (mut pending, mut conjuncts) = (BTreeSet::from([root]), Vec::new());
         while let Some(lit) = pending.pop_last() {
             match self.node(lit.var()) {
-                Node::Gate([a, b]) if lit.is_negated() => pending.extend([!a, !b]),
-                _ => disjuncts.push(lit),
+                Node::Gate(operands)
+                    if !lit.is_negated() && pending.len() + conjuncts.len() < most =>
+                {
+                    pending.extend(operands)
+                }
+                _ => conjuncts.push(lit),
             }
         }
-        disjuncts.reverse();
-        disjuncts
+        conjuncts.reverse();
+        conjuncts
     }
 
     /// Marks, by variable, what `roots` read within one step.

@@ -2,6 +2,7 @@
 
 mod aig;
 mod builder;
+mod cones;
 mod gate_index;
 
 mod model;
@@ -17,7 +18,7 @@ pub(crate) use builder::{Builder, LitMap};
 
 pub use model::Model;
 pub(crate) use model::Origin;
-pub(crate) use names::{Names, split_index};
+pub(crate) use names::{Alias, Names, split_index};
 pub(crate) use numbering::{Numbering, find_reset_cycle};
 pub(crate) use simulate::{Simulator, ternary_and};
 pub(crate) use walks::Walks;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Aig, LatchId, Names, Numbering, PropertyId, WordModel};
+use super::{Aig, Alias, LatchId, Names, Numbering, PropertyId, WordModel};
 use crate::error::Error;
 use crate::logic::Lit;
 
@@ -74,6 +74,12 @@ impl Model {
         self.aig.bads.len()
     }
 
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.words().map_or(self.aig.constraints.len(), |words| {
+            words.written.constraints.len()
+        })
+    }
+
     /// The name that the file gives to a zero-based property.
     pub fn property_name(&self, property: usize) -> Option<&str> {
         self.names.bads.get(&property).map(String::as_str)
@@ -111,6 +117,50 @@ impl Model {
             Origin::Aiger(numbering) => numbering.translate(code),
             Origin::Btor2(_) => Numbering::identity(self.aig.var_count() - 1).translate(code),
         }
+    }
+
+    /// How lines of output and file names call a property.
+    pub(crate) fn label(&self, property: PropertyId) -> String {
+        format!("b{}", property.index())
+    }
+
+    /// A property's label and name, for a message.
+    pub(crate) fn describe_property(&self, property: PropertyId) -> String {
+        match self.names.bads.get(&property.index()) {
+            Some(name) => format!("{} ({})", self.label(property), name.escape_debug()),
+            None => self.label(property),
+        }
+    }
+
+    /// By input and then latch, the name that the design's source gives it. Tools make up the others,
+    /// and differently after each edit.
+    pub(crate) fn source_names(&self) -> Vec<Option<Alias<'_>>> {
+        let (aig, names) = (&self.aig, &self.names);
+        let is_made_up = |part: &str| part.starts_with('$') || part == "_witness_";
+        let inputs = (0..aig.inputs).map(|position| names.inputs.get(&position));
+        let latches = (0..aig.latches.len()).map(|position| names.latches.get(&position));
+        let mut found: Vec<Option<Alias<'_>>> = inputs
+            .chain(latches)
+            .map(|symbol| {
+                let aliases = names
+                    .aliases(symbol?)
+                    .filter(|alias| !alias.name.split('.').any(is_made_up));
+                aliases.min_by_key(|alias| alias.name.matches('.').count())
+            })
+            .collect();
+        for (place, symbol) in self
+            .words()
+            .into_iter()
+            .flat_map(|words| words.places.iter().zip(&words.symbols))
+        {
+            if symbol.is_none() || !place.latches.is_empty() {
+                found[place.inputs.clone()].fill(None);
+            }
+            if symbol.is_none() {
+                found[aig.inputs..][place.latches.clone()].fill(None);
+            }
+        }
+        found
     }
 
     /// A latch's position and name, for a message.

@@ -1,6 +1,6 @@
 //! The names that a file gives to signals.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Symbols as they are written, by position within each section.
 #[derive(Clone, Default, Debug)]
@@ -11,6 +11,12 @@ pub(crate) struct Names {
     pub(crate) constraints: FxHashMap<usize, String>,
     /// Whether symbols are in Yosys's form: a list of names, with `!` before an inverted one.
     pub(crate) lists_aliases: bool,
+    /// Whether `x[0]` is the lowest bit of `x`, whatever range the source declares.
+    pub(crate) counts_from_zero: bool,
+    /// By property, where the source states it.
+    pub(crate) sources: FxHashMap<usize, String>,
+    /// The properties that the source wants to see reached.
+    pub(crate) covers: FxHashSet<usize>,
 }
 
 /// One name of a signal.

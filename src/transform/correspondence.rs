@@ -87,7 +87,8 @@ pub(super) fn correspond(
 impl Correspondence<'_> {
     fn allowance(&self) -> u64 {
         let (tuning, candidates) = (self.control.tuning(), self.classes.members().len());
-        let may_prove_safety = self.classes.leaders().get(self.aig.bads[0]) == Lit::FALSE
+        let may_prove_safety = self.aig.bads.len() == 1
+            && self.classes.leaders().get(self.aig.bads[0]) == Lit::FALSE
             && tuning.signals_per_candidate * candidates >= self.aig.var_count();
         let factor = if may_prove_safety {
             tuning.equivalence_check_factor

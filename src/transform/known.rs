@@ -1,11 +1,29 @@
-//! Assumes the invariants that proved other properties of the same model.
+//! Brings in what other proofs have found: of other properties, or of an earlier design.
 
 use super::rebuild::Rebuilder;
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::evidence::Certificate;
 use crate::ir::Aig;
-use crate::logic::Lit;
+use crate::logic::{Lit, Var};
+
+pub(super) fn observe(aig: &Aig, observer: &Aig, signals: &[Var]) -> (Aig, Reduction) {
+    let mut builder = Rebuilder::extending(aig);
+    let gates = &mut builder.gates;
+    let own: Vec<Lit> = observer
+        .latches
+        .iter()
+        .map(|latch| gates.latch(latch.reset))
+        .collect();
+    let map = gates.instantiate(observer, aig.leaves().map(Var::lit).chain(own));
+    observer
+        .each_latch()
+        .for_each(|(var, latch)| gates.connect(map.get(var.lit()), latch, &map));
+    gates
+        .bads
+        .extend(signals.iter().map(|var| map.get(var.lit())));
+    Reduction::extension(builder, &[])
+}
 
 /// Adds as constraints the invariants that read nothing outside the cone of influence, as long as
 /// they no more than double the circuit. `aig` must have the model's inputs and latches.

@@ -33,7 +33,9 @@ pub(crate) use abstraction::{Abstraction, Step};
 pub(crate) use induction::Merges;
 pub(crate) use predicates::{Vocabulary, named_words};
 pub(crate) use rounds::{Round, improve};
-pub(crate) use schedule::{as_given, merge_signals, structural, with_other_properties};
+pub(crate) use schedule::{
+    as_given, merge_signals, side_by_side, structural, with_observer, with_other_properties,
+};
 pub(crate) use version::Version;
 pub(crate) use words::{Refinement, WordAbstraction};
 

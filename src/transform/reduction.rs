@@ -18,6 +18,8 @@ pub(super) enum Pass<'p> {
     /// The properties in question, and others to keep beside them.
     Select(&'p [PropertyId], &'p [PropertyId]),
     AssumeProved(&'p [Certificate]),
+    /// A circuit that reads the inputs and latches, and those of its signals to keep.
+    Observe(&'p Aig, &'p [Var]),
     Cone,
     FreeResets,
     AddTwinLatches(&'p [retime::Twin]),
@@ -141,6 +143,9 @@ impl Transform for Reduction {
                 return Ok(Some(select::select(before, properties, others)));
             }
             Pass::AssumeProved(proved) => return known::assume_proved(before, proved, control),
+            Pass::Observe(observer, signals) => {
+                return Ok(Some(known::observe(before, observer, signals)));
+            }
             Pass::FreeResets => return Ok(resets::free_reset_functions(before)),
             Pass::AddTwinLatches(twins) => return Ok(Some(retime::add_latches(before, twins))),
             Pass::Rewrite { takes_ties } => return rewrite::rewrite(before, takes_ties, control),

@@ -5,8 +5,8 @@ use super::reduction::{Pass, Reduction};
 use super::{Merges, Transform, Version, retime};
 use crate::control::{Control, Stopped};
 use crate::evidence::Certificate;
-use crate::ir::PropertyId;
-use crate::logic::Lit;
+use crate::ir::{Aig, PropertyId};
+use crate::logic::{Lit, Var};
 
 /// The original in the form that a system needs. Its inputs and latches keep their variables;
 /// reset functions add one latch at the end.
@@ -57,6 +57,36 @@ pub(crate) fn with_other_properties<'a>(
         ],
         control,
     )
+}
+
+/// The cone of some bad literals, which follow a first that is false. So no later pass assumes one
+/// of them.
+pub(crate) fn side_by_side<'a>(
+    version: &Version<'a>,
+    bads: &[PropertyId],
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    apply_all(
+        version,
+        [Pass::Select(&[], bads), Pass::Cone, Pass::FreeResets],
+        control,
+    )
+}
+
+/// The original with `signals` of an observer as further bad literals.
+pub(crate) fn with_observer<'a>(
+    original: &Version<'a>,
+    observer: &Aig,
+    signals: &[Var],
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let passes = [
+        Pass::Select(original.question().1, &[]),
+        Pass::Observe(observer, signals),
+        Pass::Cone,
+        Pass::FreeResets,
+    ];
+    apply_all(original, passes, control)
 }
 
 /// Whether `trial` is enough smaller than `version` to be worth a harder certificate.
@@ -148,7 +178,7 @@ pub(crate) fn merge_signals<'a>(
         .flat_map(|divisor| mergers.iter().map(move |merger| (divisor, merger)))
     {
         let aig = version.aig();
-        if idle_passes == mergers.len() || aig.bads[0] == Lit::FALSE {
+        if idle_passes == mergers.len() || aig.bads.iter().all(|&bad| bad == Lit::FALSE) {
             break;
         }
         let budget = |base: u64| (base + tuning.effort_per_gate * aig.var_count() as u64) / divisor;

@@ -7,7 +7,7 @@ use super::Transform;
 use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Invariant, Proof, Stimulus, Trace};
 use crate::ir::{Aig, PropertyId};
-use crate::logic::Lit;
+use crate::logic::{Cdnf, Cube, Dnf, Lit};
 
 /// A model after some transforms. Clones are cheap, and chains share the versions before a fork.
 #[derive(Clone)]
@@ -80,6 +80,32 @@ impl<'a> Version<'a> {
         }
     }
 
+    /// Those of some lemmas about the original that are clauses over latches here, in these.
+    pub(crate) fn latch_clauses(&self, lemmas: &Cdnf) -> Vec<Dnf> {
+        let model = self.question().0;
+        let mut images: Vec<Option<Lit>> = model.latch_vars().map(|var| Some(var.lit())).collect();
+        self.follow(&mut images);
+        let image = |lit: Lit| match model.latch_of(lit.var()) {
+            Some(latch) => images[latch.index()].map(|image| image.negate_if(lit.is_negated())),
+            None => lit.is_constant().then_some(lit),
+        };
+        let clause = |lemma: &Dnf| {
+            let excluded = lemma.iter().map(|term| match term[..] {
+                [lit] => image(!lit),
+                _ => None,
+            });
+            let cube: Cube = excluded
+                .filter(|&lit| lit != Some(Lit::TRUE))
+                .collect::<Option<Cube>>()?;
+            let is_proper =
+                |&lit: &Lit| self.aig().latch_of(lit.var()).is_some() && !cube.has(!lit);
+            cube.iter()
+                .all(is_proper)
+                .then(|| Dnf::excluding(cube.iter().copied()))
+        };
+        lemmas.iter().filter_map(clause).collect()
+    }
+
     /// The version that this one was made from.
     #[cfg(test)]
     pub(crate) fn earlier(&self) -> Option<&Version<'a>> {
@@ -120,11 +146,20 @@ impl<'a> Version<'a> {
         stimulus: Stimulus,
         control: &Control,
     ) -> Result<Option<Trace>, Stopped> {
+        self.trace_of(self.question().1, stimulus, control)
+    }
+
+    /// The same for some of the properties in question.
+    pub(crate) fn trace_of(
+        &self,
+        properties: &[PropertyId],
+        stimulus: Stimulus,
+        control: &Control,
+    ) -> Result<Option<Trace>, Stopped> {
         let stimulus = self.lift(stimulus, |transform, before, after, stimulus| {
             transform.lift_trace(before, after, stimulus, control)
         })?;
-        let (model, properties) = self.question();
-        Trace::replay(model, &stimulus, properties, control)
+        Trace::replay(self.question().0, &stimulus, properties, control)
     }
 
     /// Turns a proof for this version into a certificate for the original.
@@ -133,14 +168,23 @@ impl<'a> Version<'a> {
         proof: &Proof,
         control: &Control,
     ) -> Result<Certificate, Stopped> {
+        self.certificate_of(self.question().1, proof, control)
+    }
+
+    /// The same for some of the properties in question.
+    pub(crate) fn certificate_of(
+        &self,
+        properties: &[PropertyId],
+        proof: &Proof,
+        control: &Control,
+    ) -> Result<Certificate, Stopped> {
         let invariant = Invariant::of(proof, self.aig(), control)?;
         let invariant = self.lift(invariant, |transform, before, after, invariant| {
             transform.lift_proof(before, after, invariant, control)
         })?;
         control.checkpoint()?;
-        let (model, properties) = self.question();
         Ok(Certificate::new(
-            model,
+            self.question().0,
             properties,
             &invariant,
             control.tuning(),

@@ -375,4 +375,29 @@ largest_diagram: usize = 30_000, 0..=1e9;
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic
     /// time. They are first tried in batches of this size, each with only the premises near it.
     certify_batch: usize = 256, 1..=1e6;
+
+    // Many properties
+
+    /// With `--all`, the default mix first asks about all at once for this long, unless one fails.
+    first_joint_seconds: f64 = 30, 0.001..=1e6;
+    /// Meanwhile the engines for many properties have this part of the cores, so a design whose
+    /// assertions all hold is proved almost as fast as without them.
+    modest_share: f64 = 0.2, 0.01..=1;
+    /// They have this part once a property has failed, or while verdicts keep coming.
+    leading_share: f64 = 0.85, 0.01..=1;
+    /// With more open properties than this, they lead from the start.
+    joint_properties: usize = 256, 0..=1e9;
+    /// The effort that IC3 first gives to each property. Each round gives four times as much.
+    property_effort: u64 = 100_000, 1..=1e12;
+    /// BMC and induction leave out a property that takes more conflicts than this, at first.
+    property_conflicts: u32 = 2000, 1..=1e9;
+    /// Properties that need a deeper induction than this are left to the default mix.
+    deepest_joint_induction: usize = 8, 0..=1000;
+    /// Properties share a group while their cones together have no more signals than this, or than
+    /// twice the first one's.
+    least_group_signals: usize = 2000, 1..=1e9;
+    /// Where traces should be short, BMC has this effort before other engines may answer.
+    shortest_first_effort: u64 = 20_000_000, 0..=1e12;
+    /// The check for vacuity unrolls this many signals, and as many again for each second of the run.
+    vacuity_signals: usize = 200_000, 0..=1e12;
 }

@@ -168,7 +168,7 @@ fn the_invariant_uses_the_names_of_the_design() {
 }
 
 /// A latch toggles; b0 is a constant latch, b1 and b3 see the toggle, and b2 follows from b0.
-const FOUR_PROPERTIES: &str = "aag 4 0 3 0 1 4\n2 3\n4 4\n6 4\n4\n2\n6\n8\n8 2 5\nb1 toggled\n";
+pub const FOUR_PROPERTIES: &str = "aag 4 0 3 0 1 4\n2 3\n4 4\n6 4\n4\n2\n6\n8\n8 2 5\nb1 toggled\n";
 
 #[test]
 fn each_property_gets_its_own_verdict_and_evidence() {
@@ -176,7 +176,7 @@ fn each_property_gets_its_own_verdict_and_evidence() {
     desk.put("model", FOUR_PROPERTIES);
     let run = desk.run("--all --stats stats model cex.aiw cert.aig");
     assert_eq!(
-        (run.status, &run.stdout[..]),
+        (run.status, &run.sorted_lines()[..]),
         (10, "b0 unsat\nb1 sat\nb2 unsat\nb3 sat\n")
     );
     for (property, file) in ["cert.b0.aig", "cex.b1.aiw", "cert.b2.aig", "cex.b3.aiw"]
@@ -191,7 +191,13 @@ fn each_property_gets_its_own_verdict_and_evidence() {
         );
     }
     assert_eq!(desk.run("certify model cert.b0.aig").status, 1);
-    assert_eq!(desk.json("stats")["properties"][3]["engine"], "replay");
+    assert_eq!(desk.json("stats")["properties"][3]["verdict"], "sat");
+    assert_eq!(
+        desk.run("certify --all model cert.aig").stdout,
+        "b0 unsat\nb2 unsat\n"
+    );
+    assert_eq!(desk.run("certify model cert.aig").status, 1);
+    assert_eq!(desk.run("certify --all model cex.b1.aiw").status, 1);
 
     assert_eq!(desk.run("--property toggled --vcd wave model").status, 10);
     assert!(desk.get("wave").contains("toggled"));
@@ -205,7 +211,7 @@ fn properties_still_open_at_the_limit_are_unknown() {
     desk.put("model", FOUR_PROPERTIES);
     let run = desk.run("--all -e bmc --max-depth 4 model");
     assert_eq!(
-        (run.status, &run.stdout[..]),
+        (run.status, &run.sorted_lines()[..]),
         (10, "b0 unknown\nb1 sat\nb2 unknown\nb3 sat\n")
     );
 }

@@ -13,6 +13,15 @@ pub struct Run {
     pub stderr: String,
 }
 
+impl Run {
+    /// Verdicts are printed as they come.
+    pub fn sorted_lines(&self) -> String {
+        let mut lines: Vec<&str> = self.stdout.split_inclusive('\n').collect();
+        lines.sort_unstable();
+        lines.concat()
+    }
+}
+
 /// A folder to run `picket` in.
 pub struct Desk(TempDir);
 

@@ -10,6 +10,8 @@ mod habits;
 mod limits;
 mod names;
 mod outputs;
+mod properties;
+mod protocols;
 mod stored;
 mod teams;
 mod words;

@@ -19,7 +19,8 @@ use super::job::Trial;
 use super::report::{self, Outputs};
 use super::results::{Benchmark, Entry, Limits, Run};
 use super::store::{Store, checksum};
-use super::suite::{self, Shard};
+use super::suite;
+use crate::cli::shard::Shard;
 use crate::cli::{UNKNOWN, output, units};
 use crate::error::Error;
 

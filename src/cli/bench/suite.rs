@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
-use std::str::FromStr;
 
 use super::failed;
 use super::results::Verdict;
@@ -135,35 +134,10 @@ fn parse_manifest(text: &str, exists: impl Fn(&Path) -> bool) -> Result<Listing,
     Ok(listing)
 }
 
-/// The `number`th of `count` shares of a suite, counted from 1.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl Shard {
-    /// Models are dealt in turn, which spreads each family over all shards.
-    pub fn holds(self, position: usize) -> bool {
-        position % self.count == self.number - 1
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Shard, Self::Err> {
-        text.split_once('/')
-            .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()))
-            .filter(|(number, count)| (1..=*count).contains(number))
-            .map(|(number, count)| Shard { number, count })
-            .ok_or("expected I/N with I from 1 to N, such as 3/8")
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cli::shard::Shard;
 
     #[test]
     fn manifests_from_spreadsheets_are_read() {

@@ -1,168 +1,175 @@
-//! An outcome, with its evidence rendered into the files that the user asked for.
+//! What is said and written about one property, or about the whole model. It holds no evidence.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::cli::arguments::CheckArguments;
+use serde_json::Value;
+
 use crate::cli::output;
 use crate::driver::{Outcome, Reason, Verdict};
-use crate::error::Error;
-use crate::evidence::{Certificate, Trace};
-use crate::format::aiger::{self, Encoding};
-use crate::ir::{Model, PropertyId};
+use crate::ir::PropertyId;
 
+#[derive(Clone)]
+pub(super) enum Status {
+    Safe,
+    /// The property that fails, and the step.
+    Unsafe(PropertyId, usize),
+    /// With the number of cleared steps.
+    Unknown(Reason, usize),
+}
+
+#[derive(Clone)]
 pub(super) struct Answer {
     /// Set with `--all`.
     pub(super) property: Option<PropertyId>,
-    pub(super) outcome: Outcome,
-    pub(super) files: Vec<(PathBuf, Vec<u8>)>,
-    pub(super) symbiyosys_trace: String,
-    /// The failing property, as the user knows it.
-    failure_name: String,
+    pub(super) status: Status,
+    /// How it came about, in words.
+    pub(super) method: String,
+    pub(super) warnings: Vec<String>,
+    pub(super) is_vacuous: bool,
+    /// Set with `--stats`.
+    pub(super) statistics: Option<Value>,
+    pub(super) files: Vec<(PathBuf, Arc<[u8]>)>,
+    /// The trace, for a protocol that prints it.
+    pub(super) trace: String,
+    pub(super) waveform: Option<PathBuf>,
+    /// The trace as SVG, for `--report`.
+    pub(super) drawing: String,
+}
+
+impl Status {
+    pub(super) fn word(&self, is_cover: bool) -> &'static str {
+        match (self, is_cover) {
+            (Status::Safe, false) => "unsat",
+            (Status::Safe, true) => "unreachable",
+            (Status::Unsafe(..), false) => "sat",
+            (Status::Unsafe(..), true) => "reached",
+            (Status::Unknown(..), _) => "unknown",
+        }
+    }
+
+    /// Whether it is what the user hopes for, if it is known.
+    pub(super) fn passes(&self, is_cover: bool) -> Option<bool> {
+        match self {
+            Status::Safe => Some(!is_cover),
+            Status::Unsafe(..) => Some(is_cover),
+            Status::Unknown(..) => None,
+        }
+    }
 }
 
 impl Answer {
-    pub(super) fn without_files(property: Option<PropertyId>, outcome: Outcome) -> Answer {
-        Answer {
-            property,
-            outcome,
-            files: Vec::new(),
-            symbiyosys_trace: String::new(),
-            failure_name: String::new(),
-        }
-    }
-
-    pub(super) fn render(
-        property: Option<PropertyId>,
-        outcome: Outcome,
-        model: &Model,
-        arguments: &CheckArguments,
-    ) -> Result<Answer, Error> {
-        let mut answer = Answer::without_files(property, outcome);
-        let destination =
-            |path: &Option<PathBuf>| path.as_deref().map(|path| for_property(path, property));
-        match &answer.outcome.verdict {
-            Verdict::Safe(certificate) => {
-                if let Some(path) = destination(&arguments.cert) {
-                    let bytes = certificate.to_aiger(Encoding::for_path(&path));
-                    answer
-                        .outcome
-                        .warnings
-                        .extend(caveat(certificate, &path).map(str::to_owned));
-                    answer.files.push((path, bytes));
-                }
-                if let Some(path) = destination(&arguments.invariant) {
-                    answer
-                        .files
-                        .push((path, certificate.invariant_text(model).into_bytes()));
-                }
-            }
-            Verdict::Unsafe(trace) => {
-                if let Some(path) = destination(&arguments.cex) {
-                    answer
-                        .files
-                        .push((path, model.format_trace(trace).into_bytes()));
-                }
-                if let Some(path) = destination(&arguments.vcd) {
-                    let mut waveform: Vec<u8> = Vec::new();
-                    model
-                        .write_vcd(trace, &mut waveform)
-                        .map_err(|error| Error::new(error).in_file(path.display()))?;
-                    answer.files.push((path, waveform));
-                }
-                if arguments.witness {
-                    answer.symbiyosys_trace = symbiyosys_trace(trace);
-                }
-                answer.failure_name = match model.property_name(trace.property) {
-                    Some(name) => format!("b{} ({})", trace.property, name.escape_debug()),
-                    None => format!("b{}", trace.property),
-                };
-            }
-            Verdict::Unknown(_) => {}
-        }
-        Ok(answer)
-    }
-
-    pub(super) fn summary(&self) -> String {
-        let (engine, depth) = self
-            .outcome
+    pub(super) fn without_files(outcome: &Outcome, has_statistics: bool) -> Answer {
+        let (engine, depth) = outcome
             .winner
             .as_ref()
             .map_or(("", 0), |winner| (&winner.engine, winner.depth));
-        match &self.outcome.verdict {
-            Verdict::Safe(certificate) => {
-                let count = certificate.lemma_count();
-                let plural = if count == 1 { "" } else { "s" };
-                match count {
-                    0 => {
-                        format!("safe: proved by {engine} at depth {depth}, with no lemma needed,")
+        let (status, method) = match &outcome.verdict {
+            Verdict::Safe(certificate) => (
+                Status::Safe,
+                match certificate.lemma_count() {
+                    0 => format!("proved by {engine} at depth {depth}, with no lemma needed,"),
+                    1 => format!("invariant of 1 lemma found by {engine} at depth {depth}"),
+                    count => {
+                        format!("invariant of {count} lemmas found by {engine} at depth {depth}")
                     }
-                    _ => format!(
-                        "safe: invariant of {count} lemma{plural} found by {engine} at depth {depth}"
-                    ),
-                }
-            }
-            Verdict::Unsafe(trace) => {
-                format!(
-                    "unsafe: {} fails at step {}, found by {engine}",
-                    self.failure_name,
-                    trace.inputs.len() - 1
-                )
-            }
-            Verdict::Unknown(reason @ Reason::Bounded(_)) => format!("unknown: {reason}; stopped"),
-            Verdict::Unknown(reason) => match self.outcome.cleared_steps.checked_sub(1) {
-                Some(last) => {
-                    format!("unknown: {reason}; no bad state in steps 0 to {last}; stopped")
-                }
-                None => format!("unknown: {reason}; no step was cleared; stopped"),
-            },
+                },
+            ),
+            Verdict::Unsafe(trace) => (
+                Status::Unsafe(PropertyId::new(trace.property), trace.inputs.len() - 1),
+                format!("found by {engine}"),
+            ),
+            Verdict::Unknown(reason) => (
+                Status::Unknown(reason.clone(), outcome.cleared_steps),
+                String::new(),
+            ),
+        };
+        Answer {
+            property: None,
+            status,
+            method,
+            warnings: outcome.warnings.clone(),
+            is_vacuous: outcome.vacuous,
+            statistics: has_statistics.then(|| super::statistics::describe(outcome)),
+            files: Vec::new(),
+            trace: String::new(),
+            waveform: None,
+            drawing: String::new(),
         }
     }
-}
 
-/// What a user must know who hands the certificate to another checker.
-fn caveat(certificate: &Certificate, path: &Path) -> Option<&'static str> {
-    let is_named_so = path
-        .extension()
-        .is_some_and(|end| end == "btor2" || end == "btor");
-    match certificate.words {
-        None => None,
-        Some(_) if certificate.is_aiger() => Some(
-            "the certificate reasons about whole multipliers or dividers: `picket certify` follows \
-             that, but a checker on bits may not finish",
-        ),
-        Some(_) => (!is_named_so).then_some(
-            "the arrays are too large for AIGER, so the certificate is a BTOR2 circuit, which \
-             `picket certify` checks",
-        ),
+    /// The answer for each of some properties that share this one. `step` is as in
+    /// [`Settled`](crate::driver::Settled). Only the first keeps the account of all workers.
+    pub(super) fn for_each(
+        mut self,
+        properties: Vec<(PropertyId, usize)>,
+    ) -> impl Iterator<Item = Answer> {
+        properties.into_iter().map(move |(property, step)| {
+            let mut answer = Answer {
+                property: Some(property),
+                ..self.clone()
+            };
+            match &mut answer.status {
+                Status::Unsafe(own, last) => (*own, *last) = (property, step),
+                Status::Unknown(_, cleared) => *cleared = step,
+                Status::Safe => {}
+            }
+            if let Some((own, shared)) = answer.statistics.as_mut().zip(self.statistics.as_mut()) {
+                if !matches!(self.status, Status::Unsafe(..)) {
+                    own["cleared_steps"] = step.into();
+                }
+                (shared["engines"], shared["transformations"]) =
+                    (Value::Array(Vec::new()), Value::Array(Vec::new()));
+            }
+            answer
+        })
+    }
+
+    /// `name` is that of the property that fails, or else of its own.
+    pub(super) fn summary(&self, name: &str, is_cover: bool) -> String {
+        let method = &self.method;
+        match (&self.status, is_cover) {
+            (Status::Safe, false) => format!("safe: {method}"),
+            (Status::Safe, true) => format!("unreachable: {method}"),
+            (Status::Unsafe(_, step), false) => {
+                format!("unsafe: {name} fails at step {step}, {method}")
+            }
+            (Status::Unsafe(_, step), true) => {
+                format!("reached: {name} holds at step {step}, {method}")
+            }
+            (Status::Unknown(reason @ Reason::Bounded(_), _), _) => {
+                format!("unknown: {reason}; stopped")
+            }
+            (Status::Unknown(reason, 0), _) => {
+                format!("unknown: {reason}; no step was cleared; stopped")
+            }
+            (Status::Unknown(reason, steps), _) => format!(
+                "unknown: {reason}; no bad state in steps 0 to {}; stopped",
+                steps - 1
+            ),
+        }
     }
 }
 
 /// The answer that speaks for all: a failure before an open question, and that before a proof.
-pub(super) fn overall(answers: &[Answer]) -> &Answer {
-    let rank = |answer: &&Answer| match answer.outcome.verdict {
-        Verdict::Unsafe(_) => 0,
-        Verdict::Unknown(_) => 1,
-        Verdict::Safe(_) => 2,
-    };
-    answers
-        .iter()
-        .min_by_key(rank)
-        .expect("every run ends with an answer")
+pub(super) fn overall(answers: &[Answer]) -> Option<&Answer> {
+    answers.iter().min_by_key(|answer| match answer.status {
+        Status::Unsafe(..) => 0,
+        Status::Unknown(..) => 1,
+        Status::Safe => 2,
+    })
 }
 
-/// `cex.aiw` becomes `cex.b3.aiw`. A device, a pipe or a descriptor serves every property.
-fn for_property(path: &Path, property: Option<PropertyId>) -> PathBuf {
-    let is_device = output::regular_target(path).is_ok_and(|file| file.is_none());
-    let Some(property) = property.filter(|_| !is_device) else {
-        return path.to_owned();
-    };
-    path.with_extension(format!("b{}", property.index()))
-        .with_added_extension(path.extension().unwrap_or_default())
+/// With the tag `b3`, `cex.aiw` becomes `cex.b3.aiw`. A device, a pipe or a descriptor serves all.
+pub(super) fn tagged(path: &Path, tag: Option<&str>) -> PathBuf {
+    match tag.filter(|_| !is_device(path)) {
+        Some(tag) => path
+            .with_extension(tag)
+            .with_added_extension(path.extension().unwrap_or_default()),
+        None => path.to_owned(),
+    }
 }
 
-fn symbiyosys_trace(trace: &Trace) -> String {
-    // Older releases of SymbiYosys drop an empty state line, and none looks at its length.
-    let mut padded = trace.clone();
-    padded.initial.resize(trace.initial.len().max(1), false);
-    aiger::trace::write(&padded)
+pub(super) fn is_device(path: &Path) -> bool {
+    output::regular_target(path).is_ok_and(|file| file.is_none())
 }

@@ -5,10 +5,16 @@
 
 mod advice;
 mod answer;
+mod drawing;
+mod evidence;
+mod page;
 mod progress;
+mod protocol;
 mod report;
 mod search;
+mod sheet;
 mod statistics;
+mod symbiyosys;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,13 +25,17 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::CheckArguments;
-use super::{UNKNOWN, allocator, output};
+use super::model::Input;
+use super::{UNKNOWN, allocator, output, verilog};
 use crate::control::Cancel;
 use crate::driver::{Limits, Monitor, Reason, Stop, address_space_limit};
 use crate::error::Error;
+pub(super) use protocol::Protocol;
 use report::Report;
 use search::Message;
 
+/// Files can be large, so the search waits once this many answers do.
+const WAITING_ANSWERS: usize = 16;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
@@ -38,7 +48,7 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     }
     let watched = limits.clone();
     output::wait_only_until(move || watched.is_over().is_some());
-    allocator::watch(if arguments.witness || arguments.all {
+    allocator::watch(if arguments.protocol.is_for_symbiyosys() || arguments.all {
         ""
     } else {
         "unknown\n"
@@ -48,11 +58,23 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     }
 
     let monitor = Arc::new(Monitor::new(&options));
-    let (sender, messages) = channel::unbounded();
-    let shared = (arguments.clone(), limits.clone(), Arc::clone(&monitor));
-    std::thread::Builder::new()
-        .spawn(move || search::run(&shared.0, &shared.1, &shared.2, &sender))
-        .map_err(|error| Error::new(format!("the system refused a thread: {error}")))?;
+    let (sender, messages) = channel::bounded(WAITING_ANSWERS);
+    let input = match arguments.protocol {
+        _ if !arguments.sources.is_empty() => {
+            verilog::elaborate(&arguments.sources, &arguments.design, &|| {
+                limits.is_over().is_some()
+            })?
+            .map(Input::Verilog)
+        }
+        Protocol::Btormc { first_step } => Some(Input::Goals(first_step)),
+        _ => Some(Input::File),
+    };
+    if let Some(input) = input {
+        let shared = (arguments.clone(), limits.clone(), Arc::clone(&monitor));
+        std::thread::Builder::new()
+            .spawn(move || search::run(input, &shared.0, &shared.1, &shared.2, &sender))
+            .map_err(|error| Error::new(format!("the system refused a thread: {error}")))?;
+    }
 
     let mut report = Report::new(&arguments, &limits, &monitor, started);
     let followed = follow(&mut report, &messages, &limits);
@@ -84,10 +106,16 @@ fn ensure_destinations(arguments: &CheckArguments) -> Result<(), Error> {
         &arguments.stats,
         &arguments.invariant,
         &arguments.vcd,
+        &arguments.report,
     ];
     let inputs = [&arguments.model, &arguments.basis];
     output::ensure_destinations(
-        inputs.into_iter().flatten().map(PathBuf::as_path),
+        inputs
+            .into_iter()
+            .flatten()
+            .chain(&arguments.sources)
+            .chain(&arguments.design.source)
+            .map(PathBuf::as_path),
         outputs.into_iter().flatten().map(PathBuf::as_path),
     )
 }
@@ -101,11 +129,14 @@ fn follow(
         if let Some(stop) = refused_memory().or_else(|| limits.exceeded()) {
             return report.give_up(&stop);
         }
+        report.show_progress();
         match messages.recv_timeout(WATCH_INTERVAL) {
-            Ok(Message::Properties(properties)) => report.expect(properties),
-            Ok(Message::Answer(answer)) => report.deliver(*answer)?,
+            Ok(Message::Read(subject)) => report.begin(subject)?,
+            Ok(Message::Answer(answer)) => {
+                report.deliver(*answer)?;
+            }
             Ok(Message::Failed(error)) => return Err(error),
-            Err(RecvTimeoutError::Timeout) => report.show_progress(),
+            Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::new(
                     "internal error: the search ended without an answer",

@@ -1,10 +1,11 @@
-//! A line per engine: live on a terminal, and elsewhere now and then if the user asks.
+//! A tally, and a line per engine: live on a terminal, and elsewhere now and then if the user asks.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
+use super::Protocol;
 use crate::cli::output;
 use crate::driver::Monitor;
 
@@ -17,24 +18,28 @@ pub(super) struct Progress {
     lines: Vec<ProgressBar>,
     interval: Duration,
     refreshed: Instant,
+    protocol: Protocol,
 }
 
 impl Progress {
-    pub(super) fn new(verbosity: u8) -> Progress {
+    pub(super) fn new(verbosity: u8, protocol: &Protocol) -> Progress {
         let display = (verbosity > 0 && io::stderr().is_terminal()).then(MultiProgress::new);
         Progress {
             interval: match display {
                 Some(_) => REFRESH_INTERVAL,
-                None if verbosity > 1 => FIRST_LOG_INTERVAL,
+                None if verbosity > 1 || verbosity > 0 && protocol.is_for_symbiyosys() => {
+                    FIRST_LOG_INTERVAL
+                }
                 None => Duration::MAX,
             },
             display,
             lines: Vec::new(),
             refreshed: Instant::now(),
+            protocol: protocol.clone(),
         }
     }
 
-    pub(super) fn show(&mut self, monitor: &Monitor) {
+    pub(super) fn show(&mut self, monitor: &Monitor, tally: impl FnOnce() -> Option<String>) {
         if self.refreshed.elapsed() < self.interval {
             return;
         }
@@ -52,12 +57,21 @@ impl Progress {
         if texts.is_empty() {
             texts.push("reading and simplifying".to_owned());
         }
+        texts.extend(tally());
         let Some(display) = &self.display else {
+            let steps = Some(monitor.steps_so_far()).filter(|&steps| steps > 0);
+            steps
+                .and_then(|steps| self.protocol.progress(steps))
+                .into_iter()
+                .for_each(output::tell);
             self.interval = (2 * self.interval).min(LONGEST_LOG_INTERVAL);
             return texts
                 .iter()
                 .for_each(|text| output::tell(format_args!("picket: {text}")));
         };
+        self.lines
+            .drain(self.lines.len().min(texts.len())..)
+            .for_each(|line| line.finish_and_clear());
         self.lines.resize_with(texts.len(), || {
             let style = ProgressStyle::with_template("{spinner} {wide_msg}")
                 .expect("the template is valid");

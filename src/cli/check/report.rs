@@ -1,15 +1,22 @@
 //! Hands each answer to the user: files first, then the verdict, then words.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::answer::{self, Answer};
+use parking_lot::Mutex;
+
+use super::answer::{self, Answer, Status};
+use super::evidence::Renderer;
 use super::progress::Progress;
-use super::{advice, statistics};
+use super::search::Subject;
+use super::sheet::Sheet;
+use super::{advice, page, statistics, symbiyosys};
 use crate::cli::arguments::CheckArguments;
-use crate::cli::{UNKNOWN, output};
-use crate::driver::{Engine, Limits, Monitor, Reason, Stop, Verdict, engines_in_use};
+use crate::cli::output;
+use crate::driver::{Limits, Monitor, Outcome, Stop, Verdict};
 use crate::error::Error;
+use crate::evidence::Joint;
 use crate::ir::PropertyId;
 
 pub(super) struct Report<'a> {
@@ -20,7 +27,10 @@ pub(super) struct Report<'a> {
     progress: Progress,
     /// What has no answer yet: properties with `--all`, and else `None` for the whole model.
     open: BTreeSet<Option<PropertyId>>,
-    answers: Vec<Answer>,
+    sheet: Sheet<'a>,
+    joint: Arc<Mutex<Option<Joint>>>,
+    /// Those that have been shown.
+    warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
@@ -35,14 +45,32 @@ impl<'a> Report<'a> {
             limits,
             monitor,
             started,
-            progress: Progress::new(arguments.verbosity),
+            progress: Progress::new(arguments.verbosity, &arguments.protocol),
             open: BTreeSet::from([None]),
-            answers: Vec::new(),
+            sheet: Sheet::new(arguments),
+            joint: Arc::default(),
+            warnings: Vec::new(),
         }
     }
 
-    pub(super) fn expect(&mut self, properties: Vec<PropertyId>) {
-        self.open = properties.into_iter().map(Some).collect();
+    pub(super) fn begin(
+        &mut self,
+        Subject {
+            model,
+            properties,
+            joint,
+        }: Subject,
+    ) -> Result<(), Error> {
+        (self.sheet.model, self.joint) = (Some(model), joint);
+        output::print(self.arguments.protocol.opening(properties.len()))?;
+        if self.arguments.all || properties.is_empty() {
+            self.open = properties.into_iter().map(Some).collect();
+        }
+        if self.is_complete() {
+            self.write_summaries(&[])?;
+            self.close()?;
+        }
+        Ok(())
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -50,101 +78,177 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn show_progress(&mut self) {
-        self.progress.show(self.monitor);
+        let tally = || {
+            self.arguments
+                .all
+                .then(|| self.sheet.tally(self.open.len()))
+        };
+        self.progress.show(self.monitor, tally);
     }
 
     pub(super) fn give_up(&mut self, stop: &Stop) -> Result<(), Error> {
-        self.open.clone().into_iter().try_for_each(|property| {
-            let outcome = self.monitor.give_up(property, stop);
-            self.deliver(Answer::without_files(property, outcome))
-        })
+        let has_statistics = self.arguments.stats.is_some();
+        let answer = |outcome: &Outcome| Answer::without_files(outcome, has_statistics);
+        if self.open.contains(&None) {
+            return self.deliver(answer(&self.monitor.give_up(stop)));
+        }
+        let settled = self
+            .monitor
+            .give_up_on(self.open.iter().flatten().copied(), stop);
+        let mut answers = settled
+            .into_iter()
+            .flat_map(|settled| answer(&settled.outcome).for_each(settled.properties));
+        answers.try_for_each(|answer| self.deliver(answer))
     }
 
-    pub(super) fn deliver(&mut self, answer: Answer) -> Result<(), Error> {
+    pub(super) fn deliver(&mut self, mut answer: Answer) -> Result<(), Error> {
         self.progress.clear();
         self.open.remove(&answer.property);
-        self.answers.push(answer);
-        let last = self.answers.len() - 1;
-        let files = std::mem::take(&mut self.answers[last].files);
-        let written = (files.iter()).try_for_each(|(path, bytes)| output::write_file(path, bytes));
-        self.withdraw_unless(written)?;
-        if let Some(path) = self.arguments.stats.as_ref().filter(|_| self.is_complete()) {
-            let text = statistics::render(&self.answers, self.started.elapsed());
-            self.withdraw_unless(output::write_file(path, &text))?;
+        let written = std::mem::take(&mut answer.files)
+            .iter()
+            .try_for_each(|(path, bytes)| output::write_file(path, bytes));
+        self.withdraw_unless(written, &mut answer)?;
+        self.sheet.add(answer.clone());
+        if self.is_complete() {
+            let written = self.write_summaries(&answer.warnings);
+            self.withdraw_unless(written, &mut answer)?;
         }
-        self.announce(&self.answers[last])
+        self.announce(&answer)?;
+        *self.sheet.answers.last_mut().expect("it was just added") = Answer {
+            trace: String::new(),
+            warnings: Vec::new(),
+            ..answer
+        };
+        if self.is_complete() {
+            self.close()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The files about all answers.
+    fn write_summaries(&mut self, last_warnings: &[String]) -> Result<(), Error> {
+        let arguments = self.arguments;
+        if let Some((certificate, model)) = self
+            .joint
+            .lock()
+            .take()
+            .and_then(Joint::finish)
+            .zip(self.sheet.model.as_ref())
+        {
+            let outcome = Outcome::new(Verdict::Safe(certificate), None);
+            let mut joint = Answer::without_files(&outcome, false);
+            Renderer {
+                model,
+                arguments,
+                drawings: 0,
+            }
+            .add_proof(&mut joint, &outcome.verdict);
+            let tag = arguments
+                .shard
+                .map(|shard| format!("shard-{}-of-{}", shard.number, shard.count));
+            // A stream has had the parts.
+            for (path, bytes) in joint
+                .files
+                .iter()
+                .filter(|(path, _)| !answer::is_device(path))
+            {
+                output::write_file(&answer::tagged(path, tag.as_deref()), bytes)?;
+            }
+        }
+        if let Some(path) = &arguments.report {
+            let new = last_warnings
+                .iter()
+                .filter(|warning| !self.warnings.contains(warning));
+            let warnings: Vec<String> = self.warnings.iter().chain(new).cloned().collect();
+            output::write_file(path, page::render(&self.sheet, &warnings).as_bytes())?;
+        }
+        arguments.stats.iter().try_for_each(|path| {
+            output::write_file(
+                path,
+                &statistics::render(&self.sheet, self.started.elapsed()),
+            )
+        })
     }
 
     /// A verdict follows its files, so it is `unknown` if the run ended while one waited for a
     /// reader.
-    fn withdraw_unless(&mut self, written: Result<(), Error>) -> Result<(), Error> {
+    fn withdraw_unless(
+        &self,
+        written: Result<(), Error>,
+        answer: &mut Answer,
+    ) -> Result<(), Error> {
         let Err(error) = written else { return Ok(()) };
-        let reason = self
+        let Some(reason) = self
             .limits
             .is_over()
-            .filter(|_| output::has_stopped_waiting());
-        let (Some(reason), Some(answer)) = (reason, self.answers.last_mut()) else {
+            .filter(|_| output::has_stopped_waiting())
+        else {
             return Err(error);
         };
-        answer.outcome.verdict = Verdict::Unknown(reason);
-        answer.outcome.warnings.push(error.to_string());
+        if let Some(statistics) = &mut answer.statistics {
+            (statistics["verdict"], statistics["reason"]) =
+                ("unknown".into(), reason.to_string().into());
+        }
+        answer.status = Status::Unknown(reason, 0);
+        answer.warnings.push(error.to_string());
         Ok(())
     }
 
-    fn announce(&self, answer: &Answer) -> Result<(), Error> {
-        let label =
-            (answer.property).map_or(String::new(), |property| format!("b{} ", property.index()));
-        if self.arguments.witness {
-            output::print(self.symbiyosys_status(answer).unwrap_or_default())?;
-        } else {
-            output::print(format!("{label}{}\n", answer.outcome.verdict.word()))?;
-        }
-        for warning in &answer.outcome.warnings {
-            output::tell(format_args!("{label}warning: {warning}"));
-        }
-        if self.arguments.verbosity == 0 {
-            return Ok(());
-        }
-        // SymbiYosys reads both streams as one, and fails on a line that starts with `u`.
-        let prefix = if self.arguments.witness {
+    /// SymbiYosys reads both streams as one, and gives a meaning to many lines without a prefix.
+    fn tell(&self, text: impl std::fmt::Display) {
+        let prefix = if self.arguments.protocol.is_for_symbiyosys() {
             "picket: "
         } else {
             ""
         };
-        let seconds = self.started.elapsed().as_secs_f64();
-        output::tell(format_args!(
-            "{prefix}{label}{} in {seconds:.2} s",
-            answer.summary()
-        ));
-        let overall = self.is_complete().then(|| answer::overall(&self.answers));
-        if let Some(Verdict::Unknown(reason)) = overall.map(|answer| &answer.outcome.verdict) {
-            let is_per_property = self.arguments.all || self.arguments.property.is_some();
-            let advice = advice::what_to_try(reason, &self.arguments.options(), is_per_property);
-            output::tell(format_args!("{prefix}{advice}"));
+        output::tell(format_args!("{prefix}{text}"));
+    }
+
+    fn announce(&mut self, answer: &Answer) -> Result<(), Error> {
+        let protocol = &self.arguments.protocol;
+        output::print(protocol.verdict(answer, &self.sheet))?;
+        for warning in &answer.warnings {
+            if !self.warnings.contains(warning) {
+                self.tell(format_args!("warning: {warning}"));
+                if protocol.is_for_symbiyosys() && !protocol.shows_messages() {
+                    symbiyosys::warn(warning);
+                }
+                self.warnings.push(warning.clone());
+            }
+        }
+        if self.arguments.verbosity > 0 {
+            self.tell(format_args!(
+                "{} in {:.2} s",
+                self.sheet.summary(answer),
+                self.started.elapsed().as_secs_f64()
+            ));
         }
         Ok(())
     }
 
-    /// `None` for a bounded check that gave up: SymbiYosys would read a `2` as a pass.
-    fn symbiyosys_status<'b>(&self, answer: &'b Answer) -> Option<&'b str> {
-        let options = self.arguments.options();
-        let is_bounded_check =
-            options.max_depth.is_some() || engines_in_use(&options) == [Engine::Bmc];
-        match &answer.outcome.verdict {
-            Verdict::Safe(_) => Some("0\n"),
-            Verdict::Unsafe(_) => Some(&answer.symbiyosys_trace),
-            Verdict::Unknown(Reason::Bounded(_)) => Some("2\n"),
-            Verdict::Unknown(_) => (!is_bounded_check).then_some("2\n"),
+    fn close(&self) -> Result<(), Error> {
+        let arguments = self.arguments;
+        output::print(arguments.protocol.closing(&self.sheet))?;
+        if arguments.verbosity == 0 {
+            return Ok(());
         }
+        if arguments.all {
+            self.tell(self.sheet.tally(0));
+        }
+        if let Some(Status::Unknown(reason, _)) =
+            answer::overall(&self.sheet.answers).map(|answer| &answer.status)
+        {
+            self.tell(advice::what_to_try(
+                reason,
+                &arguments.options(),
+                arguments.all || arguments.property.is_some(),
+            ));
+        }
+        Ok(())
     }
 
     pub(super) fn exit_status(&self) -> u8 {
-        let answer = answer::overall(&self.answers);
-        match answer.outcome.verdict {
-            _ if self.arguments.witness && self.symbiyosys_status(answer).is_some() => 0,
-            Verdict::Safe(_) => 0,
-            Verdict::Unsafe(_) => 10,
-            Verdict::Unknown(_) => UNKNOWN,
-        }
+        self.arguments.protocol.exit_status(&self.sheet)
     }
 }

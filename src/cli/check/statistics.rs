@@ -5,24 +5,32 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::answer::{self, Answer};
+use super::sheet::Sheet;
 use crate::driver::{EngineStatistics, Outcome, Verdict};
 use crate::ir::PropertyId;
 
 const FORMAT_VERSION: u32 = 1;
 
-pub(super) fn render(answers: &[Answer], elapsed: Duration) -> Vec<u8> {
-    let mut top = describe(&answer::overall(answers).outcome);
+pub(super) fn render(sheet: &Sheet<'_>, elapsed: Duration) -> Vec<u8> {
+    // A shard may have no property, and then none fails.
+    let overall = answer::overall(&sheet.answers).and_then(|answer| answer.statistics.clone());
+    let mut top =
+        overall.unwrap_or_else(|| json!({ "verdict": "unsat", "engines": [], "properties": [] }));
     top["format_version"] = json!(FORMAT_VERSION);
     top["seconds"] = json!(elapsed.as_secs_f64());
-    let mut by_property: Vec<&Answer> = answers
+    top["vacuous"] = json!(sheet.answers.iter().any(|answer| answer.is_vacuous));
+    let mut by_property: Vec<(PropertyId, &Answer)> = sheet
+        .answers
         .iter()
-        .filter(|answer| answer.property.is_some())
+        .filter_map(|answer| Some((answer.property?, answer)))
         .collect();
-    by_property.sort_by_key(|answer| answer.property);
-    if !by_property.is_empty() {
-        let with_number = |answer: &Answer| {
-            let mut entry = describe(&answer.outcome);
-            entry["property"] = json!(answer.property.map(PropertyId::index));
+    by_property.sort_by_key(|&(property, _)| property);
+    if let Some(model) = sheet.model.as_ref().filter(|_| !by_property.is_empty()) {
+        let with_number = |(property, answer): (PropertyId, &Answer)| {
+            let mut entry = answer.statistics.clone().unwrap_or_default();
+            entry["property"] = json!(property.index());
+            entry["name"] = json!(model.names.bads.get(&property.index()));
+            entry["cover"] = json!(sheet.is_cover(answer));
             entry
         };
         top["properties"] = by_property.into_iter().map(with_number).collect();
@@ -31,7 +39,7 @@ pub(super) fn render(answers: &[Answer], elapsed: Duration) -> Vec<u8> {
 }
 
 /// Without a winner, the top level shows the engine that had the most time.
-fn describe(outcome: &Outcome) -> Value {
+pub(super) fn describe(outcome: &Outcome) -> Value {
     let busiest = outcome
         .engines
         .iter()
@@ -49,6 +57,7 @@ fn describe(outcome: &Outcome) -> Value {
     object["simplification"] = json!(outcome.simplification);
     object["transformations"] = json!(outcome.transformations);
     object["cleared_steps"] = json!(outcome.cleared_steps);
+    object["vacuous"] = json!(outcome.vacuous);
     object["warnings"] = json!(outcome.warnings);
     if let Verdict::Unknown(reason) = &outcome.verdict {
         object["reason"] = json!(reason.to_string());

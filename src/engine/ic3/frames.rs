@@ -91,6 +91,17 @@ impl<S: Solver + Clone> Frames<S> {
             .insert(self.frames.len() - 1, Level::new(solver));
     }
 
+    /// Forgets all but the permanent lemmas.
+    pub(super) fn restart(&mut self) {
+        let levels = self.frames.drain(1..self.frames.len() - 1);
+        for lemma in levels.flat_map(|level| level.lemmas) {
+            self.lemmas[lemma.index()] = Lemma {
+                cube: Box::default(),
+                frame: None,
+            };
+        }
+    }
+
     pub(super) fn solver(&mut self, frame: Frame) -> &mut S {
         let slot = self.slot(frame);
         &mut self.frames[slot].solver

@@ -11,6 +11,7 @@ mod generalize;
 mod hints;
 mod internal;
 mod localize;
+mod many;
 mod monotone;
 mod obligation;
 mod predecessor;
@@ -30,6 +31,7 @@ use frames::{Frames, LemmaId};
 use generalize::{Activity, Effort};
 use internal::InternalSignals;
 use localize::Localization;
+pub(super) use many::run_many;
 use monotone::Schedule;
 use obligation::{Obligation, Queue};
 use share::Sharing;
@@ -69,6 +71,8 @@ struct Ic3<'a, S> {
     monotone: Option<Schedule>,
     sharing: Sharing,
     induction: RelativeInduction,
+    /// Blocking stops early once the solvers have spent this much.
+    effort_limit: u64,
     /// Buffers for one query.
     ordered: Vec<SatLit>,
     latch_lits: Vec<Lit>,
@@ -107,6 +111,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             sharing: Sharing::default(),
             signals,
             induction: RelativeInduction::default(),
+            effort_limit: u64::MAX,
             ordered: Vec::new(),
             latch_lits: Vec::new(),
         }
@@ -130,6 +135,9 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             }
             self.task.clear_through(last.steps());
             self.frames.open_next();
+            if last == Frame::INITIAL {
+                self.import_hints()?;
+            }
             if let Some(empty) = self.push_lemmas()? {
                 return Ok(Finding::Safe(self.proof(empty)));
             }
@@ -141,20 +149,32 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
 
     /// Strengthens the last frame until none of its states makes `goal` true.
     fn block_goal(&mut self, goal: SatLit) -> Result<Option<Stimulus>, Stopped> {
-        let last = self.frames.last();
+        self.block_in(self.frames.last(), goal)
+    }
+
+    fn block_in(&mut self, frame: Frame, goal: SatLit) -> Result<Option<Stimulus>, Stopped> {
         loop {
             let failure = self.discharge_obligations()?;
-            if failure.is_some() || !self.frames.solver(last).solve(&[goal])? {
+            if failure.is_some()
+                || self.has_spent_its_effort()
+                || !self.frames.solver(frame).solve(&[goal])?
+            {
                 return Ok(failure);
             }
-            let states = self.lift_model(last, &[goal])?;
-            self.queue.push(last, Obligation::new(states, None));
+            let states = self.lift_model(frame, &[goal])?;
+            self.queue.push(frame, Obligation::new(states, None));
         }
+    }
+
+    fn has_spent_its_effort(&self) -> bool {
+        self.task.control.effort() >= self.effort_limit
     }
 
     /// Works off the obligations up to the last frame. Those pushed beyond it wait for the next.
     fn discharge_obligations(&mut self) -> Result<Option<Stimulus>, Stopped> {
-        while let Some((frame, obligation)) = self.queue.pop_up_to(self.frames.last()) {
+        while !self.has_spent_its_effort()
+            && let Some((frame, obligation)) = self.queue.pop_up_to(self.frames.last())
+        {
             self.task.control.checkpoint()?;
             if self.signals.meets_init(&obligation.cube) {
                 if let Some(stimulus) = self.confirm_or_refine(&obligation) {

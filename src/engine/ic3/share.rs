@@ -57,11 +57,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             std::mem::take(&mut self.sharing.outbox),
             tuning.kept_frame_lemmas,
         );
-        for lemma in port.permanent_since(self.sharing.permanent_seen) {
-            self.sharing.permanent_seen += 1;
-            let cube = self.cube_excluded_by(&lemma);
-            self.sharing.imported += usize::from(self.add_lemma(Frame::FOREVER, &cube).is_some());
-        }
+        self.import_permanent();
         for offered in port.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
             let cube = self.cube_excluded_by(&offered.lemma);
             // A lemma about hidden latches would undo what localization saves.
@@ -77,6 +73,26 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         self.task
             .control
             .note("imported_lemmas", self.sharing.imported);
+        Ok(())
+    }
+
+    pub(super) fn import_permanent(&mut self) {
+        for lemma in self.task.port.permanent_since(self.sharing.permanent_seen) {
+            self.sharing.permanent_seen += 1;
+            let cube = self.cube_excluded_by(&lemma);
+            self.sharing.imported += usize::from(self.add_lemma(Frame::FOREVER, &cube).is_some());
+        }
+    }
+
+    /// Those that hold after one step join the first frame, and pushing sorts out the rest (Chockler,
+    /// Ivrii, Matsliah, Moran and Nevo, FMCAD'11).
+    pub(super) fn import_hints(&mut self) -> Result<(), Stopped> {
+        for lemma in &self.task.system.hints {
+            let cube = self.cube_excluded_by(lemma);
+            if !cube.iter().any(|&lit| self.localization.hides(lit)) {
+                self.import_if_inductive(Frame::FIRST, &cube)?;
+            }
+        }
         Ok(())
     }
 

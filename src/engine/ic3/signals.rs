@@ -35,6 +35,7 @@ pub(super) struct Signals {
     pub(super) inputs: Vec<SatLit>,
     pub(super) constraints: Vec<SatLit>,
     pub(super) bad: SatLit,
+    pub(super) other_bads: Vec<SatLit>,
     /// When looking ahead: the next step fails. `inputs` then has that step's inputs too.
     pub(super) next_bad: Option<SatLit>,
 }
@@ -58,6 +59,7 @@ impl Signals {
             inputs: aig.input_vars().map(|var| step.lit(0, var.lit())).collect(),
             constraints: step.constraints(0),
             bad: step.bad(0),
+            other_bads: step.lits(0, &system.other_bads),
             next_bad: None,
         };
         for (var, latch) in aig.each_latch() {

@@ -178,8 +178,10 @@ fn shortening_drops_the_steps_that_a_failure_does_not_need() {
         initial: vec![false; 20],
         inputs: (0..1000).map(|step| vec![step % 50 == 7]).collect(),
     };
+    let aig = builder.finish();
     let short =
-        crate::engine::shorten(&builder.finish(), path, &crate::testing::control()).unwrap();
+        crate::engine::shorten(&aig, aig.bads[0], path, 1 << 24, &crate::testing::control())
+            .unwrap();
     assert_eq!(short.inputs[..20], vec![vec![true]; 20]);
     assert_eq!(short.inputs.len(), 21);
 }

@@ -1,7 +1,9 @@
 mod deep;
 mod induction;
 mod predicates;
+mod reuse;
 mod sharing;
+mod vacuity;
 mod words;
 
 use super::ic3::Variant;

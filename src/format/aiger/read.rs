@@ -20,6 +20,13 @@ pub(crate) struct AigerFile<'a> {
     pub(super) comments: Cursor<'a>,
 }
 
+impl<'a> AigerFile<'a> {
+    pub(crate) fn comment_lines(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let mut cursor = self.comments.clone();
+        std::iter::from_fn(move || cursor.line())
+    }
+}
+
 /// Whether decoded bytes start like an AIGER file.
 pub(crate) fn has_header(bytes: &[u8]) -> bool {
     matches!(source::fields(bytes).next(), Some(b"aag" | b"aig"))

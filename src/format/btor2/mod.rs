@@ -12,7 +12,7 @@ use super::source;
 use crate::blast::{blast, blast_variables};
 use crate::error::Error;
 use crate::ir::{Model, Names, Origin, WordModel, find_reset_cycle};
-use crate::word::{Design, VariableId};
+use crate::word::{Design, Operator, Sort, Term, TermId, VariableId};
 use parse::{Parsed, Role};
 
 /// Arrays are blasted if they hold at most this many bits. The numbering of a model's bits
@@ -20,6 +20,9 @@ use parse::{Parsed, Role};
 const MOST_ARRAY_BITS: usize = if cfg!(fuzzing) { 1 << 8 } else { 1 << 17 };
 /// The same for those bits, counted once for each operator that reads an array.
 const MOST_ARRAY_OPERAND_BITS: usize = 1 << 22;
+
+/// The name of the state that [`read_goals`] adds.
+pub(super) const WAIT: &str = "$wait";
 
 /// Whether decoded text starts like a BTOR2 file: with a comment or a node's id.
 pub(crate) fn is_btor2(text: &[u8]) -> bool {
@@ -49,6 +52,35 @@ fn has_small_arrays(design: &Design) -> bool {
 /// Reads text that has been through [`source::decode`].
 pub(crate) fn read(text: &[u8]) -> Result<Model, Error> {
     let parsed = parse::parse(text, Role::Model)?;
+    let is_blasted = has_small_arrays(&parsed.design);
+    model_of(parsed, is_blasted)
+}
+
+/// Like [`read`], but there may be no property, and none can fail before step `first`.
+pub(crate) fn read_goals(text: &[u8], first: usize) -> Result<Model, Error> {
+    let mut parsed = parse::parse(text, Role::Goals)?;
+    if first > 0 {
+        // It comes last and is never free, so a witness is one for the file too.
+        let (design, width) = (&mut parsed.design, first.ilog2() as usize + 1);
+        let wait = design.declare(Sort::bits(width), true, WAIT.to_owned());
+        let terms = &mut design.terms;
+        let [start, zero, one] = [first, 0, 1].map(|value| terms.constant(width, value));
+        let mut apply = |operator: Operator, sort: Sort, operands: &[TermId]| {
+            terms.push(Term::new(operator, sort, operands))
+        };
+        let (is_over, less) = (
+            apply(Operator::Eq, Sort::BIT, &[wait, zero]),
+            apply(Operator::Sub, Sort::bits(width), &[wait, one]),
+        );
+        let next = apply(Operator::Ite, Sort::bits(width), &[is_over, zero, less]);
+        design
+            .bads
+            .iter_mut()
+            .for_each(|bad| *bad = apply(Operator::And, Sort::BIT, &[is_over, *bad]));
+        design.connect(wait, Some(start), Some(next));
+        parsed.symbols.push(None);
+        parsed.init_lines.push(0);
+    }
     let is_blasted = has_small_arrays(&parsed.design);
     model_of(parsed, is_blasted)
 }
@@ -84,6 +116,8 @@ fn model_of(parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
         aig: blasted.aig,
         names: Names {
             bads: parsed.bad_names,
+            sources: parsed.sources,
+            counts_from_zero: true,
             constraints: parsed.constraint_names,
             ..blasted.names
         },

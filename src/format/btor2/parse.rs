@@ -17,6 +17,8 @@ const NAMED_BIT_COST: usize = 10;
 pub(super) enum Role {
     #[default]
     Model,
+    /// A model that may have no property.
+    Goals,
     Witness,
 }
 
@@ -29,6 +31,8 @@ pub(super) struct Parsed {
     /// By variable.
     pub(super) init_lines: Vec<usize>,
     pub(super) bad_names: FxHashMap<usize, String>,
+    /// By property, the comment in which Yosys says where the source states it.
+    pub(super) sources: FxHashMap<usize, String>,
     pub(super) constraint_names: FxHashMap<usize, String>,
     pub(super) prophecies: Vec<(VariableId, TermId)>,
 }
@@ -53,8 +57,16 @@ pub(super) fn parse(text: &[u8], role: Role) -> Result<Parsed, Error> {
             let outcome = parser.statement(&mut Fields(&fields));
             outcome.map_err(|cause| Error::at(Place::Line(number), cause))?;
         }
+        if fields.get(1) == Some(&&b"bad"[..])
+            && let Some(start) = line.windows(3).position(|part| part == b" ; ")
+        {
+            let Parsed {
+                design, sources, ..
+            } = &mut parser.parsed;
+            sources.insert(design.bads.len() - 1, source::name(&line[start + 3..]));
+        }
     }
-    if parser.parsed.design.bads.is_empty() {
+    if parser.parsed.design.bads.is_empty() && role != Role::Goals {
         let cause = "there is no property to check: the file has no `bad` line";
         return Err(Error::at(Place::Line(parser.line), cause));
     }

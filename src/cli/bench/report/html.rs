@@ -2,8 +2,8 @@
 
 use super::plot;
 use super::scoreboard::{Judged, Row, SCORE_TITLES, Scoreboard};
-use super::text::printable;
 use crate::cli::bench::results::Verdict;
+use crate::cli::markup::escape;
 use crate::error::Error;
 
 pub(super) fn page(scoreboard: &Scoreboard) -> Result<String, Error> {
@@ -17,13 +17,6 @@ pub(super) fn page(scoreboard: &Scoreboard) -> Result<String, Error> {
         scatters = scatters(scoreboard)?,
         runs = runs(scoreboard),
     ))
-}
-
-pub(super) fn escape(text: &str) -> String {
-    let text = printable(text).replace('&', "&amp;");
-    text.replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
 }
 
 fn table(class: &str, titles: &[&str], rows: impl Iterator<Item = String>) -> String {

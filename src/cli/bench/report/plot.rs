@@ -6,9 +6,9 @@ use plotters::coord::Shift;
 use plotters::coord::combinators::WithKeyPoints;
 use plotters::prelude::*;
 
-use super::html::escape;
 use super::scoreboard::{Row, Scoreboard};
 use crate::cli::bench::results::Verdict;
+use crate::cli::markup::escape;
 use crate::error::Error;
 
 /// Okabe and Ito's colours, which stay distinct under colour blindness.

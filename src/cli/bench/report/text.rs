@@ -2,6 +2,7 @@
 
 use super::scoreboard::{Judged, SCORE_TITLES, Scoreboard};
 use crate::cli::bench::results::{Results, Run, Verdict};
+use crate::cli::markup::printable;
 use crate::error::Error;
 
 const CSV_TITLES: [&str; 10] = [
@@ -16,15 +17,6 @@ const CSV_TITLES: [&str; 10] = [
     "megabytes",
     "detail",
 ];
-
-/// `text` with its control characters spelled out, so that a file name cannot steer a terminal.
-pub(super) fn printable(text: &str) -> String {
-    let spell = |letter: char| match letter.is_control() {
-        true => letter.escape_default().to_string(),
-        false => letter.to_string(),
-    };
-    text.chars().map(spell).collect()
-}
 
 pub(in crate::cli::bench) fn progress_line(results: &Results, run: &Run) -> String {
     let judged = Judged::new(results, run);

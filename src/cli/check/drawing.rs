@@ -1,0 +1,199 @@
+//! A trace as a picture, for the web page.
+
+use std::io;
+
+use rustc_hash::FxHashMap;
+use vcd::{Command, IdCode, Parser, ScopeItem, Value};
+
+use crate::cli::markup::escape;
+
+/// A drawing has the last steps of a trace, and the signals that change most.
+const MOST_STEPS: usize = 48;
+const MOST_SIGNALS: usize = 40;
+/// In pixels.
+const ROW: usize = 22;
+const LETTER: usize = 8;
+/// Longer names and values lose their middle.
+const LONGEST_NAME: usize = 40;
+const LONGEST_VALUE: usize = 9;
+
+struct Signal {
+    name: String,
+    is_bit: bool,
+    /// In hexadecimal, each with the step from which it holds.
+    values: Vec<(usize, String)>,
+}
+
+fn hexadecimal(bits: &[Value]) -> String {
+    let digit = |group: &[Value]| {
+        group
+            .iter()
+            .fold(0, |sum, &bit| 2 * sum + u32::from(bit == Value::V1))
+    };
+    bits.rchunks(4)
+        .rev()
+        .filter_map(|group| char::from_digit(digit(group), 16))
+        .collect()
+}
+
+fn shortened(text: &str, most: usize) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    match letters.len() > most {
+        true => [
+            &letters[..most / 2],
+            &['…'],
+            &letters[letters.len() - most / 2..],
+        ]
+        .concat()
+        .into_iter()
+        .collect(),
+        false => text.to_owned(),
+    }
+}
+
+/// The inputs and registers of a waveform.
+fn read_signals(waveform: &[u8]) -> io::Result<Vec<Signal>> {
+    let mut parser = Parser::new(waveform);
+    let header = parser.parse_header()?;
+    let (mut signals, mut positions): (Vec<Signal>, FxHashMap<IdCode, usize>) = Default::default();
+    let mut pending: Vec<&ScopeItem> = header.items.iter().rev().collect();
+    while let Some(item) = pending.pop() {
+        match item {
+            ScopeItem::Scope(scope) if !matches!(&scope.identifier[..], "bad" | "constraints") => {
+                pending.extend(scope.items.iter().rev())
+            }
+            ScopeItem::Var(var) => {
+                positions.insert(var.code, signals.len());
+                let name = format!(
+                    "{}{}",
+                    var.reference,
+                    var.index.map(|index| index.to_string()).unwrap_or_default()
+                );
+                signals.push(Signal {
+                    name,
+                    is_bit: var.size == 1,
+                    values: Vec::new(),
+                });
+            }
+            _ => {}
+        }
+    }
+    let mut step = 0;
+    for command in parser {
+        let (code, bits): (IdCode, Vec<Value>) = match command? {
+            Command::Timestamp(time) => {
+                step = time as usize;
+                continue;
+            }
+            Command::ChangeScalar(code, bit) => (code, vec![bit]),
+            Command::ChangeVector(code, bits) => (code, bits.iter().collect()),
+            _ => continue,
+        };
+        positions
+            .get(&code)
+            .into_iter()
+            .for_each(|&position| signals[position].values.push((step, hexadecimal(&bits))));
+    }
+    Ok(signals)
+}
+
+/// Whether the name only numbers its signal.
+fn is_anonymous(name: &str) -> bool {
+    let word = name.split('[').next().unwrap_or(name);
+    let stem = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    stem != word && ["i", "l", "input", "state"].contains(&stem) || name.starts_with("_witness_")
+}
+
+/// A waveform of `steps` steps, as SVG.
+pub(super) fn draw(waveform: &[u8], steps: usize) -> io::Result<String> {
+    let (mut signals, first) = (
+        read_signals(waveform)?
+            .into_iter()
+            .enumerate()
+            .collect::<Vec<(usize, Signal)>>(),
+        steps.saturating_sub(MOST_STEPS),
+    );
+    let count = signals.len();
+    if !signals.iter().all(|(_, signal)| is_anonymous(&signal.name)) {
+        signals.retain(|(_, signal)| !is_anonymous(&signal.name));
+    }
+    signals.sort_by_key(|(_, signal)| std::cmp::Reverse(signal.values.len()));
+    signals.truncate(MOST_SIGNALS);
+    signals.sort_by_key(|&(position, _)| position);
+    let longest = |lengths: &mut dyn Iterator<Item = usize>, most: usize| {
+        LETTER * lengths.fold(3, usize::max).min(most) + 12
+    };
+    let left = longest(
+        &mut signals
+            .iter()
+            .map(|(_, signal)| signal.name.chars().count()),
+        LONGEST_NAME + 1,
+    );
+    let width = longest(
+        &mut signals
+            .iter()
+            .flat_map(|(_, signal)| &signal.values)
+            .map(|(_, value)| value.len()),
+        LONGEST_VALUE,
+    );
+    let (x, height) = (
+        |step: usize| left + width * (step.max(first) - first),
+        ROW * (signals.len() + 1),
+    );
+    let mut svg = format!(
+        "<svg role=\"img\" aria-label=\"waveform\" width=\"{}\" height=\"{height}\"><rect class=\"last\" x=\"{}\" width=\"{width}\" height=\"{height}\"/>",
+        x(steps) + 1,
+        x(steps - 1)
+    );
+    for step in first..steps {
+        svg += &format!(
+            "<path class=\"grid\" d=\"M{} 0v{height}\"/><text class=\"step\" x=\"{}\" y=\"15\">{step}</text>",
+            x(step),
+            x(step) + 5
+        );
+    }
+    for (row, (_, signal)) in signals.iter().enumerate() {
+        let (top, bottom) = (ROW * (row + 1) + 3, ROW * (row + 2) - 3);
+        svg += &format!(
+            "<text y=\"{}\">{}</text>",
+            bottom - 4,
+            escape(&shortened(&signal.name, LONGEST_NAME))
+        );
+        let ends = signal
+            .values
+            .iter()
+            .skip(1)
+            .map(|&(step, _)| step)
+            .chain([steps]);
+        let mut line = String::new();
+        for ((start, value), end) in signal
+            .values
+            .iter()
+            .zip(ends)
+            .filter(|&(_, end)| end > first)
+        {
+            let (from, to) = (x(*start), x(end));
+            if signal.is_bit {
+                line += &format!(
+                    "{}{from} {}H{to}",
+                    if line.is_empty() { 'M' } else { 'L' },
+                    if value == "1" { top } else { bottom }
+                );
+            } else {
+                line += &format!("M{from} {}l3 -8H{}l3 8l-3 8H{}z", top + 8, to - 3, from + 3);
+                svg += &format!(
+                    "<text x=\"{}\" y=\"{}\">{}</text>",
+                    from + 6,
+                    bottom - 4,
+                    shortened(value, LONGEST_VALUE)
+                );
+            }
+        }
+        svg += &format!("<path d=\"{line}\"/>");
+    }
+    Ok(format!(
+        "<div>{svg}</svg></div><p>Steps {first} to {}, and {} of {count} signals. Values are hexadecimal.</p>",
+        steps - 1,
+        signals.len()
+    ))
+}

@@ -1,0 +1,98 @@
+//! The calls that SymbiYosys makes to other checkers, as Picket's own arguments.
+
+use std::ffi::OsString;
+
+use super::check::Protocol;
+
+/// Picket's arguments for a call, with the protocol in which it must answer.
+pub(super) fn translate(words: Vec<OsString>) -> Result<(Vec<OsString>, Option<Protocol>), String> {
+    let texts: Option<Vec<&str>> = words.iter().skip(1).map(|word| word.to_str()).collect();
+    let (arguments, protocol) = match texts.as_deref() {
+        Some(["--stop-first", rest @ ..]) => btormc(rest)?,
+        Some(["-c", script]) => abc(script)?,
+        _ => return Ok((words, None)),
+    };
+    Ok((
+        words
+            .into_iter()
+            .take(1)
+            .chain(arguments.into_iter().map(OsString::from))
+            .collect(),
+        Some(protocol),
+    ))
+}
+
+fn number(flag: &str, text: Option<&&str>) -> Result<usize, String> {
+    text.and_then(|text| text.parse().ok())
+        .ok_or_else(|| format!("{flag} takes a number"))
+}
+
+/// `--stop-first 0|1 -v 1 -kmax K [-kmin SKIP] MODEL`
+fn btormc(words: &[&str]) -> Result<(Vec<String>, Protocol), String> {
+    let (mut words, mut first_step) = (words.iter(), 0);
+    let mut arguments = vec!["--engine=bmc".to_owned()];
+    arguments.extend((number("--stop-first", words.next())? == 0).then(|| "--cover".to_owned()));
+    while let Some(&word) = words.next() {
+        match word {
+            "-kmax" => arguments.push(format!("--max-depth={}", number(word, words.next())?)),
+            "-kmin" => first_step = number(word, words.next())?,
+            _ => arguments.push(word.to_owned()),
+        }
+    }
+    Ok((arguments, Protocol::Btormc { first_step }))
+}
+
+/// `read_aiger MODEL; fold; strash; pdr -v -l [-a -X PREFIX]; write_cex -a FILE`. Words that start
+/// with `--` go to Picket. ABC's other flags only tune its own search.
+fn abc(script: &str) -> Result<(Vec<String>, Protocol), String> {
+    let (mut arguments, mut model, mut has_engine) = (Vec::new(), None, false);
+    let (mut prefix, mut trace): (Option<&str>, Option<&str>) = (None, None);
+    for command in script.split(';') {
+        match command.split_whitespace().collect::<Vec<&str>>()[..] {
+            ["read_aiger", path] => model = Some(path),
+            ["write_cex", .., path] => trace = Some(path),
+            [engine @ ("pdr" | "bmc3"), ref flags @ ..] => {
+                has_engine = true;
+                arguments.extend((engine == "bmc3").then(|| "--engine=bmc".to_owned()));
+                let mut flags = flags.iter().peekable();
+                while let Some(&flag) = flags.next() {
+                    match flag {
+                        "-a" => arguments.push("--all".to_owned()),
+                        "-X" => prefix = flags.next().copied(),
+                        "-T" => {
+                            arguments.push(format!("--timeout={}", number(flag, flags.next())?))
+                        }
+                        "-F" if engine == "bmc3" => arguments.push(format!(
+                            "--max-depth={}",
+                            number(flag, flags.next())?.max(1) - 1
+                        )),
+                        _ if flag.starts_with("--") => arguments.extend(
+                            [flag]
+                                .into_iter()
+                                .chain(flags.next_if(|value| !value.starts_with('-')).copied())
+                                .map(str::to_owned),
+                        ),
+                        _ => {}
+                    }
+                }
+            }
+            // Whatever prepares the circuit for ABC changes no verdict.
+            _ => {}
+        }
+    }
+    let model = model
+        .filter(|_| has_engine)
+        .ok_or("in ABC's place, Picket takes only a script with read_aiger, and pdr or bmc3")?;
+    arguments.extend(["--".to_owned(), model.to_owned()]);
+    let traces = if arguments.iter().any(|word| word == "--all") {
+        prefix
+    } else {
+        trace
+    };
+    Ok((
+        arguments,
+        Protocol::Abc {
+            traces: traces.map(str::to_owned),
+        },
+    ))
+}
