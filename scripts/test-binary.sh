@@ -21,4 +21,8 @@ expect() {
 
 expect arbiter.aag unsat 0 cert.aig
 expect fifo.aag sat 10 cex.aiw
-echo "ok: $1 proves the arbiter and finds the FIFO's bug"
+printf '%s\n' 'aag 1 0 1 0 0 0 0 1' '2 3' 1 2 >toggles.aag
+printf '%s\n' 'aag 1 0 1 0 0 0 0 1' '2 1' 1 3 >settles.aag
+expect toggles.aag sat 10 cex.aiw
+expect settles.aag unsat 0 cert.aig
+echo "ok: $1 decides safety and liveness, with evidence"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the committed Picket as a user would, and checks two models outside the checkout.
+# Installs the committed Picket as a user would, and checks some models outside the checkout.
 # Usage: scripts/test-install.sh git|package [CARGO-INSTALL-OPTION...]
 # With --debug, the dependencies that `cargo build` left in the target directory are reused.
 set -euo pipefail

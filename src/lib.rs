@@ -1,4 +1,4 @@
-//! Picket is a hardware safety model checker, and an implementation of Feldman and Shoham's
+//! Picket is a hardware model checker, and an implementation of Feldman and Shoham's
 //! *Invariant Inference With Provable Complexity From the Monotone Theory* (SAS 2022).
 //!
 //! | To | Use |

@@ -25,6 +25,14 @@ pub(crate) enum Obligation {
     Base,
     #[error("the inductive check: a step leads from inside its property to outside")]
     Inductive,
+    #[error("the liveness check: a signal of the model can be true in a step that keeps the rank")]
+    Liveness,
+    #[error("the decrease check: a step raises the rank")]
+    Decrease,
+    #[error("the closure check: a step leads above a state that it started no higher than")]
+    Closure,
+    #[error("the consistency check: the awaited signal changes while the rank stays")]
+    Consistent,
 }
 
 /// Checks that `witness` proves `model` safe, sharing inputs and latches by position.

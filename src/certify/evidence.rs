@@ -6,13 +6,14 @@ use std::path::Path;
 
 use super::certificate::{check_mapped, implied_properties};
 use super::path::check_claim;
-use super::{Rejection, earlier, word_certificate, word_path};
+use super::tally::Tally;
+use super::{Rejection, earlier, liveness, word_certificate, word_path};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
-use crate::evidence::WordWitness;
+use crate::evidence::{RoundLimit, WordWitness};
 use crate::format::aiger::{self, Witness};
 use crate::format::{btor2, source};
-use crate::ir::{Aig, Model, Node, PropertyId};
+use crate::ir::{Aig, Model, Node, PropertyId, WordModel};
 use crate::word::Design;
 
 /// Evidence that was found valid. Its text says so in words.
@@ -23,12 +24,40 @@ pub enum Certified {
     Safe,
     /// A counterexample, with each claimed property and the first step in which it fails.
     Unsafe(Vec<(usize, usize)>),
+    /// A certificate for justice properties, and for the bad ones that were asked about too.
+    Live,
+    /// A path that loops for ever.
+    #[non_exhaustive]
+    Lasso {
+        /// The properties that fail on it, numbered among the justice properties.
+        justice: Vec<usize>,
+        /// The first step of the loop.
+        start: usize,
+        /// Its last step.
+        last: usize,
+    },
 }
 
 impl fmt::Display for Certified {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Certified::Safe => write!(formatter, "valid certificate: no bad state is reachable"),
+            Certified::Live => write!(formatter, "valid certificate: no path breaks a property"),
+            Certified::Lasso {
+                justice,
+                start,
+                last,
+            } => {
+                let labels: Vec<String> = justice
+                    .iter()
+                    .map(|number| format!("j{number} fails"))
+                    .collect();
+                write!(
+                    formatter,
+                    "valid counterexample: {} on the loop of steps {start} to {last}",
+                    labels.join(", ")
+                )
+            }
             Certified::Unsafe(failures) => {
                 let describe =
                     |(property, step): &(usize, usize)| format!("b{property} fails in step {step}");
@@ -64,30 +93,66 @@ impl Model {
         asked: Option<&[PropertyId]>,
         control: &Control,
     ) -> Result<Certified, Error> {
-        let property = asked
-            .and_then(<[PropertyId]>::first)
-            .map(|property| property.index());
         let evidence = source::decode(evidence)?;
+        let (bads, justice) = self
+            .by_kind(&asked.map_or_else(|| self.properties().collect(), <[PropertyId]>::to_vec));
+        let proved = if justice.is_empty() {
+            Certified::Safe
+        } else {
+            Certified::Live
+        };
         if aiger::has_header(&evidence) {
             self.ensure_blasted("a certificate in AIGER")?;
-            self.check_bits(Witness::read(&evidence, self)?, asked, control)?;
-            return Ok(Certified::Safe);
+            let witness = Witness::read(&evidence, self)?;
+            if justice.is_empty() {
+                self.check_bits(witness, &bads, control)?;
+            } else {
+                liveness::check_ranking(self, &witness, &justice, control)?;
+                let bads = bads
+                    .iter()
+                    .map(|&property| self.aig.bad(property))
+                    .collect();
+                check_witness(
+                    &Aig {
+                        bads,
+                        ..self.aig.clone()
+                    },
+                    witness,
+                    control,
+                )?;
+            }
+            return Ok(proved);
         }
         if btor2::circuit::is_circuit(&evidence) {
-            let design = self.design("is a BTOR2 circuit")?;
-            check_words(design, asked, &btor2::circuit::read(&evidence)?, control)?;
-            return Ok(Certified::Safe);
+            let (model, witness) = (
+                self.word_model("is a BTOR2 circuit")?,
+                btor2::circuit::read(&evidence)?,
+            );
+            match btor2::circuit::read_round_limit(&evidence) {
+                Some(limit) => {
+                    check_round_limit(model, (bads, &justice), &limit, &witness, control)?
+                }
+                None if justice.is_empty() => {
+                    check_words(&model.written, &bads, &witness, control)?
+                }
+                None => {
+                    return Err(Error::new(format!(
+                        "the certificate is not about j{}",
+                        justice[0]
+                    )));
+                }
+            }
+            return Ok(proved);
         }
-        let failures = self.failures(&evidence, property, control)?;
-        match property {
-            _ if !failures.is_empty() => Ok(Certified::Unsafe(failures)),
-            Some(property) => Err(Error::new(format!(
-                "the file holds no evidence about b{property}"
-            ))),
-            None => Err(Error::new(
-                "the file holds neither a counterexample nor a certificate",
+        let property = asked.and_then(<[PropertyId]>::first).copied();
+        let shown = self.failures(&evidence, property, control)?;
+        shown.ok_or_else(|| match property {
+            Some(property) => Error::new(format!(
+                "the file holds no evidence about {}",
+                self.label(property)
             )),
-        }
+            None => Error::new("the file holds neither a counterexample nor a certificate"),
+        })
     }
 
     /// Like [`Model::certify`], for evidence in a file, or on standard input for `-`.
@@ -108,16 +173,19 @@ impl Model {
         evidence: &[u8],
         control: &Control,
     ) -> Result<Vec<PropertyId>, Error> {
-        let (evidence, mut proved) = (
-            source::decode(evidence)?,
-            Vec::from_iter(self.aig.properties()),
-        );
+        let (evidence, mut proved) = (source::decode(evidence)?, Vec::from_iter(self.properties()));
         if aiger::has_header(&evidence) {
             self.ensure_blasted("a certificate in AIGER")?;
             let witness = Witness::read(&evidence, self)?;
             let is_implied = implied_properties(&self.aig, &witness.aig, &witness.mapping, control)
                 .map_err(Error::new)?;
-            proved.retain(|property| is_implied[property.index()]);
+            let covered = liveness::covered(self, &witness, &[]);
+            proved.retain(|&property| {
+                self.justice_of(property).map_or_else(
+                    || is_implied[property.index()],
+                    |number| covered.contains(&number),
+                )
+            });
         } else if btor2::circuit::is_circuit(&evidence) {
             proved.retain(|&property| {
                 self.certify_under(&evidence, Some(&[property]), control)
@@ -136,44 +204,49 @@ impl Model {
     }
 
     /// The model as it is written, for a file of which `what` is true.
-    fn design(&self, what: &str) -> Result<&Design, Error> {
-        let refusal = || Error::new(format!("the file {what}, but the model is AIGER"));
-        Ok(&self.words().ok_or_else(refusal)?.written)
+    fn word_model(&self, what: &str) -> Result<&WordModel, Error> {
+        self.words()
+            .ok_or_else(|| Error::new(format!("the file {what}, but the model is AIGER")))
     }
 
+    /// Checks every trace in `text` that is about the property `only`.
     fn failures(
         &self,
         text: &[u8],
-        only: Option<usize>,
+        only: Option<PropertyId>,
         control: &Control,
-    ) -> Result<Vec<(usize, usize)>, Error> {
-        let is_wanted = |claimed: &[usize]| only.is_none_or(|property| claimed.contains(&property));
-        let mut failures = Vec::new();
+    ) -> Result<Option<Certified>, Error> {
         if btor2::witness::is_witness(text) {
-            let design = self.design("starts with `sat` like a BTOR2 witness")?;
-            let claim = btor2::witness::read(text, design)?;
-            if is_wanted(&claim.properties) {
-                failures = word_path::check_claim(self, design, &claim, only, control)?;
-            }
-            return Ok(failures);
+            let model = self.word_model("starts with `sat` like a BTOR2 witness")?;
+            let claim = btor2::witness::read(text, &model.written)?;
+            let check = |tally: Tally| word_path::check_claim(model, &claim, tally, control);
+            return Tally::new(self, &claim, only)?.map(check).transpose();
         }
         if !self.is_blasted() {
             return Err(Error::new(
                 "the file holds neither a BTOR2 witness nor a BTOR2 circuit",
             ));
         }
+        let (mut failures, mut lasso): (Vec<(usize, usize)>, Option<Certified>) =
+            Default::default();
         for claim in aiger::trace::read(text, &self.aig)? {
-            if is_wanted(&claim.properties) {
-                failures.extend(check_claim(self, &claim, only, control)?);
+            let check = |tally: Tally| check_claim(self, &claim, tally, control);
+            match Tally::new(self, &claim, only)?.map(check).transpose()? {
+                Some(Certified::Unsafe(more)) => failures.extend(more),
+                other => lasso = lasso.or(other),
             }
         }
-        Ok(failures)
+        Ok(if failures.is_empty() {
+            lasso
+        } else {
+            Some(Certified::Unsafe(failures))
+        })
     }
 
     fn check_bits(
         &self,
         witness: Witness,
-        asked: Option<&[PropertyId]>,
+        asked: &[PropertyId],
         control: &Control,
     ) -> Result<(), Error> {
         if let Some((model, words)) = self.words().zip(witness.words.as_ref())
@@ -185,7 +258,7 @@ impl Model {
         let mut circuit = earlier
             .map_err(Error::new)?
             .map_or(Cow::Borrowed(&self.aig), Cow::Owned);
-        if let Some(asked) = asked {
+        if asked.len() < circuit.bads.len() {
             circuit.to_mut().bads = asked
                 .iter()
                 .map(|&property| circuit.bad(property))
@@ -213,17 +286,39 @@ fn shares_the_same_bits(model: &Design, witness: &Design) -> bool {
     shapes(model) == shapes(witness)
 }
 
-fn check_words(
-    model: &Design,
-    asked: Option<&[PropertyId]>,
+fn check_round_limit(
+    model: &WordModel,
+    (mut bads, justice): (Vec<PropertyId>, &[usize]),
+    limit: &RoundLimit,
     witness: &WordWitness,
     control: &Control,
 ) -> Result<(), Error> {
-    let bad = |property: &PropertyId| model.bads[property.index()];
-    let bads = &asked.map_or_else(
-        || model.bads.clone(),
-        |asked| asked.iter().map(bad).collect(),
-    );
+    if !limit.justice.is_sorted_by(|a, b| a < b)
+        || limit.justice.last() >= Some(&model.liveness.justice.len())
+    {
+        return Err(Error::new(
+            "the round limit must list justice properties of the model, in order",
+        ));
+    }
+    for number in justice {
+        let position = limit.justice.binary_search(number);
+        let position =
+            position.map_err(|_| Error::new(format!("the certificate is not about j{number}")))?;
+        bads.push(PropertyId::new(model.written.bads.len() + position));
+    }
+    check_words(&limit.monitor(model), &bads, witness, control)
+}
+
+fn check_words(
+    model: &Design,
+    asked: &[PropertyId],
+    witness: &WordWitness,
+    control: &Control,
+) -> Result<(), Error> {
+    let bads: &Vec<_> = &asked
+        .iter()
+        .map(|property| model.bads[property.index()])
+        .collect();
     word_certificate::check_witness(model, bads, witness, control)
 }
 

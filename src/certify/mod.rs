@@ -5,8 +5,10 @@ mod certificate;
 mod earlier;
 mod evidence;
 mod formula;
+mod liveness;
 mod path;
 mod product;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod word_certificate;

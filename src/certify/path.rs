@@ -1,5 +1,7 @@
 //! Simulates a claimed counterexample.
 
+use super::Certified;
+use super::tally::Tally;
 use crate::control::Control;
 use crate::error::{Error, Place};
 use crate::evidence::Claim;
@@ -9,12 +11,17 @@ use crate::ir::{LatchId, Model, Reset, Simulator};
 pub(super) fn check_claim(
     model: &Model,
     claim: &Claim,
-    only: Option<usize>,
+    mut tally: Tally,
     control: &Control,
-) -> Result<Vec<(usize, usize)>, Error> {
+) -> Result<Certified, Error> {
     let aig = &model.aig;
-    let mut open = properties(model, claim, only)?;
-    let mut failures = Vec::new();
+    let liveness = model.liveness.only(&tally.justice);
+    let state = |simulator: &Simulator<'_>| -> Vec<bool> {
+        aig.latch_vars()
+            .map(|var| simulator.bit(var.lit()))
+            .collect()
+    };
+    let mut visited: Vec<Vec<bool>> = Vec::new();
     let mut simulator = Simulator::new(aig);
     for (number, step) in claim.steps.iter().enumerate() {
         control.checkpoint().map_err(Error::new)?;
@@ -52,31 +59,16 @@ pub(super) fn check_claim(
                 "constraint {constraint} is violated in step {number}"
             ));
         }
-        let failing = open.extract_if(.., |property| simulator.bit(aig.bads[*property]));
-        failures.extend(failing.map(|property| (property, number)));
-        if open.is_empty() {
-            return Ok(failures);
+        tally.note(
+            |property| simulator.bit(aig.bads[property]),
+            liveness.each().map(|signal| simulator.bit(signal)),
+        );
+        if tally.is_complete() {
+            break;
         }
+        visited.extend((!tally.justice.is_empty()).then(|| state(&simulator)));
         simulator.advance();
     }
-    let cause = format!("the trace never reaches b{}", open[0]);
-    Err(Error::at(Place::Line(claim.line), cause))
-}
-
-pub(super) fn properties<Step>(
-    model: &Model,
-    claim: &Claim<Step>,
-    only: Option<usize>,
-) -> Result<Vec<usize>, Error> {
-    let mut properties = claim.properties.clone();
-    properties.sort_unstable();
-    properties.dedup();
-    if let Some(unknown) = properties
-        .iter()
-        .find(|&&property| property >= model.property_count())
-    {
-        let cause = model.no_such_property(format!("b{unknown}"));
-        return Err(Error::at(Place::Line(claim.line), cause));
-    }
-    Ok(only.map_or(properties, |property| vec![property]))
+    let last = state(&simulator);
+    tally.conclude(visited.iter().position(|earlier| *earlier == last))
 }

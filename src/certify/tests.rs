@@ -304,11 +304,8 @@ fn damaged_traces_are_rejected() {
                 "line 5: constraint 0 is violated in step 1",
             ),
             ("1/b3/011/10/./", "there is no property `b3`"),
-            (
-                "1/j0/011/10/./",
-                "line 2: a trace for a justice property is not supported",
-            ),
-            ("1/c0/011/10/./", "line 3: expected bad properties"),
+            ("1/j0/011/10/./", "line 2: there is no property `j0`"),
+            ("1/c0/011/10/./", "line 3: expected properties"),
             (
                 "1/b0/01/10/00/./",
                 "line 3: expected one of 0, 1 and x per latch, 3 in all",

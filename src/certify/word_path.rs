@@ -1,21 +1,22 @@
 //! Simulates a claimed BTOR2 witness on the model as it is written.
 
-use super::path::properties;
+use super::Certified;
+use super::tally::Tally;
 use crate::control::Control;
 use crate::error::{Error, Place};
 use crate::evidence::{Assignment, Cell, Claim, WordStep};
-use crate::ir::Model;
-use crate::word::{Design, FreeValues, Memory, Simulation, Value};
+use crate::ir::WordModel;
+use crate::word::{FreeValues, Memory, Simulation, Value};
 
 /// Each claimed property, or `only` that one, with the first step in which it fails.
 pub(super) fn check_claim(
-    model: &Model,
-    design: &Design,
+    model: &WordModel,
     claim: &Claim<WordStep>,
-    only: Option<usize>,
+    mut tally: Tally,
     control: &Control,
-) -> Result<Vec<(usize, usize)>, Error> {
-    let (mut open, mut failures) = (properties(model, claim, only)?, Vec::new());
+) -> Result<Certified, Error> {
+    let (design, liveness) = (&model.written, model.liveness.only(&tally.justice));
+    let (states, mut visited): (_, Vec<Vec<Value>>) = (design.held_states(), Vec::new());
     let mut simulation = Simulation::new(design);
     for (number, step) in claim.steps.iter().enumerate() {
         control.checkpoint().map_err(Error::new)?;
@@ -56,14 +57,20 @@ pub(super) fn check_claim(
                 "constraint {constraint} is violated in step {number}"
             ));
         }
-        let failing = open.extract_if(.., |property| simulation.holds(design.bads[*property]));
-        failures.extend(failing.map(|property| (property, number)));
-        if open.is_empty() {
-            return Ok(failures);
+        tally.note(
+            |property| simulation.holds(design.bads[property]),
+            liveness.each().map(|signal| simulation.holds(signal)),
+        );
+        if tally.is_complete() {
+            break;
         }
+        visited.extend((!tally.justice.is_empty()).then(|| simulation.values(&states)));
     }
-    let cause = format!("the trace never reaches b{}", open[0]);
-    Err(Error::at(Place::Line(claim.line), cause))
+    tally.conclude(
+        visited
+            .iter()
+            .position(|earlier| simulation.returns_to(&states, earlier)),
+    )
 }
 
 fn stated_values(step: &WordStep) -> FreeValues {

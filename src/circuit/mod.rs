@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::control::{Cancel, Control};
 use crate::error::Error;
-use crate::ir::Model;
-use crate::ir::{Builder, Node, Reset};
+use crate::ir::{Builder, Liveness, Model, Node, Reset};
 use crate::logic::{Cdnf, Cube, Dnf, Lit};
 use crate::monotone;
 
@@ -21,6 +20,7 @@ use crate::monotone;
 #[derive(Clone, Debug)]
 pub struct Circuit {
     builder: Builder,
+    liveness: Liveness,
     misuse: Option<Error>,
 }
 
@@ -35,6 +35,7 @@ impl Circuit {
     pub fn new() -> Circuit {
         Circuit {
             builder: Builder::new(),
+            liveness: Liveness::default(),
             misuse: None,
         }
     }
@@ -113,16 +114,37 @@ impl Circuit {
         self.builder.constraints.push(constraint);
     }
 
+    /// Adds a property that fails if an infinite path makes each of `signals`, and each fairness
+    /// signal, true again and again. In the model, these properties come after all bad ones.
+    pub fn add_justice(&mut self, signals: impl IntoIterator<Item = Lit>) {
+        let signals = signals.into_iter().map(|lit| self.accept(lit)).collect();
+        self.liveness.justice.push(signals);
+    }
+
+    /// Assumes, for the justice properties alone, that `signal` is true again and again.
+    pub fn add_fairness(&mut self, signal: Lit) {
+        let signal = self.accept(signal);
+        self.liveness.fairness.push(signal);
+    }
+
     /// The model, with its inputs and its latches each in the order in which they were made.
     ///
     /// # Errors
     /// After a misuse, or if there is no property.
     pub fn into_model(self) -> Result<Model, Error> {
         self.misuse.map_or(Ok(()), Err)?;
-        if self.builder.bads.is_empty() {
-            return Err(Error::new("there is no property to check: call add_bad"));
+        if self.builder.bads.is_empty() && self.liveness.justice.is_empty() {
+            return Err(Error::new(
+                "there is no property to check: call add_bad or add_justice",
+            ));
         }
-        Ok(Model::from_aig(self.builder.finish()))
+        let (aig, map) = self
+            .builder
+            .finish_keeping(&Vec::from_iter(self.liveness.each()));
+        Ok(Model {
+            liveness: self.liveness.map(|lit| map.get(lit)),
+            ..Model::from_aig(aig)
+        })
     }
 
     /// Monotonize (Alg. 1): the least overapproximation of `formula` that is closed under moving

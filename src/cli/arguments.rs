@@ -25,10 +25,10 @@ Examples:
   picket --all design.aig                    a verdict for each property
   picket design.sv --top top                 check its assertions and covers, through Yosys
 
-Exit status: 0 unsat (safe), 10 sat (a bad state is reachable), 30 unknown,
+Exit status: 0 unsat (safe), 10 sat (a property fails), 30 unknown,
 1 bad input or an I/O error, 2 bad arguments.";
 
-/// Proves that a circuit reaches no bad state, or shows a trace to one.
+/// Proves a circuit's properties, or shows a trace that breaks one.
 #[derive(Parser)]
 #[command(name = "picket", version, after_help = EXAMPLES)]
 #[command(
@@ -145,7 +145,7 @@ pub(super) struct CheckArguments {
     /// Start from the certificate of an earlier version of the design. All of it is checked
     #[arg(long, value_name = "FILE", conflicts_with = "exact")]
     pub(super) reuse: Option<PathBuf>,
-    /// Check one property, given by number or name [default: does any fail?]
+    /// Check one property, given by number, as j3 for justice, or by name [default: does any fail?]
     #[arg(long, value_name = "N|NAME")]
     pub(super) property: Option<String>,
     /// Write the counterexample as a waveform

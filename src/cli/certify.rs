@@ -43,7 +43,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
         output::tell(format_args!(
             "valid certificate for {} of {} properties",
             proved.len(),
-            model.aig.bads.len()
+            model.property_count()
         ));
         return Ok(ExitCode::SUCCESS);
     }

@@ -35,7 +35,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let refusal = |error: Error| error.in_file(display_name(&arguments.model));
     model.ensure_blasted("AIGER output").map_err(refusal)?;
     if let Some(property) = property {
-        model.aig = model.restricted_to(Some(property))?.into_owned();
+        let liveness = model
+            .liveness
+            .only(model.justice_of(model.property(property)?).as_slice());
+        (model.aig, model.liveness) = (model.restricted_to(Some(property))?.into_owned(), liveness);
         let name = model.names.bads.remove(&property);
         model.names.bads = name.map(|name| (0, name)).into_iter().collect();
     }

@@ -34,6 +34,8 @@ impl ValueEnum for Engine {
             Engine::Simulation => "Random walks that go on from rare states, for deep bugs",
             Engine::Abstraction => "IC3 on a gate-level abstraction",
             Engine::Explore => "Short SAT queries from novel states, for deep bugs",
+            Engine::KLiveness => "For justice: IC3 bounds how often the signals recur",
+            Engine::Rlive => "For justice: IC3 searches from one recurrence to the next",
             Engine::Bdd => {
                 "Reachability with binary decision diagrams, for few latches that run deep"
             }

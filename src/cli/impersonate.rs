@@ -1,6 +1,7 @@
 //! The calls that SymbiYosys makes to other checkers, as Picket's own arguments.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use super::check::Protocol;
 
@@ -10,6 +11,14 @@ pub(super) fn translate(words: Vec<OsString>) -> Result<(Vec<OsString>, Option<P
     let (arguments, protocol) = match texts.as_deref() {
         Some(["--stop-first", rest @ ..]) => btormc(rest)?,
         Some(["-c", script]) => abc(script)?,
+        Some([recipe, rest @ ..])
+            if recipe.starts_with('+') && !rest.is_empty() && !Path::new(recipe).exists() =>
+        {
+            (
+                rest.iter().map(|&word| word.to_owned()).collect(),
+                Protocol::Suprove,
+            )
+        }
         _ => return Ok((words, None)),
     };
     Ok((

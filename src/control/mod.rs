@@ -5,7 +5,7 @@ mod counters;
 mod scheduler;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 pub(crate) use counters::{Counter, Counters, Footprint};
@@ -55,6 +55,8 @@ pub(crate) struct Control {
     /// The worker cancels itself once its solvers have spent this much effort.
     allowance: u64,
     tuning: Arc<Tuning>,
+    /// The work is obsolete once the shared number exceeds the other.
+    expiry: Option<(Arc<AtomicUsize>, usize)>,
 }
 
 impl Control {
@@ -66,6 +68,7 @@ impl Control {
             seat: None,
             allowance: u64::MAX,
             tuning: Arc::default(),
+            expiry: None,
         }
     }
 
@@ -96,6 +99,14 @@ impl Control {
         Control { allowance, ..self }
     }
 
+    /// For a part of this work, which also stops once `shared` exceeds `own`.
+    pub(crate) fn until_beyond(&self, shared: &Arc<AtomicUsize>, own: usize) -> Control {
+        Control {
+            expiry: Some((Arc::clone(shared), own)),
+            ..self.clone()
+        }
+    }
+
     /// Counts a solver's work, in units of about one assignment, and then acts as a checkpoint.
     pub(crate) fn spend(&self, effort: u64) -> Result<(), Stopped> {
         if self.counters.add(Counter::Effort, effort) > self.allowance {
@@ -119,7 +130,9 @@ impl Control {
         if let Some(seat) = &self.seat {
             seat.yield_if_asked(&self.cancel);
         }
-        if self.cancel.is_cancelled() {
+        let has_expired =
+            |(shared, own): &(Arc<AtomicUsize>, usize)| shared.load(Ordering::Relaxed) > *own;
+        if self.cancel.is_cancelled() || self.expiry.as_ref().is_some_and(has_expired) {
             Err(Stopped)
         } else {
             Ok(())

@@ -6,6 +6,7 @@
 mod crew;
 mod job;
 mod limits;
+mod live;
 mod many;
 mod memory;
 mod migration;
@@ -39,8 +40,12 @@ use crate::evidence::Certificate;
 use crate::ir::{Model, PropertyId};
 use crate::logic::Lit;
 use crate::transform::Version;
+use crew::Work;
 use job::{Job, Search};
+use monitor::Log;
 use supervisor::Supervisor;
+use table::{Stage, Worker};
+use vacuity::Vacuity;
 use versions::Versions;
 
 /// Checks a model. It returns once every thread that it started has ended.
@@ -104,7 +109,7 @@ impl<'a> Run<'a> {
         monitor: &'a Monitor,
     ) -> Result<Run<'a>, Error> {
         let properties = match options.property {
-            None => model.aig.properties().collect(),
+            None => model.properties().collect(),
             Some(number) => vec![model.property(number)?],
         };
         if engines_in_use(options).is_empty() {
@@ -131,9 +136,7 @@ impl<'a> Run<'a> {
             None,
             self.limits.clone(),
             |mut outcome| {
-                if outcome.can_be_vacuous() {
-                    outcome.mark_vacuous(self.vacuity_warning());
-                }
+                self.finish(&mut outcome, &self.properties, &mut Vacuity::default());
                 deliver(outcome)
             },
         )
@@ -146,7 +149,15 @@ impl<'a> Run<'a> {
         let bads: Vec<Lit> = self
             .properties
             .iter()
-            .map(|&property| aig.bad(property))
+            .map(|&property| match self.model.justice_of(property) {
+                Some(number) => self
+                    .model
+                    .liveness
+                    .signals(number)
+                    .pop()
+                    .unwrap_or(Lit::TRUE),
+                None => aig.bad(property),
+            })
             .collect();
         let order = aig.order_by_cone(&bads);
         let bound =
@@ -166,6 +177,12 @@ impl<'a> Run<'a> {
         limits: Limits,
         deliver: impl FnOnce(Outcome) -> T,
     ) -> Result<T, Error> {
+        if properties
+            .iter()
+            .any(|&property| self.model.justice_of(property).is_some())
+        {
+            return self.search_live(properties, limits, deliver);
+        }
         let log = self.monitor.open(properties);
         let search = Search {
             model: self.model,
@@ -179,10 +196,22 @@ impl<'a> Run<'a> {
             )),
         };
         let work = |job: &Job, control: &Control| search.work(job, control);
-        let has_other_properties = properties.len() < self.model.property_count();
+        let has_other_properties = properties.len() < self.model.aig.bads.len();
         let plan = ways::plan(self.model, self.options, has_other_properties);
+        self.supervise(&work, &log, limits, plan, deliver)
+    }
+
+    /// The outcome is delivered before the workers have wound down.
+    fn supervise<T>(
+        &self,
+        work: Work<'_>,
+        log: &Log,
+        limits: Limits,
+        plan: Vec<(Stage, Worker)>,
+        deliver: impl FnOnce(Outcome) -> T,
+    ) -> Result<T, Error> {
         crossbeam::scope(|scope| {
-            deliver(Supervisor::new(scope, &work, &log, self.options, limits, plan).run())
+            deliver(Supervisor::new(scope, work, log, self.options, limits, plan).run())
         })
         .map_err(|_| Error::new("internal error: a worker thread panicked outside its engine"))
     }

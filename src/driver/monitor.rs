@@ -23,6 +23,8 @@ pub(crate) struct Monitor {
     running: Mutex<(Arc<Log>, Vec<PropertyId>)>,
     /// By property, the steps that other work than that search has cleared.
     cleared: Mutex<Vec<usize>>,
+    /// What is left of one question whose parts take turns.
+    parts: Mutex<Vec<PropertyId>>,
 }
 
 impl Monitor {
@@ -31,6 +33,7 @@ impl Monitor {
             max_depth: options.max_depth,
             running: Mutex::default(),
             cleared: Mutex::default(),
+            parts: Mutex::default(),
         }
     }
 
@@ -85,7 +88,26 @@ impl Monitor {
 
     /// What is known of the running search if it ends now.
     pub(crate) fn give_up(&self, stop: &Stop) -> Outcome {
-        self.log().give_up(stop)
+        let parts = self.parts.lock().clone();
+        let Some(Settled {
+            properties,
+            outcome,
+        }) = self.give_up_on(parts, stop).pop()
+        else {
+            return self.log().give_up(stop);
+        };
+        Outcome {
+            cleared_steps: properties
+                .iter()
+                .map(|&(_, steps)| steps)
+                .min()
+                .unwrap_or(0),
+            ..outcome
+        }
+    }
+
+    pub(super) fn await_parts(&self, properties: &[PropertyId]) {
+        *self.parts.lock() = properties.to_vec();
     }
 
     /// What is known of each property if the run ends now.

@@ -51,6 +51,10 @@ pub enum Engine {
     Bdd,
     /// Short SAT queries from novel states, for deep bugs
     Explore,
+    /// k-liveness, for justice properties. For a bad property it is IC3 with monotone lemmas.
+    KLiveness,
+    /// rlive, for justice properties. For a bad property it is IC3.
+    Rlive,
 }
 
 impl Engine {
@@ -74,6 +78,8 @@ impl Engine {
         (Engine::Abstraction, "abstraction"),
         (Engine::Bdd, "bdd"),
         (Engine::Explore, "explore"),
+        (Engine::KLiveness, "k-liveness"),
+        (Engine::Rlive, "rlive"),
     ];
     /// What other checkers call an engine.
     pub(crate) const ALIASES: &[(Engine, &str)] = &[(Engine::Ic3, "pdr")];

@@ -70,10 +70,12 @@ impl Worker {
             Engine::ItpBack => Algorithm::Interpolation(Backward, Clause),
             Engine::Ai => Algorithm::AbstractInterpretation(Transformer::Monotonized),
             Engine::AiDirect => Algorithm::AbstractInterpretation(Transformer::Direct),
-            Engine::Ic3 => Algorithm::Ic3(Variant::Plain),
+            Engine::Ic3 | Engine::Rlive => Algorithm::Ic3(Variant::Plain),
             Engine::Ic3Signals => Algorithm::Ic3(Variant::Signals),
             Engine::Ic3Local => Algorithm::Ic3(Variant::Local),
-            Engine::Ic3Monotone | Engine::Abstraction => Algorithm::Ic3(Variant::Monotone),
+            Engine::Ic3Monotone | Engine::Abstraction | Engine::KLiveness => {
+                Algorithm::Ic3(Variant::Monotone)
+            }
             Engine::Bmc => Algorithm::Bmc,
             Engine::Kind => Algorithm::Induction,
             Engine::BmcJump => Algorithm::JumpingBmc,
@@ -221,7 +223,7 @@ pub(super) fn takes_simulated_failure(options: &Options) -> bool {
     options.tuning.simulation && options.wanted_engines().any(takes)
 }
 
-fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
+pub(super) fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
     (0..rows.len()).map(move |position| {
         let (engine, weight) = rows[position];
         let earlier = rows[..position].iter().filter(|row| row.0 == engine);
@@ -230,13 +232,22 @@ fn numbered(rows: Vec<(Engine, f64)>) -> impl Iterator<Item = Worker> {
 }
 
 fn mix(options: &Options) -> Vec<(Engine, f64)> {
+    mix_of(PORTFOLIO, &FILLERS, options)
+}
+
+/// The engines that the options name, with `portfolio` and its `fillers` in place of that name.
+pub(super) fn mix_of(
+    portfolio: &[(Engine, f64, usize)],
+    fillers: &[(Engine, f64)],
+    options: &Options,
+) -> Vec<(Engine, f64)> {
     let jobs = options.jobs.get();
     let is_wanted = |row: &(Engine, f64)| !options.excluded_engines.contains(&row.0);
     let rows = |engine: Engine| {
         if engine != Engine::Portfolio {
             return vec![(engine, 1.0)];
         }
-        let mut rows: Vec<(Engine, f64)> = PORTFOLIO
+        let mut rows: Vec<(Engine, f64)> = portfolio
             .iter()
             .filter(|&&(_, _, fewest_jobs)| fewest_jobs <= jobs)
             .map(|&(engine, weight, _)| (engine, weight))
@@ -244,8 +255,9 @@ fn mix(options: &Options) -> Vec<(Engine, f64)> {
             .collect();
         let spare_cores = jobs.min(MAX_WORKERS).saturating_sub(rows.len());
         rows.extend(
-            FILLERS
-                .into_iter()
+            fillers
+                .iter()
+                .copied()
                 .filter(is_wanted)
                 .cycle()
                 .take(spare_cores),

@@ -8,29 +8,51 @@ use super::crew::SMALL_STACK_BYTES;
 use super::{Outcome, Reason, Run, Verdict};
 use crate::control::{Cancel, Control};
 use crate::engine::{DeadEnd, find_dead_end};
+use crate::ir::PropertyId;
 
 /// The budget counts work. This only stops a check whose few steps are huge.
 const PATIENCE: Duration = Duration::from_secs(2);
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
-impl Outcome {
-    /// Whether it says that something cannot happen.
-    pub(super) fn can_be_vacuous(&self) -> bool {
-        matches!(
-            self.verdict,
-            Verdict::Safe(_) | Verdict::Unknown(Reason::Bounded(_))
-        )
-    }
-
-    pub(super) fn mark_vacuous(&mut self, warning: Option<String>) {
-        self.vacuous = warning.is_some();
-        self.warnings.extend(warning);
-    }
+/// The warnings of a run, each looked for once.
+#[derive(Default)]
+pub(super) struct Vacuity {
+    dead_end: Option<Option<String>>,
+    no_fair_path: Option<Option<String>>,
 }
 
 impl Run<'_> {
+    /// Completes the outcome for `properties` with what concerns the model as a whole.
+    pub(super) fn finish(
+        &self,
+        outcome: &mut Outcome,
+        properties: &[PropertyId],
+        known: &mut Vacuity,
+    ) {
+        let proves_justice = match &mut outcome.verdict {
+            Verdict::Safe(certificate) => {
+                certificate.pad_fairness(self.model.liveness.fairness.len());
+                !self.model.by_kind(properties).1.is_empty()
+            }
+            Verdict::Unknown(Reason::Bounded(_)) => false,
+            _ => return,
+        };
+        let mut warning = known
+            .dead_end
+            .get_or_insert_with(|| self.dead_end_warning())
+            .clone();
+        if warning.is_none() && proves_justice {
+            warning = known
+                .no_fair_path
+                .get_or_insert_with(|| self.fair_path_warning())
+                .clone();
+        }
+        outcome.vacuous = warning.is_some();
+        outcome.warnings.extend(warning);
+    }
+
     /// It leaves at least half of the remaining time, so that it never costs the verdict.
-    pub(super) fn vacuity_warning(&self) -> Option<String> {
+    fn dead_end_warning(&self) -> Option<String> {
         if self.model.constraint_count() == 0 {
             return None;
         }

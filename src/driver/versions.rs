@@ -6,6 +6,7 @@ use parking_lot::RwLock;
 
 use crate::encode::System;
 use crate::engine::Exchange;
+use crate::engine::live::{Pool, Rounds};
 use crate::index::typed_index;
 use crate::transform::{Merges, Version};
 
@@ -30,6 +31,8 @@ pub(super) struct Entry<'a> {
     pub(super) merges: Option<Merges<'a>>,
     /// Only a version that gets workers is encoded.
     pub(super) workspace: OnceLock<Workspace>,
+    /// Takes the place of the workspace for a justice property.
+    pub(super) rounds: OnceLock<(Rounds<'a>, Pool)>,
 }
 
 pub(super) struct Versions<'a>(RwLock<Vec<Arc<Entry<'a>>>>);
@@ -47,6 +50,7 @@ impl<'a> Versions<'a> {
             version,
             merges,
             workspace: OnceLock::new(),
+            rounds: OnceLock::new(),
         }));
         VersionId::new(entries.len() - 1)
     }

@@ -76,6 +76,18 @@ impl Search<'_> {
         self.run_to(self.options.max_depth, system, port, worker, control)
     }
 
+    pub(super) fn settings(&self, worker: Worker) -> Settings<'_> {
+        let options = self.options;
+        Settings {
+            exact: options.exact,
+            first_depth: options.depth,
+            max_depth: options.max_depth,
+            basis: options.basis.as_ref().map(Basis::cubes),
+            helper_threads: options.jobs.get() - 1,
+            seed: options.seed.wrapping_add(worker.copy),
+        }
+    }
+
     pub(super) fn run_to(
         &self,
         max_depth: Option<usize>,
@@ -84,14 +96,9 @@ impl Search<'_> {
         worker: Worker,
         control: &Control,
     ) -> Result<Finding, Stopped> {
-        let options = self.options;
         let settings = &Settings {
-            exact: options.exact,
-            first_depth: options.depth,
             max_depth,
-            basis: options.basis.as_ref().map(Basis::cubes),
-            helper_threads: options.jobs.get() - 1,
-            seed: options.seed.wrapping_add(worker.copy),
+            ..self.settings(worker)
         };
         engine::run(
             worker.algorithm(),

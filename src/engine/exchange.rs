@@ -11,7 +11,7 @@ use parking_lot::RwLock;
 use crate::encode::Frame;
 use crate::evidence::Stimulus;
 use crate::ir::LitMap;
-use crate::logic::Dnf;
+use crate::logic::{Dnf, Lit};
 use crate::tuning::Tuning;
 
 /// A lemma over latches that holds in `frame`. That alone does not make it inductive relative to
@@ -81,6 +81,8 @@ pub(crate) struct Exchange {
     are_paths_wanted: AtomicBool,
     cleared_steps: Arc<AtomicUsize>,
     clock: Clock,
+    /// Its steps are those of a monitor, and say nothing about the model.
+    is_off_the_record: bool,
     ports: AtomicUsize,
 }
 
@@ -94,10 +96,18 @@ impl Exchange {
         }
     }
 
+    pub(crate) fn off_the_record() -> Exchange {
+        Exchange {
+            is_off_the_record: true,
+            ..Exchange::default()
+        }
+    }
+
     pub(crate) fn join(&self) -> Port<'_> {
         Port {
             exchange: self,
             latches: None,
+            common: None,
             number: self.ports.fetch_add(1, Ordering::Relaxed),
         }
     }
@@ -110,9 +120,42 @@ pub(crate) struct Port<'a> {
     number: usize,
     /// From the latches of the exchange's system to the worker's, if that is another.
     latches: Option<&'a LitMap>,
+    common: Option<Common>,
+}
+
+/// The latches that circuits with different monitors have in common: their first `count`.
+#[derive(Clone, Copy)]
+struct Common {
+    inputs: usize,
+    count: usize,
+}
+
+impl Common {
+    /// The lemma with the inputs left out of the numbering, if it reads common latches only.
+    fn export(self, lemma: &Dnf) -> Option<Arc<Dnf>> {
+        let is_common =
+            |lit: &Lit| (1..=self.count).contains(&lit.var().index().wrapping_sub(self.inputs));
+        lemma
+            .iter()
+            .all(|term| term.iter().all(is_common))
+            .then(|| Arc::new(lemma.map(|lit| Lit::from_code(lit.code() - 2 * self.inputs as u32))))
+    }
+
+    fn import(self, lemma: &Dnf) -> Arc<Dnf> {
+        Arc::new(lemma.map(|lit| Lit::from_code(lit.code() + 2 * self.inputs as u32)))
+    }
 }
 
 impl<'a> Port<'a> {
+    /// For IC3 on a circuit with so many `inputs`, which has only its first `count` latches in common
+    /// with the others. Every lemma is then a mere offer, which its reader checks.
+    pub(super) fn sharing_latches(self, inputs: usize, count: usize) -> Port<'a> {
+        Port {
+            common: Some(Common { inputs, count }),
+            ..self
+        }
+    }
+
     /// For a worker that only reads permanent lemmas, and whose system follows the exchange's.
     pub(crate) fn renaming(self, latches: &'a LitMap) -> Port<'a> {
         Port {
@@ -131,6 +174,13 @@ impl<'a> Port<'a> {
     /// is inductive, and a proof that uses one permanent lemma includes the whole prefix.
     pub(super) fn publish_permanent(self, lemmas: impl IntoIterator<Item = Dnf>) {
         let batch: Vec<Arc<Dnf>> = lemmas.into_iter().map(Arc::new).collect();
+        if self.common.is_some() {
+            let offers = batch.into_iter().map(|lemma| FrameLemma {
+                frame: Frame::FOREVER,
+                lemma,
+            });
+            return self.publish_frame_lemmas(offers.collect(), usize::MAX);
+        }
         self.exchange.permanent.write().extend(batch);
     }
 
@@ -146,7 +196,15 @@ impl<'a> Port<'a> {
     }
 
     /// The log then keeps its newest `kept` lemmas.
-    pub(super) fn publish_frame_lemmas(self, lemmas: Vec<FrameLemma>, kept: usize) {
+    pub(super) fn publish_frame_lemmas(self, mut lemmas: Vec<FrameLemma>, kept: usize) {
+        if let Some(common) = self.common {
+            lemmas.retain_mut(|own| {
+                common
+                    .export(&own.lemma)
+                    .map(|lemma| own.lemma = lemma)
+                    .is_some()
+            });
+        }
         self.exchange
             .frame_lemmas
             .write()
@@ -155,7 +213,13 @@ impl<'a> Port<'a> {
 
     /// The others' frame lemmas after the first `seen` of the log, which is brought up to date.
     pub(super) fn new_frame_lemmas(self, seen: &mut usize) -> Vec<FrameLemma> {
-        self.exchange.frame_lemmas.read().new_to(self.number, seen)
+        let mut lemmas = self.exchange.frame_lemmas.read().new_to(self.number, seen);
+        if let Some(common) = self.common {
+            lemmas
+                .iter_mut()
+                .for_each(|own| own.lemma = common.import(&own.lemma));
+        }
+        lemmas
     }
 
     pub(super) fn ask_for_paths(self) {
@@ -189,7 +253,11 @@ impl<'a> Port<'a> {
         self.exchange
             .cleared_steps
             .fetch_max(steps, Ordering::Relaxed);
-        steps
+        if self.exchange.is_off_the_record {
+            0
+        } else {
+            steps
+        }
     }
 
     /// In the system's own steps.

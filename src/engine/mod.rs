@@ -10,6 +10,7 @@ pub(crate) mod ic3;
 mod itp;
 mod jump;
 mod kind;
+pub(crate) mod live;
 pub(crate) mod many;
 mod rarity;
 mod reach;

@@ -68,7 +68,8 @@ impl Trace {
     /// The trace as words, with only those cells listed that the failure needs to be other than zero.
     pub(crate) fn essential_path(&self, model: &WordModel) -> Path {
         let (design, mut path) = (&model.written, self.path(model));
-        if !design.has_arrays() {
+        // Every cell of a lasso matters, since all must come back.
+        if !design.has_arrays() || self.cycle.is_some() {
             return path;
         }
         let bad = design.bads[self.property];

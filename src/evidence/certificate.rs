@@ -1,8 +1,9 @@
 //! Witness circuits: the model, extended by an invariant that is inductive and implies safety.
 
 use super::equalities::state_equalities;
-use super::{Argument, Invariant, Proof, WordProof};
-use crate::ir::{Aig, Builder, LitMap, PropertyId};
+use super::invariant::Statements;
+use super::{Argument, Invariant, Proof, Ranking, WordProof};
+use crate::ir::{Aig, Builder, LitMap, Liveness, PropertyId};
 use crate::logic::{Cdnf, Lit};
 use crate::tuning::Tuning;
 
@@ -18,6 +19,10 @@ pub struct Certificate {
     pub(crate) argument: Argument,
     /// If it is set, it is the evidence.
     pub(crate) words: Option<Box<WordProof>>,
+    pub(crate) is_about_justice: bool,
+    pub(crate) ranking: Ranking,
+    /// The circuit's fairness and justice sections, as the ranking gives them.
+    pub(crate) liveness: Liveness,
 }
 
 impl Certificate {
@@ -28,34 +33,57 @@ impl Certificate {
         invariant: &Invariant,
         tuning: &Tuning,
     ) -> Certificate {
-        let mut witness = Builder::extending(model);
-        let statements = invariant.copy_into(&mut witness, &LitMap::identity(model.var_count()));
-        let (mut claims, all_equal) =
-            state_equalities(&mut witness, &statements, tuning.hint_spacing);
-        let fails = witness.any(properties.iter().map(|&property| model.bad(property)));
-        claims.push(witness.implies(all_equal, !fails));
-        claims.extend(statements.claims);
-        witness.bads = vec![!witness.all(claims)];
-
+        let (witness, statements) = state(model, properties, invariant, tuning);
         Certificate::of_circuit(
             witness,
             &statements.equalities,
             &statements.lemmas,
             statements.labels,
+            &Ranking::blank(0),
             invariant.argument,
         )
     }
 
+    /// The proof of the property `justice`, of a model with so many `fairness` signals. `formula` is as
+    /// for [`Ranking::add_formula`], over the latches that the invariant exports.
+    pub(crate) fn ranked(
+        model: &Aig,
+        invariant: &Invariant,
+        formula: &Aig,
+        [fairness, justice]: [usize; 2],
+        tuning: &Tuning,
+    ) -> Certificate {
+        let (mut witness, statements) = state(model, &[], invariant, tuning);
+        let mut ranking = Ranking::blank(fairness);
+        ranking.add_formula(&mut witness, formula, &statements.exports, justice);
+        Certificate::of_circuit(
+            witness,
+            &statements.equalities,
+            &statements.lemmas,
+            statements.labels,
+            &ranking,
+            invariant.argument,
+        )
+    }
+
+    /// Checkers want a fairness section of the model's size in a proof of safety too.
+    pub(crate) fn pad_fairness(&mut self, count: usize) {
+        self.liveness.fairness.resize(count, Lit::TRUE);
+    }
+
     /// For a finished witness circuit, and the parts of its invariant.
     pub(super) fn of_circuit(
-        witness: Builder,
+        mut witness: Builder,
         equalities: &[[Lit; 2]],
         lemmas: &Cdnf,
         labels: Vec<(Lit, String)>,
+        ranking: &Ranking,
         argument: Argument,
     ) -> Certificate {
+        let liveness = ranking.sections(&mut witness);
         let mut shown: Vec<Lit> = equalities.iter().flatten().copied().collect();
         shown.extend(lemmas.lits().chain(labels.iter().map(|(lit, _)| *lit)));
+        shown.extend(liveness.each().chain(ranking.lits()));
         let (circuit, renumbered) = witness.finish_keeping(&shown);
         Certificate {
             circuit,
@@ -67,6 +95,9 @@ impl Certificate {
                 .collect(),
             argument,
             words: None,
+            is_about_justice: !liveness.justice.is_empty(),
+            ranking: ranking.map(&renumbered),
+            liveness: liveness.map(|lit| renumbered.get(lit)),
         }
     }
 
@@ -79,6 +110,9 @@ impl Certificate {
             labels: Vec::new(),
             argument: proof.argument,
             words: None,
+            is_about_justice: false,
+            ranking: Ranking::blank(0),
+            liveness: Liveness::default(),
         }
     }
 
@@ -86,4 +120,21 @@ impl Certificate {
     pub fn lemma_count(&self) -> usize {
         self.lemmas.len()
     }
+}
+
+/// The model with one property: that the invariant holds, and none of `properties` fails.
+fn state(
+    model: &Aig,
+    properties: &[PropertyId],
+    invariant: &Invariant,
+    tuning: &Tuning,
+) -> (Builder, Statements) {
+    let mut witness = Builder::extending(model);
+    let statements = invariant.copy_into(&mut witness, &LitMap::identity(model.var_count()));
+    let (mut claims, all_equal) = state_equalities(&mut witness, &statements, tuning.hint_spacing);
+    let fails = witness.any(properties.iter().map(|&property| model.bad(property)));
+    claims.push(witness.implies(all_equal, !fails));
+    claims.extend(&statements.claims);
+    witness.bads = vec![!witness.all(claims)];
+    (witness, statements)
 }

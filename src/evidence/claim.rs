@@ -9,6 +9,8 @@ use crate::word::VariableId;
 #[derive(Default, Debug)]
 pub(crate) struct Claim<Step = ClaimedStep> {
     pub(crate) properties: Vec<usize>,
+    /// The justice properties that fail on its loop.
+    pub(crate) justice: Vec<usize>,
     /// The line that lists the properties.
     pub(crate) line: usize,
     pub(crate) steps: Vec<Step>,

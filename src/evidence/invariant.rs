@@ -20,6 +20,8 @@ pub(super) struct Statements {
     pub(super) lemmas: Cdnf,
     /// What some signals of those lemmas mean, in words.
     pub(super) labels: Vec<(Lit, String)>,
+    /// The latches that a ranking reads.
+    pub(super) exports: Vec<Lit>,
 }
 
 impl Statements {
@@ -29,6 +31,7 @@ impl Statements {
         pairs
             .chain(&self.claims)
             .chain(labelled)
+            .chain(&self.exports)
             .copied()
             .chain(self.lemmas.lits())
     }
@@ -44,6 +47,7 @@ impl Statements {
             hints: pairs(&self.hints),
             claims: self.claims.iter().map(|&claim| map.get(claim)).collect(),
             lemmas: self.lemmas.map(|lit| map.get(lit)),
+            exports: self.exports.iter().map(|&latch| map.get(latch)).collect(),
             labels: self
                 .labels
                 .iter()
@@ -70,6 +74,19 @@ impl Invariant {
         builder.statements.lemmas = proof.lemmas.clone();
         proof.state_diagram(&mut builder);
         Ok(builder.finish(proof.argument))
+    }
+
+    /// Follows the latches of `version`, which it observes, through the lifting.
+    pub(crate) fn exporting_latches(mut self, version: &Aig) -> Invariant {
+        self.statements.exports = version.latch_vars().map(|var| var.lit()).collect();
+        self
+    }
+
+    /// Whether it holds of the signals `watched`. It must not remember earlier steps.
+    pub(crate) fn holds(&self, gates: &mut Builder, watched: &LitMap) -> Lit {
+        assert!(self.observer.latches.is_empty() && self.statements.equalities.is_empty());
+        let claims = self.copy_into(gates, watched).claims;
+        gates.all(claims)
     }
 
     /// Copies the observer into `gates`, where `watched` has the version's signals. Returns the
@@ -172,6 +189,7 @@ impl InvariantBuilder {
             .iter()
             .for_each(|lemma| self.statements.lemmas.push(lemma.clone()));
         self.statements.labels.extend(statements.labels);
+        self.statements.exports = statements.exports;
         self.finish(later.argument)
     }
 
@@ -210,7 +228,7 @@ impl InvariantBuilder {
         self.finish(later.argument)
     }
 
-    fn finish(self, argument: Argument) -> Invariant {
+    pub(crate) fn finish(self, argument: Argument) -> Invariant {
         let kept: Vec<Lit> = self.statements.lits().collect();
         let (observer, map) = self.gates.finish_keeping(&kept);
         Invariant {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Argument, Certificate, Proof, WordWitness};
+use super::{Argument, Certificate, Proof, Ranking, WordWitness};
 use crate::ir::{Builder, Model, Names};
 use crate::logic::{Cdnf, Dnf, Lit};
 use crate::word::{Design, Operator, TermId};
@@ -18,6 +18,7 @@ pub(crate) struct Joint {
     stated: FxHashSet<Lit>,
     labels: Vec<(Lit, String)>,
     depth: usize,
+    ranking: Ranking,
 }
 
 impl Joint {
@@ -42,11 +43,12 @@ impl Joint {
             stated: FxHashSet::default(),
             labels: Vec::new(),
             depth: 1,
+            ranking: Ranking::blank(model.liveness.fairness.len()),
         }
     }
 
     /// For a blasted model, `part` must be in gates.
-    pub(crate) fn add(&mut self, model: &Model, part: &Certificate) {
+    pub(crate) fn add_fitting(&mut self, model: &Model, part: &Certificate) {
         match (&mut self.words, &part.words, model.words()) {
             (Some(joint), Some(proof), Some(model)) => {
                 add_words(joint, model.written.variables.len(), &proof.witness)
@@ -57,15 +59,25 @@ impl Joint {
 
     fn add_gates(&mut self, model: &Model, part: &Certificate) {
         let (aig, circuit, gates) = (&model.aig, &part.circuit, &mut self.gates);
-        let mut leaves: Vec<Lit> = aig.input_vars().map(|var| var.lit()).collect();
-        leaves.resize_with(circuit.inputs, || gates.input());
-        leaves.extend(aig.latch_vars().map(|var| var.lit()));
-        leaves.extend(
+        let mut latches: Vec<Lit> = aig.latch_vars().map(|var| var.lit()).collect();
+        latches.extend(
             circuit.latches[aig.latches.len()..]
                 .iter()
                 .map(|latch| gates.latch(latch.reset)),
         );
-        let map = gates.instantiate(circuit, leaves);
+        let stand_ins = self.ranking.share_stand_ins(gates, &part.ranking, |latch| {
+            latches[latch.var().index() - 1 - circuit.inputs]
+        });
+        let mut leaves: Vec<Lit> = aig.input_vars().map(|var| var.lit()).collect();
+        let own_inputs = circuit.input_vars().skip(aig.inputs);
+        leaves.extend(own_inputs.map(|var| {
+            stand_ins
+                .get(&var.lit())
+                .copied()
+                .unwrap_or_else(|| gates.input())
+        }));
+        let map = gates.instantiate(circuit, leaves.into_iter().chain(latches));
+        self.ranking.absorb(gates, &part.ranking, &map);
         for (var, latch) in circuit.each_latch().skip(aig.latches.len()) {
             gates.connect(map.get(var.lit()), latch, &map);
         }
@@ -114,6 +126,7 @@ impl Joint {
             &self.equalities,
             &self.lemmas,
             self.labels,
+            &self.ranking,
             argument,
         ))
     }

@@ -65,6 +65,21 @@ impl Trace {
         properties: &[PropertyId],
         control: &Control,
     ) -> Result<Option<Trace>, Stopped> {
+        Trace::replay_words_until(model, path, control, |simulation| {
+            properties
+                .iter()
+                .copied()
+                .find(|property| simulation.holds(model.written.bads[property.index()]))
+        })
+    }
+
+    /// The steps of `path` up to the first after which `failure` names a property.
+    pub(super) fn replay_words_until(
+        model: &WordModel,
+        path: &[FreeValues],
+        control: &Control,
+        mut failure: impl FnMut(&Simulation<'_>) -> Option<PropertyId>,
+    ) -> Result<Option<Trace>, Stopped> {
         let (design, last) = (&model.written, model.places.iter());
         let input_count = last
             .clone()
@@ -94,14 +109,14 @@ impl Trace {
                 }
             }
             memories.extend((!model.is_blasted).then_some(contents));
-            let fails = |property: &&PropertyId| simulation.holds(design.bads[property.index()]);
-            if let Some(property) = properties.iter().find(fails) {
+            if let Some(property) = failure(&simulation) {
                 let property = property.index();
                 return Ok(Some(Trace {
                     property,
                     initial,
                     inputs,
                     memories,
+                    cycle: None,
                 }));
             }
         }

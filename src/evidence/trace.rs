@@ -1,5 +1,6 @@
 //! Counterexamples, and their replay on a circuit.
 
+use super::Cycle;
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, Model, PropertyId, Reset, Simulator};
 use crate::word::{Path, Simulation};
@@ -13,10 +14,13 @@ pub struct Trace {
     pub(crate) inputs: Vec<Vec<bool>>,
     /// The free contents of arrays that have no bits.
     pub(crate) memories: Path,
+    /// For a justice property.
+    pub(crate) cycle: Option<Cycle>,
 }
 
 impl Trace {
-    /// The zero-based number of the property that fails in the last step.
+    /// The zero-based number of the property that fails: a bad one in the last step, or a justice
+    /// property on the loop.
     pub fn property(&self) -> usize {
         self.property
     }
@@ -29,6 +33,25 @@ impl Trace {
     /// The value of each input in each step, the failing one included.
     pub fn inputs(&self) -> &[Vec<bool>] {
         &self.inputs
+    }
+
+    /// For a justice property, the step that follows the last one, so that the steps from there on
+    /// repeat for ever.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.cycle.map(|cycle| cycle.start)
+    }
+
+    /// False for a lasso whose loop brings back only the latches that the property depends on. The
+    /// property fails all the same, but no checker accepts such a trace.
+    pub fn is_checkable(&self) -> bool {
+        self.cycle.is_none_or(|cycle| cycle.closes_everywhere)
+    }
+
+    /// The property, as a witness file names it.
+    pub(crate) fn label(&self) -> String {
+        self.cycle.map_or(format!("b{}", self.property), |cycle| {
+            format!("j{}", cycle.justice)
+        })
     }
 
     pub(crate) fn stimulus(&self) -> Stimulus {
@@ -45,6 +68,7 @@ impl Trace {
             initial: self.initial.clone(),
             inputs: self.inputs[..=last].to_vec(),
             memories: self.memories.iter().take(last + 1).cloned().collect(),
+            cycle: self.cycle,
         }
     }
 
@@ -55,7 +79,7 @@ impl Trace {
         properties: &[PropertyId],
         control: &Control,
     ) -> Result<Vec<(PropertyId, usize)>, Stopped> {
-        let (mut open, mut failures) = (properties.to_vec(), Vec::new());
+        let (mut open, mut failures) = (model.by_kind(properties).0, Vec::new());
         let mut note = |step: usize, fails: &dyn Fn(PropertyId) -> bool| {
             failures.extend(
                 open.extract_if(.., |property| fails(*property))
@@ -124,6 +148,7 @@ impl Trace {
                     initial,
                     inputs: stimulus.inputs[..=step].to_vec(),
                     memories: Path::new(),
+                    cycle: None,
                 }));
             }
             simulator.advance();

@@ -1,7 +1,7 @@
 //! Witness circuits over words and arrays.
 
 use super::{Argument, Certificate, Proof};
-use crate::ir::Names;
+use crate::ir::{Names, WordModel};
 use crate::logic::Cdnf;
 use crate::word::{Design, Sort, TermId, Unrolling, VariableId};
 
@@ -20,6 +20,26 @@ pub(crate) struct WordProof {
     pub(crate) witness: WordWitness,
     /// Of the certificate's circuit, which is then about an abstraction and only for reading.
     pub(crate) names: Names,
+    pub(crate) round_limit: Option<RoundLimit>,
+}
+
+/// Justice properties of words are proved by a bound on how often their signals can all recur.
+#[derive(Clone, Debug)]
+pub(crate) struct RoundLimit {
+    pub(crate) rounds: usize,
+    pub(crate) justice: Vec<usize>,
+}
+
+impl RoundLimit {
+    /// The largest limit that is tried or accepted: each round takes a state.
+    pub(crate) const MOST: usize = 1 << 16;
+
+    /// The model with one more bad property for each justice property: that it exceeds the limit.
+    pub(crate) fn monitor(&self, model: &WordModel) -> Design {
+        model.monitored(&self.justice, |design, signals| {
+            design.exceeds_rounds(signals, self.rounds)
+        })
+    }
 }
 
 impl Certificate {
@@ -84,7 +104,11 @@ impl Certificate {
     }
 
     pub(crate) fn with_words(self, witness: WordWitness, names: Names) -> Certificate {
-        let words = Some(Box::new(WordProof { witness, names }));
+        let words = Some(Box::new(WordProof {
+            witness,
+            names,
+            round_limit: None,
+        }));
         Certificate { words, ..self }
     }
 
@@ -93,6 +117,6 @@ impl Certificate {
     pub fn is_aiger(&self) -> bool {
         self.words
             .as_ref()
-            .is_none_or(|words| !words.witness.design.has_arrays())
+            .is_none_or(|words| !words.witness.design.has_arrays() && words.round_limit.is_none())
     }
 }

@@ -29,6 +29,11 @@ impl Invariant {
     ) -> Result<Invariant, Error> {
         model.ensure_blasted("the fence check")?;
         let circuit = model.restricted_to(property)?.into_owned();
+        if circuit.bads.is_empty() {
+            return Err(Error::new(
+                "the fence check is for bad properties, not for justice",
+            ));
+        }
         let certificate = source::decode(certificate)?;
         if !aiger::has_header(&certificate) {
             return Err(Error::new(

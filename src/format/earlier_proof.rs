@@ -21,10 +21,10 @@ impl Model {
         certificate: &Certificate,
         encoding: Encoding,
     ) -> Vec<u8> {
-        let (mut bytes, circuit) = (certificate.to_aiger(encoding), &certificate.circuit);
         if certificate.words.is_some() {
-            return bytes;
+            return certificate.to_aiger(encoding);
         }
+        let circuit = &certificate.circuit;
         let shared = circuit
             .input_vars()
             .take(self.aig.inputs)
@@ -45,9 +45,9 @@ impl Model {
             let _ = writeln!(text, "equal {} {}", a.code(), b.code());
         }
         if !text.is_empty() {
-            bytes.extend(format!("c\n{HEADING}\n{text}").bytes());
+            text = format!("{HEADING}\n{text}");
         }
-        bytes
+        aiger::write_witness(certificate, encoding, &text)
     }
 }
 

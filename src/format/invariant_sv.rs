@@ -3,7 +3,7 @@
 //! The source has no name for some registers, such as those behind `$past` and clocked assertions.
 //! Each is rebuilt from what feeds it, and the assertions wait until those copies have filled.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::evidence::{Argument, Certificate};
 use crate::ir::{Aig, Alias, Model, Node, split_index};
@@ -28,6 +28,7 @@ struct Writer<'a> {
     counts_from_zero: bool,
     /// The named words that are read, each with its highest bit.
     words: BTreeMap<&'a str, i32>,
+    initial_values: BTreeMap<&'a str, BTreeMap<i32, bool>>,
     is_used: Vec<bool>,
     pending: Vec<Var>,
 }
@@ -89,7 +90,7 @@ impl Certificate {
     }
 }
 
-fn is_identifier(name: &str) -> bool {
+pub(crate) fn is_identifier(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && name
             .chars()
@@ -110,6 +111,39 @@ fn reference(name: &str) -> String {
 /// Whether it lies in an instance, as far as its name shows.
 fn is_in_submodule(name: &str) -> bool {
     name.split('.').rev().skip(1).any(is_identifier)
+}
+
+/// The bits of each named register that start at a constant.
+fn initial_values(model: &Model) -> BTreeMap<&str, BTreeMap<i32, bool>> {
+    // Where all latches must start at zero, Yosys gives the first value of the others as an input.
+    let words = model
+        .names
+        .inputs
+        .values()
+        .flat_map(|symbol| symbol.split(' '));
+    let free: BTreeSet<&str> = words
+        .filter_map(|word| {
+            word.strip_prefix("$initial.")
+                .or(word.strip_prefix("init:"))
+        })
+        .collect();
+    let mut values: BTreeMap<&str, BTreeMap<i32, bool>> = BTreeMap::new();
+    for (&position, symbol) in &model.names.latches {
+        let aliases: Vec<Alias<'_>> = model.names.aliases(symbol).collect();
+        let value = model.aig.latches[position].reset.constant();
+        if let Some(value) =
+            value.filter(|_| !aliases.iter().any(|alias| free.contains(alias.name)))
+        {
+            for alias in aliases {
+                let (word, bit) = split_index(alias.name);
+                values
+                    .entry(word)
+                    .or_default()
+                    .insert(bit.unwrap_or(0), value != alias.is_inverted);
+            }
+        }
+    }
+    values
 }
 
 impl<'a> Writer<'a> {
@@ -174,6 +208,7 @@ impl<'a> Writer<'a> {
             known,
             counts_from_zero: model.names.counts_from_zero,
             words: BTreeMap::new(),
+            initial_values: initial_values(model),
             is_used: vec![false; circuit.var_count()],
             pending: Vec::new(),
         }
@@ -198,7 +233,10 @@ impl<'a> Writer<'a> {
         match is_in_submodule(word) {
             true => vec![
                 "`ifdef YOSYS".to_owned(),
-                format!("(* hierconn *) wire {range} \\{word} ;"),
+                format!(
+                    "(* hierconn{} *) wire {range} \\{word} ;",
+                    self.initial_attribute(word)
+                ),
                 format!("wire {range} {copy} = \\{word} ;"),
                 "`else".to_owned(),
                 format!("wire {range} {copy} = {};", reference(word)),
@@ -206,6 +244,22 @@ impl<'a> Writer<'a> {
             ],
             false => vec![format!("wire {range} {copy} = {};", reference(word))],
         }
+    }
+
+    /// Yosys drops the attributes of a wire that it connects to, so the initial value is said again.
+    fn initial_attribute(&self, word: &str) -> String {
+        let Some(bits) = self.initial_values.get(word) else {
+            return String::new();
+        };
+        let width = bits.keys().last().map_or(1, |highest| highest + 1);
+        let digit = |bit: i32| {
+            bits.get(&bit)
+                .map_or('x', |&value| if value { '1' } else { '0' })
+        };
+        format!(
+            ", init = {width}'b{}",
+            (0..width).rev().map(digit).collect::<String>()
+        )
     }
 
     fn lit(&mut self, lit: Lit) -> String {
@@ -221,7 +275,11 @@ impl<'a> Writer<'a> {
                     (word, bit) if self.counts_from_zero || is_in_submodule(word) => {
                         let (bit, highest) =
                             (bit.unwrap_or(0), self.words.entry(word).or_default());
-                        *highest = bit.max(*highest);
+                        let initialized = self
+                            .initial_values
+                            .get(word)
+                            .and_then(|bits| bits.keys().last());
+                        *highest = bit.max(*highest).max(initialized.copied().unwrap_or(0));
                         format!("{}[{bit}]", Writer::copy_name(word))
                     }
                     (word, Some(bit)) => format!("{}[{bit}]", reference(word)),

@@ -13,3 +13,5 @@ mod vcd;
 
 /// The most variables that a circuit may have, as read or after bit-blasting.
 pub(crate) const MAX_VARIABLES: usize = if cfg!(fuzzing) { 100_000 } else { 100_000_000 };
+
+pub(crate) use invariant_sv::is_identifier;

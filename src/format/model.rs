@@ -7,8 +7,8 @@ use super::aiger::{self, Encoding};
 use super::{btor2, source};
 use crate::blast::blast;
 use crate::error::{Error, Place};
-use crate::evidence::{Certificate, Proof, Trace};
-use crate::ir::{Model, Origin};
+use crate::evidence::{Certificate, Joint, Proof, Trace};
+use crate::ir::{Model, Names, Origin};
 use crate::logic::Cdnf;
 
 impl Model {
@@ -24,12 +24,14 @@ impl Model {
             return btor2::read(&bytes);
         }
         let file = aiger::read(&bytes)?;
-        if file.aig.bads.is_empty() {
-            let cause = "there is no property to check: no bad state and no output";
+        if file.aig.bads.is_empty() && file.liveness.justice.is_empty() {
+            let cause =
+                "there is no property to check: no bad state, no justice property and no output";
             return Err(Error::at(Place::Line(1), cause));
         }
         Ok(Model {
             aig: file.aig,
+            liveness: file.liveness,
             names: file.names,
             origin: Origin::Aiger(file.numbering),
         })
@@ -39,9 +41,18 @@ impl Model {
     /// An existing number wins over a name that looks like one.
     pub fn find_property(&self, text: &str) -> Result<usize, Error> {
         let count = self.property_count();
-        let digits = text.strip_prefix('b').unwrap_or(text);
-        if let Some(number) = source::number(digits.as_bytes()).filter(|&number| number < count) {
-            return Ok(number);
+        let (digits, first, end) = match text.strip_prefix('j') {
+            Some(digits) => (digits, self.aig.bads.len(), count),
+            None => (
+                text.strip_prefix('b').unwrap_or(text),
+                0,
+                self.aig.bads.len(),
+            ),
+        };
+        if let Some(number) =
+            source::number(digits.as_bytes()).filter(|&number| number < end - first)
+        {
+            return Ok(first + number);
         }
         // What follows a `;` may be meant as a comment, so a name also goes by its first part.
         let is_exact = (0..count).any(|property| self.property_name(property) == Some(text));
@@ -62,7 +73,7 @@ impl Model {
         if !self.is_blasted() {
             return Vec::new();
         }
-        aiger::write_named(&self.aig, &self.names, encoding)
+        aiger::write_named(&self.aig, &self.liveness, &self.names, encoding)
     }
 
     /// A trace of this model as an AIGER counterexample, or as a witness for a BTOR2 model.
@@ -87,9 +98,28 @@ impl Model {
     }
 }
 
+impl Joint {
+    /// Takes in a certificate for `model`, and returns whether it could.
+    pub(crate) fn add(&mut self, model: &Model, part: &Certificate) -> bool {
+        let fits = part
+            .words
+            .as_ref()
+            .is_none_or(|words| match model.is_blasted() {
+                // A claim about any cell has no form as gates.
+                true => words.witness.prophecies.is_empty(),
+                // A checker adds monitors to the model for it, which the other parts lack.
+                false => words.round_limit.is_none(),
+            });
+        if fits {
+            self.add_fitting(model, &part.in_gates_for(model));
+        }
+        fits
+    }
+}
+
 impl Certificate {
     /// For a blasted model, the same as a circuit of bits that extends it.
-    pub(crate) fn in_gates_for(&self, model: &Model) -> Cow<'_, Certificate> {
+    fn in_gates_for(&self, model: &Model) -> Cow<'_, Certificate> {
         let Some(words) = self.words.as_ref().filter(|_| model.is_blasted()) else {
             return Cow::Borrowed(self);
         };
@@ -104,16 +134,27 @@ impl Certificate {
     /// it has no such form. [`Model::certify`] reads both.
     pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
         let Some(words) = &self.words else {
-            return aiger::write(&self.circuit, encoding);
+            return aiger::write_witness(self, encoding, "");
         };
-        let text = btor2::circuit::write(&words.witness).into_bytes();
+        let mut text = btor2::circuit::write(&words.witness).into_bytes();
+        text.extend(
+            words
+                .round_limit
+                .iter()
+                .flat_map(|limit| btor2::circuit::write_round_limit(limit).into_bytes()),
+        );
         match self
             .is_aiger()
             .then(|| btor2::circuit::read_with_gates(&text))
             .flatten()
         {
             // With the words in its comments, a checker can reason about whole multipliers.
-            Some((_, aig)) => [&aiger::write(&aig, encoding)[..], b"c\n", &text].concat(),
+            Some((_, aig)) => [
+                &aiger::write_named(&aig, &self.liveness, &Names::default(), encoding)[..],
+                b"c\n",
+                &text,
+            ]
+            .concat(),
             None => text,
         }
     }

@@ -271,7 +271,7 @@ impl Model {
 
     /// A map from cover mode lists other properties than the model's, so those are left alone.
     fn adopt_conditions(&mut self, conditions: &Conditions) {
-        let counts = [self.property_count(), self.constraint_count()];
+        let counts = [self.aig.bads.len(), self.constraint_count()];
         let tables = [&mut self.names.bads, &mut self.names.constraints];
         for ((table, count), paths) in tables
             .into_iter()

@@ -167,6 +167,21 @@ pub(crate) fn quoted(bytes: &[u8]) -> String {
     format!("`{}{ellipsis}`", shown.escape_debug())
 }
 
+/// The numbers in labels such as `b0` and `j1`: of the bad properties, and of the justice properties.
+pub(crate) fn property_labels<'a>(
+    labels: impl Iterator<Item = &'a [u8]>,
+) -> Option<[Vec<usize>; 2]> {
+    let mut numbers: [Vec<usize>; 2] = Default::default();
+    for label in labels {
+        let (letter, digits) = label.split_first()?;
+        numbers[b"bj".iter().position(|kind| kind == letter)?].push(number(digits)?);
+    }
+    numbers
+        .iter()
+        .any(|kind| !kind.is_empty())
+        .then_some(numbers)
+}
+
 #[cfg(test)]
 mod tests {
     use std::io::Write;

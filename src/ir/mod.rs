@@ -5,6 +5,7 @@ mod builder;
 mod cones;
 mod gate_index;
 
+mod liveness;
 mod model;
 mod names;
 mod numbering;
@@ -16,6 +17,7 @@ mod words;
 pub(crate) use aig::{Aig, Latch, LatchId, Node, PropertyId, Reset};
 pub(crate) use builder::{Builder, LitMap};
 
+pub(crate) use liveness::Liveness;
 pub use model::Model;
 pub(crate) use model::Origin;
 pub(crate) use names::{Alias, Names, split_index};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Aig, Alias, LatchId, Names, Numbering, PropertyId, WordModel};
+use super::{Aig, Alias, LatchId, Liveness, Names, Numbering, PropertyId, WordModel};
 use crate::error::Error;
 use crate::logic::Lit;
 
@@ -18,6 +18,7 @@ pub(crate) enum Origin {
 pub struct Model {
     /// Inputs, latches, properties and constraints keep their order in the file.
     pub(crate) aig: Aig,
+    pub(crate) liveness: Liveness,
     pub(crate) names: Names,
     pub(crate) origin: Origin,
 }
@@ -27,6 +28,7 @@ impl Model {
         Model {
             origin: Origin::Aiger(Numbering::identity(aig.var_count() - 1)),
             aig,
+            liveness: Liveness::default(),
             names: Names::default(),
         }
     }
@@ -69,9 +71,38 @@ impl Model {
         self.aig.latches.len()
     }
 
-    /// The number of safety properties.
+    /// The number of properties. The bad ones come first, then the justice properties.
     pub fn property_count(&self) -> usize {
-        self.aig.bads.len()
+        self.aig.bads.len() + self.justice_count()
+    }
+
+    /// The number of justice properties, which are the last of the properties.
+    pub fn justice_count(&self) -> usize {
+        self.liveness.justice.len()
+    }
+
+    pub(crate) fn properties(&self) -> impl Iterator<Item = PropertyId> + use<> {
+        (0..self.property_count()).map(PropertyId::new)
+    }
+
+    /// Its number among the justice properties, unless it is a bad one.
+    pub(crate) fn justice_of(&self, property: PropertyId) -> Option<usize> {
+        property.index().checked_sub(self.aig.bads.len())
+    }
+
+    /// The bad ones of `properties`, and the numbers of the others among the justice properties.
+    pub(crate) fn by_kind(&self, properties: &[PropertyId]) -> (Vec<PropertyId>, Vec<usize>) {
+        let bads = properties
+            .iter()
+            .copied()
+            .filter(|&property| self.justice_of(property).is_none());
+        (
+            bads.collect(),
+            properties
+                .iter()
+                .filter_map(|&property| self.justice_of(property))
+                .collect(),
+        )
     }
 
     pub(crate) fn constraint_count(&self) -> usize {
@@ -86,9 +117,18 @@ impl Model {
     }
 
     pub(crate) fn no_such_property(&self, property: impl std::fmt::Display) -> Error {
-        let known = match self.property_count() {
-            ..=1 => "only property 0".to_owned(),
-            count => format!("properties 0 to {}", count - 1),
+        let range = |letter: char, count: usize| match count {
+            0 => None,
+            1 => Some(format!("{letter}0")),
+            _ => Some(format!("{letter}0 to {letter}{}", count - 1)),
+        };
+        let known = match (self.aig.bads.len(), self.justice_count()) {
+            (..=1, 0) => "only property 0".to_owned(),
+            (count, 0) => format!("properties 0 to {}", count - 1),
+            (bads, justice) => {
+                Vec::from_iter(range('b', bads).into_iter().chain(range('j', justice)))
+                    .join(" and ")
+            }
         };
         Error::new(format!(
             "there is no property `{property}`: the model has {known}"
@@ -106,7 +146,8 @@ impl Model {
     pub(crate) fn restricted_to(&self, property: Option<usize>) -> Result<Cow<'_, Aig>, Error> {
         let mut aig = Cow::Borrowed(&self.aig);
         if let Some(number) = property {
-            aig.to_mut().bads = vec![self.aig.bad(self.property(number)?)];
+            aig.to_mut().bads =
+                Vec::from_iter(self.aig.bads.get(self.property(number)?.index()).copied());
         }
         Ok(aig)
     }
@@ -121,7 +162,10 @@ impl Model {
 
     /// How lines of output and file names call a property.
     pub(crate) fn label(&self, property: PropertyId) -> String {
-        format!("b{}", property.index())
+        match self.justice_of(property) {
+            Some(number) => format!("j{number}"),
+            None => format!("b{}", property.index()),
+        }
     }
 
     /// A property's label and name, for a message.

@@ -7,8 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) struct Names {
     pub(crate) inputs: FxHashMap<usize, String>,
     pub(crate) latches: FxHashMap<usize, String>,
+    /// By the number of the property, so the justice properties follow the bad ones.
     pub(crate) bads: FxHashMap<usize, String>,
     pub(crate) constraints: FxHashMap<usize, String>,
+    pub(crate) fairness: FxHashMap<usize, String>,
     /// Whether symbols are in Yosys's form: a list of names, with `!` before an inverted one.
     pub(crate) lists_aliases: bool,
     /// Whether `x[0]` is the lowest bit of `x`, whatever range the source declares.

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::word::Design;
+use super::Liveness;
+use crate::word::{Design, TermId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct WordModel {
@@ -16,6 +17,30 @@ pub(crate) struct WordModel {
     pub(crate) places: Vec<Place>,
     /// False if the arrays are too large. They then have no bits, and the circuit has no logic.
     pub(crate) is_blasted: bool,
+    /// Terms of `written`.
+    pub(crate) liveness: Liveness<TermId>,
+}
+
+impl WordModel {
+    /// The normal form with one more bad property for each of `justice`, which `monitor` makes from
+    /// that property's signals.
+    pub(crate) fn monitored(
+        &self,
+        justice: &[usize],
+        monitor: impl Fn(&mut Design, &[TermId]) -> TermId,
+    ) -> Design {
+        let mut design = self.written.clone();
+        design.bads.extend(self.liveness.each());
+        let mut design = design.rewritten();
+        let liveness = self
+            .liveness
+            .filled_with(design.bads.split_off(self.written.bads.len()));
+        for &number in justice {
+            let bad = monitor(&mut design, &liveness.signals(number));
+            design.bads.push(bad);
+        }
+        design
+    }
 }
 
 /// Where a variable's bits went. They are consecutive, the lowest first.

@@ -2,11 +2,13 @@
 
 mod btor2;
 mod designs;
+mod liveness;
 mod shrink;
 mod soak;
 
 pub(crate) use btor2::random_btor2;
 pub(crate) use designs::random_design;
+pub(crate) use liveness::{has_fair_component, with_justice_lines, with_random_justice};
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;

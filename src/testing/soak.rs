@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::designs::random_design;
 use super::shrink::shrink;
-use super::{options, random_btor2, tuned};
+use super::{options, random_btor2, tuned, with_justice_lines, with_random_justice};
 use crate::format::btor2::read_unblasted;
 use crate::ir::Aig;
 use crate::tuning::{TUNABLES, Tunable};
@@ -136,12 +136,13 @@ fn judge(
     if let Some(warning) = outcome
         .warnings
         .iter()
-        .find(|warning| !warning.contains("vacuous"))
+        .find(|warning| !warning.contains("vacuous") && !warning.contains("does not close"))
     {
         return Err(warning.clone());
     }
     let (evidence, cleared_steps) = match &outcome.verdict {
         Verdict::Safe(certificate) => (Some(certificate.to_aiger(Encoding::Binary)), 0),
+        Verdict::Unsafe(trace) if !trace.is_checkable() => (None, 0),
         Verdict::Unsafe(trace) => {
             let is_shortest = case.options.engines == [Engine::Bmc];
             let earlier = if is_shortest {
@@ -153,7 +154,8 @@ fn judge(
         }
         Verdict::Unknown(_) => (None, outcome.cleared_steps),
     };
-    if fails_within(gates, property, cleared_steps) {
+    // A lasso grows while it is closed, so its length tells nothing about cleared steps.
+    if model.justice_count() == 0 && fails_within(gates, property, cleared_steps) {
         return Err(format!("{cleared_steps} steps are not clear"));
     }
     let certify = |bytes: Vec<u8>| model.certify(&bytes, property, &Cancel::new()).map(drop);
@@ -252,6 +254,33 @@ fn every_answer_on_random_words_and_arrays_is_certified() {
             };
             format!(
                 "case {seed}: {fault}\n  picket --recheck {}{way} {}",
+                case.arguments,
+                path.display()
+            )
+        })
+    });
+}
+
+#[test]
+fn every_answer_on_random_justice_properties_is_certified() {
+    soak(|seed, case| {
+        let text = (seed % 4 == 0).then(|| with_justice_lines(&random_btor2(seed, 3)));
+        let model = match &text {
+            Some(text) if seed % 8 == 0 && text.contains("array") => {
+                read_unblasted(text.as_bytes()).unwrap()
+            }
+            Some(text) => Model::parse(text.as_bytes()).unwrap(),
+            None => with_random_justice(&random_design(seed), seed),
+        };
+        try_model(&model, &model, &case).map_err(|fault| {
+            let path = std::env::temp_dir().join(format!("picket-soak-{seed}.live"));
+            std::fs::write(
+                &path,
+                text.map_or_else(|| model.to_aiger(Encoding::Ascii), String::into_bytes),
+            )
+            .unwrap();
+            format!(
+                "case {seed}: {fault}\n  picket --recheck {} {}",
                 case.arguments,
                 path.display()
             )

@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Transform;
+use super::rebuild::Rebuilder;
+use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Invariant, Proof, Stimulus, Trace};
-use crate::ir::{Aig, PropertyId};
+use crate::ir::{Aig, Builder, PropertyId};
 use crate::logic::{Cdnf, Cube, Dnf, Lit};
 
 /// A model after some transforms. Clones are cheap, and chains share the versions before a fork.
@@ -56,6 +58,14 @@ impl<'a> Version<'a> {
             aig: Cow::Owned(aig),
             source: Source::Derived(self.clone(), Box::new(transform)),
         }))
+    }
+
+    /// This version with a monitor: `build` adds latches and gates, and returns the new bad literals.
+    pub(crate) fn extended(&self, build: impl FnOnce(&mut Builder) -> Vec<Lit>) -> Version<'a> {
+        let mut extended = Rebuilder::extending(self.aig());
+        extended.gates.bads = build(&mut extended.gates);
+        let (aig, reduction) = Reduction::extension(extended, &[]);
+        self.derive(aig, reduction)
     }
 
     pub(crate) fn is(&self, other: &Version<'a>) -> bool {
@@ -140,6 +150,27 @@ impl<'a> Version<'a> {
         Ok(evidence)
     }
 
+    pub(crate) fn lift_stimulus(
+        &self,
+        stimulus: Stimulus,
+        control: &Control,
+    ) -> Result<Stimulus, Stopped> {
+        self.lift(stimulus, |transform, before, after, stimulus| {
+            transform.lift_trace(before, after, stimulus, control)
+        })
+    }
+
+    pub(crate) fn lift_invariant(
+        &self,
+        invariant: Invariant,
+        control: &Control,
+    ) -> Result<Invariant, Stopped> {
+        let lifted = self.lift(invariant, |transform, before, after, invariant| {
+            transform.lift_proof(before, after, invariant, control)
+        })?;
+        control.checkpoint().map(|()| lifted)
+    }
+
     /// Replays a stimulus for this version on the original. `None` if it does not fail there.
     pub(crate) fn trace(
         &self,
@@ -156,9 +187,7 @@ impl<'a> Version<'a> {
         stimulus: Stimulus,
         control: &Control,
     ) -> Result<Option<Trace>, Stopped> {
-        let stimulus = self.lift(stimulus, |transform, before, after, stimulus| {
-            transform.lift_trace(before, after, stimulus, control)
-        })?;
+        let stimulus = self.lift_stimulus(stimulus, control)?;
         Trace::replay(self.question().0, &stimulus, properties, control)
     }
 
@@ -179,10 +208,7 @@ impl<'a> Version<'a> {
         control: &Control,
     ) -> Result<Certificate, Stopped> {
         let invariant = Invariant::of(proof, self.aig(), control)?;
-        let invariant = self.lift(invariant, |transform, before, after, invariant| {
-            transform.lift_proof(before, after, invariant, control)
-        })?;
-        control.checkpoint()?;
+        let invariant = self.lift_invariant(invariant, control)?;
         Ok(Certificate::new(
             self.question().0,
             properties,

@@ -400,4 +400,19 @@ largest_diagram: usize = 30_000, 0..=1e9;
     shortest_first_effort: u64 = 20_000_000, 0..=1e12;
     /// The check for vacuity unrolls this many signals, and as many again for each second of the run.
     vacuity_signals: usize = 200_000, 0..=1e12;
+
+    // Liveness
+
+    /// The search for stabilizing signals has this effort. With 0 there is none.
+    stabilizing_effort: u64 = 80_000_000, 0..=1e12;
+    /// Gates are candidates beside the latches only if no more than this many read latches alone.
+    stabilizing_gates: usize = 10_000, 0..=1e9;
+    /// Liveness to safety saves only the latches that spurious loops call for.
+    saved_abstraction: bool = 1, 0..=1;
+    /// k-liveness counts this many rounds, and then starts again with four times as many.
+    counted_rounds: usize = 32, 1..=1e6;
+    /// A lasso's loop is repeated for this many simulated gates, for all latches to come back.
+    closing_gates: usize = 200_000_000, 0..=1e12;
+    /// The search for any fair path has this long, and a tenth of the run so far.
+    fair_path_seconds: f64 = 0.5, 0..=1e6;
 }

@@ -83,6 +83,15 @@ impl Design {
         (variable.init, variable.next) = (init, next);
     }
 
+    /// The states that have a `next`. The others are as free as inputs.
+    pub(crate) fn held_states(&self) -> Vec<TermId> {
+        self.variables
+            .iter()
+            .filter(|own| own.next.is_some())
+            .map(|own| own.term)
+            .collect()
+    }
+
     pub(crate) fn has_arrays(&self) -> bool {
         self.terms.ids().any(|id| self.terms[id].sort.is_array())
     }

@@ -2,6 +2,7 @@
 
 mod design;
 mod evaluate;
+mod monitors;
 mod operator;
 mod rewrite;
 mod simulate;

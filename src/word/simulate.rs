@@ -41,6 +41,26 @@ impl<'a> Simulation<'a> {
         self.bits(condition).bit(0)
     }
 
+    pub(crate) fn values(&self, terms: &[TermId]) -> Vec<Value> {
+        terms.iter().map(|&term| self.value(term).clone()).collect()
+    }
+
+    /// Whether the next step finds `states`, which all have a `next`, with the `earlier` values.
+    pub(crate) fn returns_to(&self, states: &[TermId], earlier: &[Value]) -> bool {
+        let design = self.design;
+        states.iter().zip(earlier).all(|(&state, earlier)| {
+            let next = design
+                .variable_of(state)
+                .and_then(|id| design.variable(id).next);
+            match self.value(next.expect("a state that is held")) {
+                Value::Bits(bits) => bits == earlier.bits(),
+                Value::Memory(memory) => memory
+                    .difference(earlier.memory(), design.terms[state].sort.cell_count())
+                    .is_none(),
+            }
+        })
+    }
+
     /// The first constraint that is false.
     pub(crate) fn broken_constraint(&self) -> Option<usize> {
         self.design

@@ -13,7 +13,7 @@ fn every_complete_engine_decides_the_edge_cases_with_evidence() {
                 let run = desk.run(&format!("-e {engine} {exact} model evidence evidence"));
                 let status = if verdict == "sat" { 10 } else { 0 };
                 assert_eq!((run.stdout.trim(), run.status), (&verdict[..], status), "{file} {engine} {exact}");
-                assert_eq!(run.stderr.contains("vacuous"), file == "vacuous.aag", "{file}: {}", run.stderr);
+                assert_eq!(run.stderr.contains("vacuous"), ["vacuous.aag", "constraint-and-lifting.aag", "constraint-outside-cone.aag"].contains(&&file[..]), "{file}: {}", run.stderr);
                 assert!(!run.stderr.chars().any(|c| c.is_control() && c != '\n'));
                 assert_eq!(desk.run("certify model evidence").status, 0, "{file} {engine} {exact}");
             }

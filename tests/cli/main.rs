@@ -8,6 +8,7 @@ mod fence;
 mod generate;
 mod habits;
 mod limits;
+mod liveness;
 mod names;
 mod outputs;
 mod properties;

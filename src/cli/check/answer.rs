@@ -27,6 +27,8 @@ pub(super) struct Answer {
     pub(super) method: String,
     pub(super) warnings: Vec<String>,
     pub(super) is_vacuous: bool,
+    /// Where the loop of a lasso starts.
+    pub(super) loop_start: Option<usize>,
     /// Set with `--stats`.
     pub(super) statistics: Option<Value>,
     pub(super) files: Vec<(PathBuf, Arc<[u8]>)>,
@@ -68,6 +70,9 @@ impl Answer {
             Verdict::Safe(certificate) => (
                 Status::Safe,
                 match certificate.lemma_count() {
+                    _ if certificate.is_about_justice => {
+                        format!("ranking found by {engine} at depth {depth}")
+                    }
                     0 => format!("proved by {engine} at depth {depth}, with no lemma needed,"),
                     1 => format!("invariant of 1 lemma found by {engine} at depth {depth}"),
                     count => {
@@ -90,6 +95,10 @@ impl Answer {
             method,
             warnings: outcome.warnings.clone(),
             is_vacuous: outcome.vacuous,
+            loop_start: match &outcome.verdict {
+                Verdict::Unsafe(trace) => trace.loop_start(),
+                _ => None,
+            },
             statistics: has_statistics.then(|| super::statistics::describe(outcome)),
             files: Vec::new(),
             trace: String::new(),
@@ -131,6 +140,9 @@ impl Answer {
         match (&self.status, is_cover) {
             (Status::Safe, false) => format!("safe: {method}"),
             (Status::Safe, true) => format!("unreachable: {method}"),
+            (Status::Unsafe(_, step), _) if let Some(start) = self.loop_start => {
+                format!("unsafe: {name} fails on the loop of steps {start} to {step}, {method}")
+            }
             (Status::Unsafe(_, step), false) => {
                 format!("unsafe: {name} fails at step {step}, {method}")
             }

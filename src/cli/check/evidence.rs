@@ -30,7 +30,7 @@ impl Renderer<'_> {
         if let Some(path) = &self.arguments.cert {
             answer
                 .warnings
-                .extend(caveat(certificate, path).map(str::to_owned));
+                .extend(caveat(model, certificate, path).map(str::to_owned));
             answer.files.push((
                 path.clone(),
                 model
@@ -79,6 +79,7 @@ impl Renderer<'_> {
             arguments
                 .cex
                 .as_ref()
+                .filter(|_| trace.is_checkable())
                 .map(|path| (name(path), bytes(model.format_trace(trace)))),
         );
         answer.trace = arguments.protocol.trace_text(model, trace);
@@ -106,11 +107,21 @@ impl Renderer<'_> {
 }
 
 /// What a user must know who hands the certificate to another checker.
-fn caveat(certificate: &Certificate, path: &Path) -> Option<&'static str> {
+fn caveat(model: &Model, certificate: &Certificate, path: &Path) -> Option<&'static str> {
     let is_named_so = path
         .extension()
         .is_some_and(|end| end == "btor2" || end == "btor");
     match certificate.words {
+        None if certificate
+            .ranking
+            .proved()
+            .iter()
+            .any(|&number| model.liveness.signals(number).is_empty()) =>
+        {
+            Some(
+                "the format has no certificate for a justice property without signals, so this one gives it a signal that is always true: only `picket certify` accepts that",
+            )
+        }
         None => None,
         Some(_) if certificate.is_aiger() => Some(
             "the certificate reasons about whole multipliers or dividers: `picket certify` follows \

@@ -21,6 +21,8 @@ pub(in crate::cli) enum Protocol {
     Aiger,
     /// `btor rIC3`
     Btor,
+    /// `aiger suprove` in live mode. It gets no trace, since it would replay one as a failed assertion.
+    Suprove,
     /// `btor btormc`, with the first step that counts.
     Btormc { first_step: usize },
     /// `abc pdr`, with the file for its trace, or the start of their names.
@@ -39,7 +41,7 @@ impl Protocol {
 
     pub(super) fn trace_text(&self, model: &Model, trace: &Trace) -> String {
         match self {
-            Protocol::Plain | Protocol::Table => String::new(),
+            Protocol::Plain | Protocol::Table | Protocol::Suprove => String::new(),
             Protocol::Btor | Protocol::Btormc { .. } => model.format_trace(trace),
             Protocol::Aiger | Protocol::Abc { .. } => {
                 // Older releases of SymbiYosys drop an empty state line, and none looks at its length.
@@ -89,7 +91,9 @@ impl Protocol {
                 sheet.label(answer),
                 status.word(sheet.is_cover(answer))
             ),
-            (Protocol::Aiger, Status::Safe) => "0\n".to_owned(),
+            (Protocol::Suprove, Status::Unsafe(..)) => "1\n".to_owned(),
+            (Protocol::Suprove, Status::Unknown(..)) => "2\n".to_owned(),
+            (Protocol::Aiger | Protocol::Suprove, Status::Safe) => "0\n".to_owned(),
             (Protocol::Aiger, Status::Unsafe(..)) => trace.clone(),
             (Protocol::Aiger, _) if may_say_unknown => "2\n".to_owned(),
             (Protocol::Btor, Status::Safe) => "UNSAT\n".to_owned(),
@@ -175,7 +179,10 @@ impl Protocol {
             {
                 UNKNOWN
             }
-            Protocol::Aiger | Protocol::Btormc { .. } | Protocol::Abc { .. } => 0,
+            Protocol::Aiger
+            | Protocol::Suprove
+            | Protocol::Btormc { .. }
+            | Protocol::Abc { .. } => 0,
             _ if has(Some(false)) => 10,
             _ if has(None) => UNKNOWN,
             Protocol::Btor => 20,

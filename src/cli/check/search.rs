@@ -66,6 +66,10 @@ pub(super) fn run(
             ..defaults
         };
         let mut run = Run::new(&model, &options, limits, monitor)?;
+        if arguments.cover {
+            // Only a bad line can be a goal.
+            run.properties = model.by_kind(&run.properties).0;
+        }
         if let Some(shard) = arguments.shard {
             run.keep_part(shard.number - 1, shard.count);
         }
@@ -106,7 +110,7 @@ pub(super) fn run(
             if let (Verdict::Safe(certificate), Some(joint)) =
                 (&settled.outcome.verdict, &mut *joint.lock())
             {
-                joint.add(&model, &certificate.in_gates_for(&model));
+                joint.add(&model, certificate);
             }
             report(&settled.outcome, Some(settled.properties))
         })

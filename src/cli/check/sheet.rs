@@ -127,6 +127,9 @@ impl<'a> Sheet<'a> {
             let mut result = match (&answer.status, is_cover) {
                 (Status::Safe, false) => "proved".to_owned(),
                 (Status::Safe, true) => "UNREACHABLE".to_owned(),
+                (Status::Unsafe(_, step), _) if let Some(start) = answer.loop_start => {
+                    format!("FAILS on the loop of steps {start} to {step}")
+                }
                 (Status::Unsafe(_, step), false) => format!("FAILS in step {step}"),
                 (Status::Unsafe(_, step), true) => format!("reached in step {step}"),
                 (Status::Unknown(_, 0), _) => "unknown".to_owned(),

@@ -47,7 +47,6 @@ impl<'a> Board<'a> {
             run,
             statuses: run
                 .model
-                .aig
                 .properties()
                 .map(|property| AtomicU8::new(status(property) as u8))
                 .collect(),
@@ -69,6 +68,10 @@ impl<'a> Board<'a> {
             .copied()
             .filter(|&property| self.is(Status::Open, property))
             .collect()
+    }
+
+    pub(super) fn open_bads(&self) -> Vec<PropertyId> {
+        self.run.model.by_kind(&self.open()).0
     }
 
     pub(super) fn has_failure(&self) -> bool {
@@ -129,6 +132,16 @@ impl<'a> Board<'a> {
             );
         };
         self.has_failure.store(true, Ordering::Relaxed);
+        if trace.cycle.is_some() {
+            let properties = vec![(properties[0], trace.inputs.len() - 1)];
+            return self.send(
+                Settled {
+                    properties,
+                    outcome,
+                },
+                control,
+            );
+        }
         let mut others = trace.failures(self.run.model, &self.open(), control)?;
         let own = others
             .extract_if(.., |(property, _)| properties.contains(property))

@@ -16,9 +16,11 @@ use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver};
 
+use super::vacuity::Vacuity;
 use super::{Engine, Reason, Run, Settled, Stop, engines_in_use};
 use crate::control::{Cancel, Scheduler};
 use crate::error::Error;
+use crate::ir::PropertyId;
 use board::Board;
 use team::Team;
 
@@ -33,15 +35,14 @@ impl Run<'_> {
         &self,
         mut deliver: impl FnMut(Settled) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut vacuity: Option<Option<String>> = None;
+        let mut vacuity = Vacuity::default();
         let mut deliver = |mut settled: Settled| {
-            if settled.outcome.can_be_vacuous() {
-                settled.outcome.mark_vacuous(
-                    vacuity
-                        .get_or_insert_with(|| self.vacuity_warning())
-                        .clone(),
-                );
-            }
+            let properties: Vec<_> = settled
+                .properties
+                .iter()
+                .map(|&(property, _)| property)
+                .collect();
+            self.finish(&mut settled.outcome, &properties, &mut vacuity);
             deliver(settled)
         };
         let (sender, verdicts) = channel::bounded(WAITING_VERDICTS);
@@ -49,7 +50,7 @@ impl Run<'_> {
         let team = self.has_team().then(|| Team::new(&board));
         let mut limits = self.limits.clone();
         limits.cores = team.is_some().then(|| Scheduler::new(0));
-        let mut is_delivered = vec![false; self.model.aig.bads.len()];
+        let mut is_delivered = vec![false; self.model.property_count()];
         let stop = crossbeam::scope(|scope| {
             let builder = scope.builder().name("turns".to_owned());
             let turns = builder.spawn(|_| turns::take(&board, &limits, &over));
@@ -101,6 +102,13 @@ impl Run<'_> {
         engines_in_use(self.options) == [Engine::Bmc]
     }
 
+    /// Only these are searched together.
+    fn bads(&self) -> &[PropertyId] {
+        &self.properties[..self
+            .properties
+            .partition_point(|&property| self.model.justice_of(property).is_none())]
+    }
+
     fn has_team(&self) -> bool {
         let options = self.options;
         let is_wanted = options
@@ -108,7 +116,7 @@ impl Run<'_> {
             .any(|engine| engine == Engine::Portfolio)
             || self.is_bmc_alone() && !self.must_repeat();
         is_wanted
-            && self.properties.len() > 1
+            && self.bads().len() > 1
             && self.model.is_blasted()
             && !options.exact
             && !options.predicates

@@ -208,9 +208,9 @@ impl<'a> Team<'a> {
     fn prepare(&'a self, scope: &Scope<'a>, control: &Control) -> Result<(), Stopped> {
         let (run, board) = (self.board.run, self.board);
         let original = Version::original(&run.model.aig, Vec::new());
-        let structural = transform::side_by_side(&original, &run.properties, control)?;
+        let structural = transform::side_by_side(&original, run.bads(), control)?;
         if self.is_going_first() || run.is_bmc_alone() {
-            let group = Group::new(structural.clone(), run.properties.clone(), control)?;
+            let group = Group::new(structural.clone(), run.bads().to_vec(), control)?;
             self.run_on(&group, Engine::Bmc, control, |task, docket| {
                 many::unroll(task, docket, control.tuning().shortest_first_effort)
             })?;
@@ -225,7 +225,7 @@ impl<'a> Team<'a> {
                 let clerk = Clerk {
                     board,
                     version: &version,
-                    properties: &run.properties,
+                    properties: run.bads(),
                     name: Engine::Simulation.name(),
                     control,
                 };
@@ -233,7 +233,7 @@ impl<'a> Team<'a> {
             },
         );
         let (version, _) = transform::merge_signals(&structural, run.options.seed, control)?;
-        let whole = Arc::new(Group::new(version, run.properties.clone(), control)?);
+        let whole = Arc::new(Group::new(version, run.bads().to_vec(), control)?);
         let bads = &whole.system.other_bads;
         let merged_away: Vec<usize> = (0..bads.len())
             .filter(|&goal| bads[goal] == Lit::FALSE && !run.is_bmc_alone())
@@ -301,7 +301,7 @@ impl<'a> Team<'a> {
         let Some(depth) = run.options.max_depth.filter(|_| run.is_bmc_alone()) else {
             return Ok(());
         };
-        let mut clear = self.board.open();
+        let mut clear = self.board.open_bads();
         clear.retain(|&property| run.monitor.cleared_steps(property) > depth);
         let winner = EngineStatistics::of(Engine::Bmc.to_string(), control);
         self.board.settle(

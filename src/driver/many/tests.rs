@@ -179,8 +179,7 @@ fn certificates_about_words_and_arrays_are_joined() {
                 .unwrap()
                 .verdict
             {
-                joint.add(&model, &certificate.in_gates_for(&model));
-                proved.push(property);
+                proved.extend(joint.add(&model, &certificate).then_some(property));
             }
         }
         if let Some(certificate) = joint.finish() {

@@ -30,7 +30,9 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
     );
     let first_turn = Duration::from_millis(tuning.first_turn_milliseconds);
     // Turns depend on the clock, so a run that promises to repeat goes without them.
-    let is_timed = !run.is_bmc_alone() && (!run.must_repeat() || options.timeout.is_some());
+    let has_justice = board.run.bads().len() < board.run.properties.len();
+    let is_timed =
+        (has_justice || !run.is_bmc_alone()) && (!run.must_repeat() || options.timeout.is_some());
     let mut singles: VecDeque<(PropertyId, Duration)> = board
         .open()
         .into_iter()
@@ -44,14 +46,16 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
         let Some(&(first, single_turn)) = singles.front() else {
             return;
         };
-        let joint = joint_turn
-            .filter(|_| run.is_bmc_alone() || singles.len() > 1 && joint_time <= single_time);
+        let (bads, is_due) = (board.open_bads(), joint_time <= single_time);
+        let joint = joint_turn.filter(|_| {
+            run.is_bmc_alone() && !bads.is_empty() && (is_due || !has_justice)
+                || bads.len() > 1 && is_due
+        });
         let (properties, turn) = match joint {
-            Some(_) if joint_time.is_zero() && limits.cores.is_some() => (
-                board.open(),
-                Duration::from_secs_f64(tuning.first_joint_seconds),
-            ),
-            Some(turn) => (board.open(), turn),
+            Some(_) if joint_time.is_zero() && limits.cores.is_some() && !has_justice => {
+                (bads, Duration::from_secs_f64(tuning.first_joint_seconds))
+            }
+            Some(turn) => (bads, turn),
             None => (vec![first], single_turn),
         };
         let own_limits = limits
@@ -77,7 +81,9 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
                     joint_turn = None;
                     return None;
                 }
-                Verdict::Safe(certificate) => Some(certificate.clone()),
+                Verdict::Safe(certificate) if !certificate.is_about_justice => {
+                    Some(certificate.clone())
+                }
                 _ => None,
             };
             let settled = match &outcome.verdict {

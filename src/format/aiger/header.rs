@@ -16,6 +16,7 @@ pub(super) struct Header {
     pub(super) gates: usize,
     pub(super) bads: usize,
     pub(super) constraints: usize,
+    pub(super) justice: usize,
     pub(super) fairness: usize,
 }
 
@@ -52,9 +53,6 @@ impl Header {
             10.. => return Err("the header has too many counts".into()),
             _ => counts.resize(9, 0),
         }
-        if counts[7] > 0 {
-            return Err("liveness is not supported, and the file has justice properties".into());
-        }
         let header = Header {
             encoding,
             max_var: counts[0],
@@ -64,10 +62,15 @@ impl Header {
             gates: counts[4],
             bads: counts[5],
             constraints: counts[6],
+            justice: counts[7],
             fairness: counts[8],
         };
         header.check_size()?;
         Ok(header)
+    }
+
+    pub(super) fn outputs_are_properties(&self) -> bool {
+        self.bads == 0 && self.justice == 0
     }
 
     fn check_size(&self) -> Result<(), String> {

@@ -1,4 +1,4 @@
-//! AIGER 1.9, ASCII and binary, without liveness.
+//! AIGER 1.9, ASCII and binary.
 //!
 //! The `aiger` crate reads only ASCII 1.0 and `flussab-aiger` refuses reset functions, so neither
 //! reads the competition's files.
@@ -14,8 +14,10 @@ mod witness;
 mod write;
 
 pub(crate) use read::{has_header, read};
-pub(crate) use witness::Witness;
-pub(crate) use write::{write, write_named};
+pub(crate) use witness::{Witness, write_witness};
+#[cfg(test)]
+pub(crate) use write::write;
+pub(crate) use write::write_named;
 
 /// The two forms of an AIGER file.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

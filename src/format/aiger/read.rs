@@ -7,12 +7,13 @@ use super::cursor::Cursor;
 use super::header::Header;
 use crate::error::{Error, Place};
 use crate::format::source;
-use crate::ir::{Aig, Latch, Names, Numbering, Reset, find_reset_cycle};
+use crate::ir::{Aig, Latch, Liveness, Names, Numbering, Reset, find_reset_cycle};
 use crate::logic::Lit;
 
 /// A model or a witness circuit. It may have no property.
 pub(crate) struct AigerFile<'a> {
     pub(crate) aig: Aig,
+    pub(crate) liveness: Liveness,
     pub(crate) names: Names,
     pub(crate) numbering: Numbering,
 
@@ -45,10 +46,11 @@ pub(crate) fn read(bytes: &[u8]) -> Result<AigerFile<'_>, Error> {
             Encoding::Binary => Numbering::identity(header.max_var),
         },
     };
-    let aig = reader.circuit()?;
-    let names = reader.symbols()?;
+    let (aig, liveness) = reader.circuit()?;
+    let names = reader.symbols(aig.bads.len())?;
     Ok(AigerFile {
         aig,
+        liveness,
         names,
 
         numbering: reader.numbering,
@@ -64,7 +66,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn circuit(&mut self) -> Result<Aig, Error> {
+    fn circuit(&mut self) -> Result<(Aig, Liveness), Error> {
         let header = self.header;
         self.inputs()?;
         let latches = (0..header.latches).map(|position| self.latch(position));
@@ -74,13 +76,19 @@ impl Reader<'_> {
             (header.outputs, "outputs"),
             (header.bads, "bad states"),
             (header.constraints, "constraints"),
-            (header.fairness, "fairness constraints"),
         ] {
-            for _ in 0..count {
-                let [code] = self.cursor.numbers(1, section)?;
-                signals.push(self.literal(code)?);
-            }
+            self.section(count, section, &mut signals)?;
         }
+        let mut sizes: Vec<usize> = Vec::new();
+        for _ in 0..header.justice {
+            sizes.extend(self.cursor.numbers::<1>(1, "justice properties")?);
+        }
+        // A placeholder for each size keeps the signals in step with their lines.
+        signals.extend(sizes.iter().map(|_| Lit::FALSE));
+        for &size in &sizes {
+            self.section(size, "justice signals", &mut signals)?;
+        }
+        self.section(header.fairness, "fairness constraints", &mut signals)?;
         let gates = (0..header.gates).map(|position| self.gate(position));
         let mut aig = Aig {
             inputs: header.inputs,
@@ -96,9 +104,33 @@ impl Reader<'_> {
         }
         let (outputs, rest) = signals.split_at(header.outputs);
         let (bads, rest) = rest.split_at(header.bads);
-        aig.bads = if bads.is_empty() { outputs } else { bads }.to_vec();
+        aig.bads = if header.outputs_are_properties() {
+            outputs
+        } else {
+            bads
+        }
+        .to_vec();
         aig.constraints = rest[..header.constraints].to_vec();
-        Ok(aig)
+        let mut rest = rest[header.constraints + header.justice..].iter().copied();
+        let justice = sizes
+            .iter()
+            .map(|&size| rest.by_ref().take(size).collect())
+            .collect();
+        Ok((
+            aig,
+            Liveness {
+                justice,
+                fairness: rest.collect(),
+            },
+        ))
+    }
+
+    fn section(&mut self, count: usize, name: &str, signals: &mut Vec<Lit>) -> Result<(), Error> {
+        for _ in 0..count {
+            let [code] = self.cursor.numbers(1, name)?;
+            signals.push(self.literal(code)?);
+        }
+        Ok(())
     }
 
     fn literal(&self, code: usize) -> Result<Lit, Error> {
@@ -214,10 +246,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn symbols(&mut self) -> Result<Names, Error> {
+    fn symbols(&mut self, bad_count: usize) -> Result<Names, Error> {
         let header = self.header;
         let mut names = Names::default();
-        let (mut outputs, mut fairness) = (FxHashMap::default(), FxHashMap::default());
+        let (mut outputs, mut justice) = (FxHashMap::default(), FxHashMap::default());
         while let Some(line) = self.cursor.nonblank_line().filter(|&line| line != b"c") {
             let item = source::fields(line).next().unwrap_or(line);
             let (table, count, position) = match (item[0], source::number(&item[1..])) {
@@ -226,7 +258,8 @@ impl Reader<'_> {
                 (b'o', Some(position)) => (&mut outputs, header.outputs, position),
                 (b'b', Some(position)) => (&mut names.bads, header.bads, position),
                 (b'c', Some(position)) => (&mut names.constraints, header.constraints, position),
-                (b'f', Some(position)) => (&mut fairness, header.fairness, position),
+                (b'j', Some(position)) => (&mut justice, header.justice, position),
+                (b'f', Some(position)) => (&mut names.fairness, header.fairness, position),
                 _ => {
                     return Err(self.cursor.error(format!(
                         "expected a symbol or the `c` that opens the comments, found {}",
@@ -245,9 +278,14 @@ impl Reader<'_> {
             let item = source::quoted(item);
             return Err(self.cursor.error(format!("symbol {item} {fault}")));
         }
-        if header.bads == 0 {
+        if header.outputs_are_properties() {
             names.bads = outputs;
         }
+        names.bads.extend(
+            justice
+                .into_iter()
+                .map(|(number, name)| (bad_count + number, name)),
+        );
         let mut comments = self.cursor.clone();
         names.lists_aliases = names.show_aliases()
             || std::iter::from_fn(|| comments.line())

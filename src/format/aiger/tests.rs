@@ -182,7 +182,6 @@ fn each_refused_file_gets_its_place_and_cause() {
             "line 1: the header promises 2000000000 variables, more than the limit",
         ),
         ("no-property.aag", "line 1: there is no property to check"),
-        ("justice-only.aag", "line 1: liveness is not supported"),
     ];
     let causes = std::fs::read_to_string(folder.join("causes.tsv")).unwrap();
     assert_eq!(causes.lines().count() - 1, expected.len());
@@ -220,8 +219,16 @@ fn other_refusals() {
             "line 5: symbol `i0` is given twice",
         ),
         (
-            "aag 1 1 0 0 0 1 0 1\n2\n2\n1\n2\n",
-            "liveness is not supported",
+            "aag 2 1 0 0 0 0 0 2\n2\n1\n1\n2\n4\n",
+            "line 6: literal 4 is never defined",
+        ),
+        (
+            "aag 1 1 0 0 0 0 0 1\n2\n99999999999\n2\n",
+            "justice signals",
+        ),
+        (
+            "aag 1 1 0 0 0 0 0 1\n2\n1\n2\nj1 x\n",
+            "line 5: symbol `j1` names something",
         ),
         ("aig 2 1 0 0 0 1\n2\n", "needs M = I + L + A"),
         ("aig 1 0 0 0 1 1\n2\n\0\0", "byte 18: gate 2 reads itself"),
@@ -242,7 +249,7 @@ fn outputs_are_properties_only_without_bad_states() {
     let new = Model::parse(b"aag 1 1 0 1 0 1 1 0 1\n2\n3\n2\n1\n0\no0 led\nc0 calm\n").unwrap();
     assert_eq!(
         new.to_aiger(Encoding::Ascii),
-        b"aag 1 1 0 0 0 1 1\n2\n2\n1\nc0 calm\n"
+        b"aag 1 1 0 0 0 1 1 0 1\n2\n2\n1\n0\nc0 calm\n"
     );
 }
 

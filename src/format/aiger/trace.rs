@@ -7,7 +7,7 @@ use crate::format::source;
 use crate::ir::{Aig, LatchId};
 
 pub(crate) fn write(trace: &Trace) -> String {
-    let mut text = format!("1\nb{}\n", trace.property);
+    let mut text = format!("1\n{}\n", trace.label());
     for line in std::iter::once(&trace.initial).chain(&trace.inputs) {
         text.extend(line.iter().map(|&value| if value { '1' } else { '0' }));
         text.push('\n');
@@ -44,11 +44,12 @@ pub(crate) fn read(text: &[u8], aig: &Aig) -> Result<Vec<Claim>, Error> {
             })
         };
         let heading = next_line()?;
-        let properties = properties(heading)?;
+        let [properties, justice] = properties(heading)?;
         if status.1 == b"1" {
             let steps = steps(&mut next_line, aig)?;
             claims.push(Claim {
                 properties,
+                justice,
                 line: heading.0,
                 steps,
             });
@@ -62,18 +63,10 @@ pub(crate) fn read(text: &[u8], aig: &Aig) -> Result<Vec<Claim>, Error> {
     Ok(claims)
 }
 
-fn properties(line: Line<'_>) -> Result<Vec<usize>, Error> {
-    let parse = |list: &[u8]| {
-        list.split(|&byte| byte == b'b')
-            .map(source::number)
-            .collect()
-    };
-    if matches!(line.1, [b'j', b'0'..=b'9', ..]) {
-        let cause = "a trace for a justice property is not supported";
-        return Err(Error::at(Place::Line(line.0), cause));
-    }
-    let properties = line.1.strip_prefix(b"b").and_then(parse);
-    properties.ok_or_else(|| unexpected(line, "bad properties such as `b0` or `b0b2`"))
+fn properties(line: Line<'_>) -> Result<[Vec<usize>; 2], Error> {
+    let labels = line.1.chunk_by(|_, next| next.is_ascii_digit());
+    source::property_labels(labels)
+        .ok_or_else(|| unexpected(line, "properties such as `b0`, `b0b2` or `j1`"))
 }
 
 /// As in `aigsim -c`, an `x` is a latch's constant reset value, and otherwise 0.

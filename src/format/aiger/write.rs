@@ -3,25 +3,36 @@
 use std::io::{self, Write};
 
 use super::Encoding;
-use crate::ir::Names;
-use crate::ir::{Aig, Reset};
+use crate::ir::{Aig, Liveness, Names, Reset};
 
 /// The circuit without symbols, as a witness circuit needs it.
+#[cfg(test)]
 pub(crate) fn write(aig: &Aig, encoding: Encoding) -> Vec<u8> {
-    write_named(aig, &Names::default(), encoding)
+    write_named(aig, &Liveness::default(), &Names::default(), encoding)
 }
 
-pub(crate) fn write_named(aig: &Aig, names: &Names, encoding: Encoding) -> Vec<u8> {
+pub(crate) fn write_named(
+    aig: &Aig,
+    liveness: &Liveness,
+    names: &Names,
+    encoding: Encoding,
+) -> Vec<u8> {
     let mut out = Vec::new();
-    write_header(&mut out, aig, encoding)
+    write_header(&mut out, aig, liveness, encoding)
         .and_then(|()| write_signals(&mut out, aig, encoding))
+        .and_then(|()| write_liveness(&mut out, liveness))
         .and_then(|()| write_gates(&mut out, aig, encoding))
-        .and_then(|()| write_symbols(&mut out, names))
+        .and_then(|()| write_symbols(&mut out, names, aig.bads.len()))
         .expect("writing to memory succeeds");
     out
 }
 
-fn write_header(out: &mut Vec<u8>, aig: &Aig, encoding: Encoding) -> io::Result<()> {
+fn write_header(
+    out: &mut Vec<u8>,
+    aig: &Aig,
+    liveness: &Liveness,
+    encoding: Encoding,
+) -> io::Result<()> {
     let magic = match encoding {
         Encoding::Ascii => "aag",
         Encoding::Binary => "aig",
@@ -29,10 +40,29 @@ fn write_header(out: &mut Vec<u8>, aig: &Aig, encoding: Encoding) -> io::Result<
     let (max_var, inputs, latches) = (aig.var_count() - 1, aig.inputs, aig.latches.len());
     let (gates, bads) = (aig.gates.len(), aig.bads.len());
     write!(out, "{magic} {max_var} {inputs} {latches} 0 {gates} {bads}")?;
-    if !aig.constraints.is_empty() {
-        write!(out, " {}", aig.constraints.len())?;
-    }
+    let optional = [
+        aig.constraints.len(),
+        liveness.justice.len(),
+        liveness.fairness.len(),
+    ];
+    let stated = optional
+        .iter()
+        .rposition(|&count| count > 0)
+        .map_or(0, |last| last + 1);
+    optional[..stated]
+        .iter()
+        .try_for_each(|count| write!(out, " {count}"))?;
     writeln!(out)
+}
+
+fn write_liveness(out: &mut Vec<u8>, liveness: &Liveness) -> io::Result<()> {
+    liveness
+        .justice
+        .iter()
+        .try_for_each(|signals| writeln!(out, "{}", signals.len()))?;
+    liveness
+        .each()
+        .try_for_each(|lit| writeln!(out, "{}", lit.code()))
 }
 
 fn write_signals(out: &mut Vec<u8>, aig: &Aig, encoding: Encoding) -> io::Result<()> {
@@ -76,16 +106,21 @@ fn write_gates(out: &mut Vec<u8>, aig: &Aig, encoding: Encoding) -> io::Result<(
     Ok(())
 }
 
-fn write_symbols(out: &mut Vec<u8>, names: &Names) -> io::Result<()> {
+fn write_symbols(out: &mut Vec<u8>, names: &Names, bad_count: usize) -> io::Result<()> {
     for (letter, table) in [
         ('i', &names.inputs),
         ('l', &names.latches),
         ('b', &names.bads),
         ('c', &names.constraints),
+        ('f', &names.fairness),
     ] {
         let mut symbols: Vec<_> = table.iter().collect();
         symbols.sort_unstable();
-        for (position, name) in symbols {
+        for (&position, name) in symbols {
+            let (letter, position) = match position.checked_sub(bad_count) {
+                Some(number) if letter == 'b' => ('j', number),
+                _ => (letter, position),
+            };
             writeln!(
                 out,
                 "{letter}{position} {}",

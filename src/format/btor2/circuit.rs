@@ -6,7 +6,7 @@ use super::operator::keyword;
 use super::parse::{Role, parse};
 use crate::blast::blast;
 use crate::error::Error;
-use crate::evidence::WordWitness;
+use crate::evidence::{RoundLimit, WordWitness};
 use crate::format::source;
 use crate::ir::Aig;
 use crate::word::{Design, Operator, Sort, Term, TermId};
@@ -88,6 +88,27 @@ pub(crate) fn write(witness: &WordWitness) -> String {
         writer.add(&format!("output {} prophecy:{state}", writer.id(choice)));
     }
     writer.text
+}
+
+const ROUND_LIMIT: &str = "; round limit";
+
+/// The comment that tells a checker which monitors to add to the model.
+pub(crate) fn write_round_limit(limit: &RoundLimit) -> String {
+    let labels: Vec<String> = limit
+        .justice
+        .iter()
+        .map(|number| format!("j{number}"))
+        .collect();
+    format!("{ROUND_LIMIT} {} {}\n", limit.rounds, labels.join(" "))
+}
+
+pub(crate) fn read_round_limit(text: &[u8]) -> Option<RoundLimit> {
+    let line =
+        source::lines(text).find_map(|(_, line)| line.strip_prefix(ROUND_LIMIT.as_bytes()))?;
+    let mut fields = source::fields(line);
+    let rounds = source::number(fields.next()?).filter(|&rounds| rounds <= RoundLimit::MOST)?;
+    let [_, justice] = source::property_labels(fields)?;
+    Some(RoundLimit { rounds, justice })
 }
 
 struct Writer<'a> {

@@ -91,15 +91,32 @@ pub(crate) fn read_unblasted(text: &[u8]) -> Result<Model, Error> {
     model_of(parse::parse(text, Role::Model)?, false)
 }
 
-fn model_of(parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
+/// The model of a design in normal form whose arrays stay words.
+pub(crate) fn unblasted(design: Design) -> Model {
+    let symbols = vec![None; design.variables.len()];
+    model_of(
+        Parsed {
+            design,
+            symbols,
+            ..Parsed::default()
+        },
+        false,
+    )
+    .expect("a normal form has no cycle")
+}
+
+fn model_of(mut parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
+    // The signals of liveness go through rewriting and blasting as further bad properties.
+    let bad_count = parsed.design.bads.len();
+    parsed.design.bads.extend(parsed.liveness.each());
     let written = &parsed.design;
-    let rewritten = match written.initial_order() {
+    let mut rewritten = match written.initial_order() {
         Ok(_) => Some(written.rewritten()),
         Err(state) if written.has_arrays() => return Err(parsed.cycle_through(state)),
         // Its bits may still form no cycle.
         Err(_) => None,
     };
-    let blasted = match is_blasted {
+    let mut blasted = match is_blasted {
         true => blast(rewritten.as_ref().unwrap_or(written), &[]),
         false => blast_variables(written),
     };
@@ -112,13 +129,27 @@ fn model_of(parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
             .position(|place| place.latches.contains(&latch));
         return Err(parsed.cycle_through(VariableId::new(state.expect("a latch has a state"))));
     }
+    rewritten
+        .iter_mut()
+        .chain([&mut parsed.design])
+        .for_each(|design| design.bads.truncate(bad_count));
+    parsed.bad_names.extend(
+        parsed
+            .justice_names
+            .into_iter()
+            .map(|(number, name)| (bad_count + number, name)),
+    );
     Ok(Model {
+        liveness: parsed
+            .liveness
+            .filled_with(blasted.aig.bads.split_off(bad_count)),
         aig: blasted.aig,
         names: Names {
             bads: parsed.bad_names,
             sources: parsed.sources,
             counts_from_zero: true,
             constraints: parsed.constraint_names,
+            fairness: parsed.fairness_names,
             ..blasted.names
         },
         origin: Origin::Btor2(Box::new(WordModel {
@@ -127,6 +158,7 @@ fn model_of(parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
             symbols: parsed.symbols,
             places: blasted.places,
             is_blasted,
+            liveness: parsed.liveness,
         })),
     })
 }

@@ -7,6 +7,7 @@ use super::operator::{self, Shape};
 use crate::blast::gate_bound;
 use crate::error::{Error, Place};
 use crate::format::{MAX_VARIABLES, source};
+use crate::ir::Liveness;
 use crate::word::{Design, Operator, Sort, Term, TermId, VariableId};
 
 /// A bit of an input or state carries a name, and so takes the memory of several gates.
@@ -34,6 +35,9 @@ pub(super) struct Parsed {
     /// By property, the comment in which Yosys says where the source states it.
     pub(super) sources: FxHashMap<usize, String>,
     pub(super) constraint_names: FxHashMap<usize, String>,
+    pub(super) liveness: Liveness<TermId>,
+    pub(super) justice_names: FxHashMap<usize, String>,
+    pub(super) fairness_names: FxHashMap<usize, String>,
     pub(super) prophecies: Vec<(VariableId, TermId)>,
 }
 
@@ -66,8 +70,17 @@ pub(super) fn parse(text: &[u8], role: Role) -> Result<Parsed, Error> {
             sources.insert(design.bads.len() - 1, source::name(&line[start + 3..]));
         }
     }
-    if parser.parsed.design.bads.is_empty() && role != Role::Goals {
-        let cause = "there is no property to check: the file has no `bad` line";
+    if role == Role::Goals || parser.parsed.liveness.justice.is_empty() {
+        // Fairness does not affect safety.
+        let parsed = &mut parser.parsed;
+        (parsed.liveness, parsed.justice_names, parsed.fairness_names) = Default::default();
+    }
+    if parser.parsed.design.bads.is_empty()
+        && parser.parsed.liveness.justice.is_empty()
+        && role != Role::Goals
+    {
+        let cause =
+            "there is no property to check: the file has no `bad` line and no `justice` line";
         return Err(Error::at(Place::Line(parser.line), cause));
     }
     Ok(parser.parsed)
@@ -99,20 +112,21 @@ impl Parser {
         self.id = id;
         match fields.next("a keyword")? {
             b"sort" => self.declare_sort(fields),
-            b"justice" => Err("liveness is not supported, and this is a justice property".into()),
-            // Fairness does not affect safety.
-            b"fair" => self.condition(fields).and(fields.symbol()).map(drop),
+            b"justice" => self.justice(fields),
             keyword @ (b"init" | b"next") => self.connect_state(keyword == b"init", fields),
-            keyword @ (b"bad" | b"constraint") => {
+            keyword @ (b"bad" | b"constraint" | b"fair") => {
                 let condition = self.condition(fields)?;
                 let Parsed {
                     design,
                     bad_names,
                     constraint_names,
+                    liveness,
+                    fairness_names,
                     ..
                 } = &mut self.parsed;
                 let (conditions, names) = match keyword {
                     b"bad" => (&mut design.bads, bad_names),
+                    b"fair" => (&mut liveness.fairness, fairness_names),
                     _ => (&mut design.constraints, constraint_names),
                 };
                 names.extend(fields.symbol()?.map(|name| (conditions.len(), name)));
@@ -126,6 +140,21 @@ impl Parser {
                 fields.symbol().map(drop)
             }
         }
+    }
+
+    fn justice(&mut self, fields: &mut Fields<'_>) -> Result<(), String> {
+        let count = fields.number("a number of conditions")?;
+        let signals = (0..count)
+            .map(|_| self.condition(fields))
+            .collect::<Result<Vec<TermId>, String>>()?;
+        let Parsed {
+            liveness,
+            justice_names,
+            ..
+        } = &mut self.parsed;
+        justice_names.extend(fields.symbol()?.map(|name| (liveness.justice.len(), name)));
+        liveness.justice.push(signals);
+        Ok(())
     }
 
     fn declare_sort(&mut self, fields: &mut Fields<'_>) -> Result<(), String> {

@@ -12,7 +12,7 @@ use crate::word::{Design, Value, VariableId};
 /// Lists every word wherever the model leaves it free, and the cells that the failure needs.
 pub(crate) fn write(trace: &Trace, model: &WordModel) -> String {
     let design = &model.written;
-    let mut text = format!("sat\nb{}\n", trace.property);
+    let mut text = format!("sat\n{}\n", trace.label());
     for (step, free) in trace.essential_path(model).iter().enumerate() {
         for (is_state, mark, kind) in [(true, '#', "state"), (false, '@', "input")] {
             let mut lines = String::new();
@@ -116,7 +116,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn statement(&mut self, number: usize, line: &[u8]) -> Result<(), String> {
         match (line, self.part) {
-            _ if self.claim.properties.is_empty() => self.properties(number, line),
+            _ if self.claim.line == 0 => self.properties(number, line),
             (b".", Some(Part::Inputs)) => Ok(()),
             ([b'#', step @ ..], None | Some(Part::Inputs)) => self.open(Part::States, step, number),
             ([b'@', step @ ..], _) => self.open(Part::Inputs, step, number),
@@ -129,18 +129,15 @@ impl Reader<'_> {
     }
 
     fn properties(&mut self, number: usize, line: &[u8]) -> Result<(), String> {
-        if source::fields(line).any(|field| matches!(field, [b'j', b'0'..=b'9', ..])) {
-            return Err("a witness for a justice property is not supported".to_owned());
-        }
-        let properties =
-            source::fields(line).map(|field| source::number(field.strip_prefix(b"b")?));
-        self.claim.line = number;
-        self.claim.properties = properties.collect::<Option<_>>().ok_or_else(|| {
+        let unexpected = || {
             format!(
-                "expected bad properties such as `b0 b2`, found {}",
+                "expected properties such as `b0 b2` or `j1`, found {}",
                 source::quoted(line)
             )
-        })?;
+        };
+        [self.claim.properties, self.claim.justice] =
+            source::property_labels(source::fields(line)).ok_or_else(unexpected)?;
+        self.claim.line = number;
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
 use crate::evidence::Trace;
-use crate::ir::{Model, Names, Simulator, split_index};
+use crate::ir::{Liveness, Model, Names, Simulator, split_index};
 use crate::logic::{Lit, Var};
 
 /// One line of the waveform: a single signal, or consecutive bits of a bus, the lowest first.
@@ -27,6 +27,34 @@ struct Scope<'a> {
     signals: Vec<Lit>,
 }
 
+/// A name for each own signal of each justice property, by its position among them all.
+fn justice_names<T>(
+    liveness: &Liveness<T>,
+    names: &Names,
+    bad_count: usize,
+) -> FxHashMap<usize, String> {
+    let each = liveness
+        .justice
+        .iter()
+        .enumerate()
+        .flat_map(|(number, signals)| {
+            let name = names
+                .bads
+                .get(&(bad_count + number))
+                .map_or(format!("j{number}"), |name| {
+                    identifier(names.main_alias(name).name)
+                });
+            (0..signals.len()).map(move |position| {
+                if signals.len() == 1 {
+                    name.clone()
+                } else {
+                    format!("{name}_{position}")
+                }
+            })
+        });
+    each.enumerate().collect()
+}
+
 impl Model {
     /// Writes a trace of this model as a VCD waveform, one time unit per step, with the inputs,
     /// latches, properties and constraints. Bits named like `x[3]` are joined into buses. Of an
@@ -40,6 +68,7 @@ impl Model {
             return words::write(model, &self.names, trace, out);
         }
         let (aig, names) = (&self.aig, &self.names);
+        let justice_names = justice_names(&self.liveness, names, aig.bads.len());
         let scopes = [
             (
                 "inputs",
@@ -60,6 +89,18 @@ impl Model {
                 &names.constraints,
                 aig.constraints.clone(),
             ),
+            (
+                "justice",
+                'j',
+                &justice_names,
+                self.liveness.justice.concat(),
+            ),
+            (
+                "fairness",
+                'f',
+                &names.fairness,
+                self.liveness.fairness.clone(),
+            ),
         ];
         let scopes = scopes.map(|(name, letter, symbols, signals)| Scope {
             name,
@@ -67,7 +108,7 @@ impl Model {
             symbols,
             signals,
         });
-        let mut waveform = Waveform::declare(&scopes, names, out)?;
+        let mut waveform = Waveform::declare(&scopes, names, trace.loop_start(), out)?;
         let mut simulator = Simulator::new(aig);
         for (var, &value) in aig.latch_vars().zip(&trace.initial) {
             simulator.set_bit(var, value);
@@ -89,13 +130,29 @@ struct Waveform<W: io::Write> {
     /// Each with its signals, and their values as last shown.
     wires: Vec<(IdCode, Vec<Lit>, Vec<Value>)>,
     steps: u64,
+    /// The wire that is high on the loop of a lasso, and the step where that starts.
+    marker: Option<(IdCode, u64)>,
 }
 
 impl<W: io::Write> Waveform<W> {
-    fn declare(scopes: &[Scope<'_>], names: &Names, out: W) -> io::Result<Waveform<W>> {
+    fn declare(
+        scopes: &[Scope<'_>],
+        names: &Names,
+        loop_start: Option<usize>,
+        out: W,
+    ) -> io::Result<Waveform<W>> {
         let (mut writer, mut declared) = (Writer::new(io::BufWriter::new(out)), Vec::new());
         writer.timescale(1, TimescaleUnit::NS)?;
         writer.add_module("model")?;
+        let mut marker = None;
+        if let Some(start) = loop_start {
+            writer.add_module("lasso")?;
+            marker = Some((
+                writer.add_var(VarType::Wire, 1, "loop", None)?,
+                start as u64,
+            ));
+            writer.upscope()?;
+        }
         for scope in scopes.iter().filter(|scope| !scope.signals.is_empty()) {
             writer.add_module(scope.name)?;
             for wire in wires(&scope.signals, scope.symbols, names, scope.letter) {
@@ -115,11 +172,18 @@ impl<W: io::Write> Waveform<W> {
             writer,
             wires: declared,
             steps: 0,
+            marker,
         })
     }
 
     fn add_step(&mut self, value: impl Fn(Lit) -> bool) -> io::Result<()> {
         self.writer.timestamp(self.steps)?;
+        if let Some((id, start)) = self
+            .marker
+            .filter(|&(_, start)| [0, start].contains(&self.steps))
+        {
+            self.writer.change_scalar(id, self.steps == start)?;
+        }
         self.steps += 1;
         for (id, bits, shown) in &mut self.wires {
             let values = bits.iter().rev().map(|&bit| Value::from(value(bit)));
@@ -211,6 +275,7 @@ mod tests {
         }
         let bits = |step: &&str| step.bytes().map(|digit| digit == b'1').collect();
         let trace = Trace {
+            cycle: None,
             property: 0,
             initial: Vec::new(),
             inputs: steps.iter().map(bits).collect(),

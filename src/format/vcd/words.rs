@@ -5,7 +5,7 @@ use std::io;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::{Scope, Waveform};
+use super::{Scope, Waveform, justice_names};
 use crate::evidence::{Trace, addresses_to_show};
 use crate::ir::{Names, WordModel};
 use crate::logic::{Lit, Var};
@@ -25,7 +25,9 @@ pub(super) fn write(
     out: impl io::Write,
 ) -> io::Result<()> {
     let (design, path) = (&model.written, trace.essential_path(model));
-    let addresses = addresses_to_show(design, &path);
+    let mut watched = design.clone();
+    watched.bads.extend(model.liveness.each());
+    let addresses = addresses_to_show(&watched, &path);
     let mut probes: Vec<Probe<'_>> = Vec::new();
     let mut signal = |term: TermId, address, bit: usize| {
         probes.push(Probe {
@@ -63,7 +65,14 @@ pub(super) fn write(
             }
         }
     }
-    let [bads, constraints] = [&design.bads, &design.constraints].map(|conditions| {
+    let justice_names = justice_names(&model.liveness, names, design.bads.len());
+    let [bads, constraints, justice, fairness] = [
+        &design.bads,
+        &design.constraints,
+        &model.liveness.justice.concat(),
+        &model.liveness.fairness,
+    ]
+    .map(|conditions| {
         conditions
             .iter()
             .map(|&term| signal(term, None, 0))
@@ -75,6 +84,8 @@ pub(super) fn write(
         ("memories", 'm', &cells.0, cells.1),
         ("bad", 'b', &names.bads, bads),
         ("constraints", 'c', &names.constraints, constraints),
+        ("justice", 'j', &justice_names, justice),
+        ("fairness", 'f', &names.fairness, fairness),
     ];
     let scopes = scopes.map(|(name, letter, symbols, signals)| Scope {
         name,
@@ -83,7 +94,7 @@ pub(super) fn write(
         signals,
     });
     let (mut waveform, mut simulation) = (
-        Waveform::declare(&scopes, names, out)?,
+        Waveform::declare(&scopes, names, trace.loop_start(), out)?,
         Simulation::new(design),
     );
     for free in &path {

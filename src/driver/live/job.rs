@@ -1,0 +1,142 @@
+//! The jobs of the search for one justice property of a circuit.
+
+use super::table;
+use crate::control::{Control, Stopped};
+use crate::driver::job::{Duty, Job, Report, Search, recheck};
+use crate::driver::table::{Stage, Worker};
+use crate::driver::versions::Entry;
+use crate::driver::{Reason, Verdict};
+use crate::engine::Settings;
+use crate::engine::live::{self, Descent, LiveFinding, LiveTask, Pool, Rounds};
+use crate::evidence::{Certificate, Lasso, Proof};
+use crate::ir::PropertyId;
+use crate::logic::Cdnf;
+use crate::transform;
+
+/// Deeper lassos are left to the workers that have stabilizers.
+const FIRST_LOOK_DEPTH: usize = 40;
+
+/// The original version of `search` has the property's signals as its bad literals.
+pub(super) struct LiveSearch<'a> {
+    pub(super) search: Search<'a>,
+    pub(super) property: PropertyId,
+    pub(super) justice: usize,
+}
+
+impl<'a> LiveSearch<'a> {
+    pub(super) fn work(&self, job: &Job, control: &Control) -> Result<Report, Stopped> {
+        let (search, entry) = (&self.search, self.search.versions.get(job.version));
+        let version = &entry.version;
+        Ok(match &job.duty {
+            // These cut the cone and merge what is equal, which keeps every infinite path.
+            Duty::Transform if job.stage == Stage::Simplified => search.publish(
+                transform::merge_signals(version, search.options.seed, control)?.0,
+                None,
+                control,
+            ),
+            Duty::Transform => search.publish(
+                transform::side_by_side(version, version.question().1, control)?,
+                None,
+                control,
+            ),
+            Duty::Improve { .. } | Duty::Reuse => Report::Stopped,
+            Duty::Encode => {
+                let rounds = Rounds::new(version, job.stage == Stage::Simplified, control)?;
+                entry.rounds.get_or_init(|| (rounds, Pool::default()));
+                Report::Encoded
+            }
+            Duty::Search(worker)
+                if job.stage == Stage::Structural
+                    && search
+                        .options
+                        .max_depth
+                        .is_none_or(|depth| depth > FIRST_LOOK_DEPTH) =>
+            {
+                match self.run(&entry, *worker, Some(FIRST_LOOK_DEPTH), control)? {
+                    Verdict::Unknown(_) => Report::Stopped,
+                    verdict => Report::Verdict(verdict),
+                }
+            }
+            Duty::Search(worker) => {
+                Report::Verdict(self.run(&entry, *worker, search.options.max_depth, control)?)
+            }
+            Duty::Recheck(verdict) => {
+                let result = recheck(search.model, &[self.property], verdict, control);
+                control.checkpoint()?;
+                Report::Rechecked(result)
+            }
+        })
+    }
+
+    fn run(
+        &self,
+        entry: &Entry<'a>,
+        worker: Worker,
+        max_depth: Option<usize>,
+        control: &Control,
+    ) -> Result<Verdict, Stopped> {
+        let (rounds, shared) = entry.rounds.get().expect("a search follows the encoding");
+        let (options, private) = (self.search.options, Pool::default());
+        let task = LiveTask {
+            rounds,
+            // A basis speaks of the model's latches, not of a monitor's.
+            settings: &Settings {
+                basis: None,
+                max_depth,
+                ..self.search.settings(worker)
+            },
+            control,
+            pool: if options.tuning.sharing && !options.exact {
+                shared
+            } else {
+                &private
+            },
+        };
+        Ok(match live::run(table::method(worker, options), task)? {
+            LiveFinding::Holds(descent) => Verdict::Safe(self.certificate(*descent, control)?),
+            LiveFinding::Fails(Lasso { path, start }) => {
+                let (aig, path) = (
+                    rounds.version.question().0,
+                    rounds.version.lift_stimulus(path, control)?,
+                );
+                let trace = Lasso { path, start }.trace(
+                    aig,
+                    &aig.bads,
+                    (self.property, self.justice),
+                    control,
+                )?;
+                Verdict::Unsafe(trace.expect("the lasso replays on the original model"))
+            }
+            LiveFinding::Bounded(depth) => Verdict::Unknown(Reason::Bounded(depth)),
+            LiveFinding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),
+        })
+    }
+
+    fn certificate(
+        &self,
+        Descent {
+            version,
+            invariant,
+            formula,
+        }: Descent<'_>,
+        control: &Control,
+    ) -> Result<Certificate, Stopped> {
+        if !self.search.options.needs_certificate {
+            return Ok(Certificate {
+                is_about_justice: true,
+                ..Certificate::without_circuit(Proof::inductive(Cdnf::default()))
+            });
+        }
+        let (invariant, numbers) = (
+            version.lift_invariant(invariant, control)?,
+            [self.search.model.liveness.fairness.len(), self.justice],
+        );
+        Ok(Certificate::ranked(
+            version.question().0,
+            &invariant,
+            &formula,
+            numbers,
+            control.tuning(),
+        ))
+    }
+}

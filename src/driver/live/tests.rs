@@ -1,0 +1,352 @@
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use crate::format::btor2::read_unblasted;
+use crate::ir::Aig;
+use crate::logic::{Lit, Var};
+use crate::testing::{
+    has_fair_component, options, random_btor2, random_circuit, shortest_failure, tuned,
+    with_justice_lines, with_random_justice,
+};
+use crate::{Cancel, Certified, Circuit, Encoding, Engine, Model, Options, Outcome, Verdict};
+
+/// Only so that a fault ends the test.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+fn random_model(seed: u64) -> Model {
+    with_random_justice(&random_circuit(seed), seed)
+}
+
+/// For each property, whether it fails.
+fn failures(model: &Model) -> Vec<bool> {
+    let bads = model.aig.bads.iter().map(|&bad| {
+        shortest_failure(&Aig {
+            bads: vec![bad],
+            ..model.aig.clone()
+        })
+        .is_some()
+    });
+    let justice = (0..model.justice_count())
+        .map(|number| has_fair_component(&model.aig, &model.liveness.signals(number)));
+    bads.chain(justice).collect()
+}
+
+fn certify(model: &Model, property: Option<usize>, outcome: &Outcome, context: &str) {
+    assert!(
+        outcome
+            .warnings
+            .iter()
+            .all(|warning| warning.contains("vacuous")),
+        "{context}: {:?}",
+        outcome.warnings
+    );
+    let evidence = match &outcome.verdict {
+        Verdict::Safe(certificate) => certificate.to_aiger(Encoding::Ascii),
+        Verdict::Unsafe(trace) => model.format_trace(trace).into_bytes(),
+        Verdict::Unknown(_) => return,
+    };
+    let certified = model.certify(&evidence, property, &Cancel::new());
+    assert!(
+        certified.is_ok(),
+        "{context}: {certified:?} from {:?}",
+        outcome.winner
+    );
+}
+
+/// Returns how often each verdict came.
+fn compare_with_search(
+    seeds: std::ops::Range<u64>,
+    options: &Options,
+) -> BTreeMap<&'static str, usize> {
+    let mut verdicts = BTreeMap::new();
+    for seed in seeds {
+        let (model, context) = (
+            random_model(seed),
+            format!("{:?}, circuit {seed}", options.engines),
+        );
+        let outcome = crate::check(
+            &model,
+            &Options {
+                seed,
+                timeout: options.timeout.or(Some(PATIENCE)),
+                ..options.clone()
+            },
+            &Cancel::new(),
+        )
+        .unwrap();
+        let wrong = if failures(&model).contains(&true) {
+            "unsat"
+        } else {
+            "sat"
+        };
+        assert_ne!(outcome.verdict.word(), wrong, "{context}");
+        certify(&model, None, &outcome, &context);
+        *verdicts.entry(outcome.verdict.word()).or_default() += 1;
+    }
+    verdicts
+}
+
+#[test]
+fn every_complete_engine_agrees_with_the_search_for_fair_components() {
+    use Engine::*;
+    for engine in [
+        Portfolio,
+        KLiveness,
+        Rlive,
+        Ic3,
+        Ic3Signals,
+        Ic3Local,
+        Ic3Monotone,
+        Cdnf,
+        CdnfBack,
+        Itp,
+        ItpBack,
+        Ai,
+        AiDirect,
+        Bdd,
+    ] {
+        // The paper's algorithms can take exponentially long on the copy of a state.
+        let is_quick = ![CdnfBack, ItpBack, Ai, AiDirect].contains(&engine);
+        let options = |engine| Options {
+            timeout: (!is_quick).then_some(Duration::from_millis(100)),
+            ..options(engine)
+        };
+        // Simplification and stabilizers would leave the engines little to do.
+        let bare = tuned(
+            options(engine),
+            "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
+        );
+        for (seeds, options) in [
+            (0..40, options(engine)),
+            (40..100, bare),
+            (
+                100..115,
+                Options {
+                    exact: true,
+                    ..options(engine)
+                },
+            ),
+        ] {
+            let verdicts = compare_with_search(seeds, &tuned(options, "fair-path-seconds=0"));
+            assert!(
+                verdicts.contains_key("sat")
+                    && verdicts.contains_key("unsat")
+                    && !(is_quick && verdicts.contains_key("unknown")),
+                "{engine}: {verdicts:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_incomplete_engines_are_right_when_they_answer() {
+    for engine in [
+        Engine::Bmc,
+        Engine::BmcJump,
+        Engine::Simulation,
+        Engine::Kind,
+    ] {
+        let options = Options {
+            max_depth: Some(20),
+            timeout: Some(Duration::from_millis(100)),
+            ..tuned(options(engine), "hunt-steps=20")
+        };
+        let verdicts = compare_with_search(0..60, &options);
+        assert!(verdicts["sat"] > 10, "{engine}: {verdicts:?}");
+        assert_eq!(verdicts.contains_key("unsat"), engine == Engine::Kind);
+    }
+}
+
+#[test]
+fn each_property_gets_its_own_verdict_and_vacuity_is_exact() {
+    let options = Options {
+        jobs: NonZeroUsize::new(2).unwrap(),
+        ..tuned(Options::default(), "fair-path-seconds=1000")
+    };
+    let mut without_fair_path = 0;
+    for seed in 200..320 {
+        let model = random_model(seed);
+        let (expected, mut reported) = (failures(&model), Vec::new());
+        let has_fair_path = has_fair_component(&model.aig, &model.liveness.fairness);
+        without_fair_path += usize::from(!has_fair_path && has_fair_component(&model.aig, &[]));
+        crate::check_each(&model, &options, &Cancel::new(), |property, outcome| {
+            assert_eq!(
+                outcome.verdict.word(),
+                if expected[property] { "sat" } else { "unsat" },
+                "circuit {seed}"
+            );
+            certify(&model, Some(property), &outcome, &format!("circuit {seed}"));
+            if property >= model.aig.bads.len() {
+                assert_eq!(outcome.vacuous, !has_fair_path, "circuit {seed}");
+            }
+            reported.push(property);
+        })
+        .unwrap();
+        reported.sort_unstable();
+        assert!(reported.into_iter().eq(0..model.property_count()));
+    }
+    assert!(without_fair_path > 0);
+}
+
+#[test]
+fn evidence_for_a_changed_model_is_accepted_only_if_it_is_right() {
+    let (mut accepted, mut rejected) = (0, 0);
+    for seed in 0..250 {
+        let (model, rng) = (random_model(seed), &mut Rng::with_seed(seed));
+        let engine = [Engine::KLiveness, Engine::Rlive, Engine::Ic3Monotone][seed as usize % 3];
+        let (evidence, fails) = match crate::check(
+            &model,
+            &tuned(options(engine), "fair-path-seconds=0"),
+            &Cancel::new(),
+        )
+        .unwrap()
+        .verdict
+        {
+            Verdict::Safe(certificate) => (certificate.to_aiger(Encoding::Binary), false),
+            Verdict::Unsafe(trace) => (model.format_trace(&trace).into_bytes(), true),
+            other => panic!("{other:?}"),
+        };
+        for _ in 0..6 {
+            let mut changed = model.clone();
+            let mut signals: Vec<Lit> = model.liveness.each().collect();
+            if let Some(position) = rng.choice(0..signals.len()) {
+                signals[position] =
+                    Var::from_index(rng.usize(..model.aig.var_count())).equals(rng.bool());
+            }
+            changed.liveness = model.liveness.filled_with(signals);
+            if changed.certify(&evidence, None, &Cancel::new()).is_ok() {
+                assert_eq!(failures(&changed).contains(&true), fails, "circuit {seed}");
+                accepted += 1;
+            } else {
+                rejected += 1;
+            }
+        }
+    }
+    assert!(accepted > 100 && rejected > 100, "{accepted}, {rejected}");
+}
+
+#[test]
+fn each_check_of_a_ranking_rejects_a_witness_of_its_own() {
+    // One latch toggles, and inputs 2 and 4 are free: the first is the model's, the second a stand-in.
+    let toggle = "aag 2 1 1 0 0 0 0 1\n2\n4 5\n1\n4\n";
+    let two_signals = "aag 2 1 1 0 0 0 0 1\n2\n4 5\n2\n4\n5\n";
+    let ring = "aag 3 1 2 0 0 0 0 1\n2\n4 6\n6 5\n1\n1\n";
+    for (model, witness, check) in [
+        (
+            toggle,
+            "aag 3 2 1 0 0 0 0 1\n2\n4\n6 7\n1\n0\nc\nINTERVENTION 1\n6 4\n",
+            "liveness",
+        ),
+        (
+            toggle,
+            "aag 3 2 1 0 0 0 0 1\n2\n4\n6 7\n1\n1\nc\nINTERVENTION 1\n6 4\n",
+            "decrease",
+        ),
+        (
+            two_signals,
+            "aag 3 2 1 0 0 0 0 1\n2\n4\n6 7\n2\n6\n7\nc\nINTERVENTION 1\n6 4\n",
+            "consistency",
+        ),
+        // In a ring of four, each state ranks above the next. That is no order.
+        (
+            ring,
+            "aag 12 3 2 0 7 0 0 1\n2\n4\n6\n8 10\n10 9\n1\n24\n12 4 11\n14 5 10\n16 13 15\n18 6 8\n20 7 9\n22 19 21\n24 16 22\nc\nINTERVENTION 2\n8 4\n10 6\n",
+            "closure",
+        ),
+    ] {
+        let error = Model::parse(model.as_bytes())
+            .unwrap()
+            .certify(witness.as_bytes(), None, &Cancel::new())
+            .unwrap_err();
+        assert!(
+            error.to_string().contains(&format!("the {check} check")),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn words_and_arrays_get_the_verdict_of_their_bits() {
+    let mut verdicts: BTreeMap<(bool, &str), usize> = BTreeMap::new();
+    for seed in 0..60 {
+        let text = with_justice_lines(&random_btor2(seed, 2));
+        let blasted = Model::parse(text.as_bytes()).unwrap();
+        if blasted.aig.leaves().len() > 14 {
+            continue;
+        }
+        let wrong = if failures(&blasted).contains(&true) {
+            "unsat"
+        } else {
+            "sat"
+        };
+        let unblasted = blasted
+            .words()
+            .unwrap()
+            .written
+            .has_arrays()
+            .then(|| read_unblasted(text.as_bytes()).unwrap());
+        for model in [blasted].into_iter().chain(unblasted) {
+            let options = Options {
+                timeout: Some(Duration::from_millis(500)),
+                ..Options::default()
+            };
+            let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
+            assert_ne!(outcome.verdict.word(), wrong, "{text}");
+            certify(&model, None, &outcome, &text);
+            *verdicts
+                .entry((model.is_blasted(), outcome.verdict.word()))
+                .or_default() += 1;
+        }
+    }
+    for kind in [
+        (true, "sat"),
+        (true, "unsat"),
+        (false, "sat"),
+        (false, "unsat"),
+    ] {
+        assert!(verdicts.contains_key(&kind), "{verdicts:?}");
+    }
+}
+
+#[test]
+fn a_circuit_takes_justice_and_fairness() {
+    for is_fair in [false, true] {
+        let mut circuit = Circuit::new();
+        let (grant, waits) = (circuit.input(), circuit.latch(Some(true)));
+        let still_waits = circuit.and(waits, !grant);
+        circuit.set_next(waits, still_waits);
+        circuit.add_justice([waits]);
+        if is_fair {
+            circuit.add_fairness(grant);
+        }
+        let model =
+            Model::parse(&circuit.into_model().unwrap().to_aiger(Encoding::Binary)).unwrap();
+        assert_eq!(
+            (
+                model.property_count(),
+                model.justice_count(),
+                model.find_property("j0").ok()
+            ),
+            (1, 1, Some(0))
+        );
+        match crate::check(&model, &Options::default(), &Cancel::new())
+            .unwrap()
+            .verdict
+        {
+            Verdict::Unsafe(trace) if !is_fair => assert_eq!(
+                (trace.loop_start(), trace.inputs()),
+                (Some(0), &[vec![false]][..])
+            ),
+            Verdict::Safe(proof) if is_fair => assert_eq!(
+                model
+                    .certify(&proof.to_aiger(Encoding::Ascii), None, &Cancel::new())
+                    .unwrap(),
+                Certified::Live
+            ),
+            other => panic!("{other:?}"),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! k-liveness (Claessen and Sörensson, FMCAD 2012): no calm stretch completes more than k rounds.
+//!
+//! The workers share k. Whichever finds a path with more rounds moves them all on.
+
+use std::cell::OnceCell;
+use std::sync::atomic::Ordering;
+
+use super::{LiveFinding, LiveTask, Rounds};
+use crate::control::Stopped;
+use crate::encode::System;
+use crate::engine::many::{self, Docket, Tactic};
+use crate::engine::{Algorithm, Finding};
+use crate::evidence::{Invariant, Proof, Stimulus};
+use crate::ir::{Aig, Reset};
+use crate::logic::{Dnf, Lit};
+use crate::transform::Version;
+
+/// The bad literals are a false one and then the links. Link k is true after k + 1 rounds.
+fn with_chain<'v>(rounds: &Rounds<'v>, length: usize) -> Version<'v> {
+    rounds.version.extended(|gates| {
+        let (mut links, mut earlier) = (vec![Lit::FALSE], Lit::TRUE);
+        for _ in 0..length {
+            let link = gates.latch(Reset::ZERO);
+            let (stays, rises) = (
+                gates.and(rounds.is_calm, link),
+                gates.and(rounds.completes, earlier),
+            );
+            let next = gates.or(stays, rises);
+            gates.set_next(link, next);
+            links.push(link);
+            earlier = link;
+        }
+        links
+    })
+}
+
+/// Opens one link after the other as a goal, so that IC3 keeps its lemmas.
+struct Count<'t, 'v> {
+    task: LiveTask<'t, 'v>,
+    chain: Version<'v>,
+    finding: OnceCell<LiveFinding<'v>>,
+}
+
+impl LiveTask<'_, '_> {
+    fn round_limit(self) -> usize {
+        self.pool.round_limit.load(Ordering::Relaxed)
+    }
+}
+
+impl Count<'_, '_> {
+    /// The circuit whose one bad literal is this link.
+    fn with_goal(&self, goal: usize) -> Aig {
+        Aig {
+            bads: vec![self.chain.aig().bads[1 + goal]],
+            ..self.chain.aig().clone()
+        }
+    }
+
+    /// Runs a safety engine, for as long as nobody else refutes the goal.
+    fn attempt(&self, algorithm: Algorithm, goal: usize) -> Result<(), Stopped> {
+        let control = &self
+            .task
+            .control
+            .until_beyond(&self.task.pool.round_limit, goal);
+        let solved = System::new(self.with_goal(goal), control).and_then(|system| {
+            LiveTask {
+                control,
+                ..self.task
+            }
+            .solve(algorithm, &system)
+        });
+        let finding = match solved {
+            Ok(Finding::Safe(proof)) => return self.prove(&[goal], proof),
+            Ok(Finding::Unsafe(path)) => return self.fail(goal, path),
+            Err(Stopped) => return self.task.control.checkpoint(),
+            Ok(Finding::Bounded) => LiveFinding::at_depth_limit(),
+            Ok(Finding::GaveUp(why)) => LiveFinding::GaveUp(why),
+        };
+        self.finding.get_or_init(|| finding);
+        Ok(())
+    }
+}
+
+impl Docket for Count<'_, '_> {
+    fn is_open(&self, goal: usize) -> bool {
+        goal == self.task.round_limit() && self.finding.get().is_none()
+    }
+
+    fn cleared_steps(&self, _goal: usize) -> usize {
+        0
+    }
+
+    fn clear(&self, _goal: usize, _steps: usize) {}
+
+    fn fail(&self, goal: usize, path: Stimulus) -> Result<(), Stopped> {
+        self.task
+            .pool
+            .round_limit
+            .fetch_max(goal + 1, Ordering::Relaxed);
+        self.task.control.note("rounds", goal + 1);
+        if let Some(lasso) = self.task.rounds.lasso_in(path, self.task.control)? {
+            self.finding.get_or_init(|| LiveFinding::Fails(lasso));
+        }
+        Ok(())
+    }
+
+    fn prove(&self, goals: &[usize], mut proof: Proof) -> Result<(), Stopped> {
+        let (aig, rounds) = (self.with_goal(goals[0]), self.task.rounds);
+        self.task.control.note("rounds", goals[0]);
+        proof.lemmas.push(Dnf::excluding([aig.bads[0]]));
+        let invariant = Invariant::of(&proof, &aig, self.task.control)?;
+        let first_link = rounds.aig().latches.len();
+        let formula = rounds.rank_by(aig.latches.len(), |_, state| {
+            state.latches[first_link..][..=goals[0]].to_vec()
+        });
+        self.finding
+            .get_or_init(|| LiveFinding::holds(&self.chain, invariant, formula));
+        Ok(())
+    }
+}
+
+pub(super) fn run<'v>(
+    task: LiveTask<'_, 'v>,
+    algorithm: Option<Algorithm>,
+) -> Result<LiveFinding<'v>, Stopped> {
+    loop {
+        let goal = task.round_limit();
+        let length = algorithm.map_or(task.control.tuning().counted_rounds.max(4 * goal), |_| {
+            goal + 1
+        });
+        let count = Count {
+            task,
+            chain: with_chain(task.rounds, length),
+            finding: OnceCell::new(),
+        };
+        match algorithm {
+            Some(algorithm) => count.attempt(algorithm, goal)?,
+            None => {
+                let system = System::new(count.chain.aig().clone(), task.control)?;
+                many::block(task.shared(&system), &count, Tactic::Together(u64::MAX))?;
+            }
+        }
+        match count.finding.into_inner() {
+            Some(finding) => return Ok(finding),
+            None if task.round_limit() == goal => return Ok(LiveFinding::at_depth_limit()),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Liveness to safety (Biere, Artho and Schuppan, 2002): save a state, and fail on meeting it again.
+//!
+//! Saving only some latches finds more loops, so a proof still holds. A spurious loop names more.
+
+use std::collections::VecDeque;
+
+use super::rounds::State;
+use super::{LiveFinding, LiveTask, Rounds};
+use crate::control::{Control, Stopped};
+use crate::encode::System;
+use crate::engine::{Algorithm, Finding};
+use crate::evidence::{Invariant, InvariantBuilder, Lasso, Proof, Stimulus};
+use crate::ir::{Aig, Builder, LatchId, LitMap, Node, Reset, Simulator};
+use crate::logic::Lit;
+
+/// A spurious loop is walked this many times, since it may become a real one.
+const REPEATS: usize = 8;
+
+/// The circuit of `rounds`, with one more input that asks to save. Its further latches tell whether a
+/// state is saved and whether a round has advanced since, and then hold the copy.
+struct Saver<'s, 'v> {
+    rounds: &'s Rounds<'v>,
+    saved: &'s [LatchId],
+    aig: Aig,
+}
+
+impl<'s, 'v> Saver<'s, 'v> {
+    fn new(rounds: &'s Rounds<'v>, saved: &'s [LatchId]) -> Saver<'s, 'v> {
+        let mut gates = Builder::extending(rounds.aig());
+        let (asks, is_saved, has_advanced) = (
+            gates.input(),
+            gates.latch(Reset::ZERO),
+            gates.latch(Reset::ZERO),
+        );
+        let [wanted, advanced] = [
+            gates.or(is_saved, asks),
+            gates.or(has_advanced, rounds.advances),
+        ];
+        // No loop has a step that is not calm, so the copy is dropped there.
+        let keeps = gates.and(wanted, rounds.is_calm);
+        let mut updates = vec![[is_saved, Lit::TRUE], [has_advanced, advanced]];
+        let mut returns = vec![has_advanced];
+        for &latch in saved {
+            let (own, copy) = (
+                rounds.aig().latch_var(latch).lit(),
+                gates.latch(Reset::ZERO),
+            );
+            updates.push([copy, gates.mux(is_saved, copy, own)]);
+            returns.push(gates.equal(own, copy));
+        }
+        for [latch, value] in updates {
+            let next = gates.and(keeps, value);
+            gates.set_next(latch, next);
+        }
+        gates.bads = vec![gates.all(returns)];
+        Saver {
+            rounds,
+            saved,
+            aig: gates.finish(),
+        }
+    }
+
+    /// Its signals in the state `latches`, with the two `flags` and the state `copy` saved.
+    fn at(
+        &self,
+        gates: &mut Builder,
+        latches: &[Lit],
+        flags: [bool; 2],
+        copy: Option<&[Lit]>,
+    ) -> LitMap {
+        let copies = self
+            .saved
+            .iter()
+            .map(|latch| copy.map_or(Lit::FALSE, |copy| copy[latch.index()]));
+        let inputs = self.aig.input_vars().map(|_| Lit::FALSE);
+        gates.instantiate(
+            &self.aig,
+            inputs
+                .chain(latches.iter().copied())
+                .chain(flags.map(Lit::constant))
+                .chain(copies),
+        )
+    }
+
+    /// A state ranks above another unless the invariant lets it follow that one.
+    fn finding(&self, proof: &Proof, control: &Control) -> Result<LiveFinding<'v>, Stopped> {
+        let (rounds, own) = (self.rounds, Invariant::of(proof, &self.aig, control)?);
+        let formula = rounds.ranking(
+            rounds.aig().latches.len(),
+            |gates, [first, second]: &[State; 2]| {
+                let follows = [false, true].map(|has_advanced| {
+                    let signals = self.at(
+                        gates,
+                        &first.latches,
+                        [true, has_advanced],
+                        Some(&second.latches),
+                    );
+                    let holds = own.holds(gates, &signals);
+                    gates.and(holds, !signals.get(self.aig.bads[0]))
+                });
+                !gates.any(follows)
+            },
+        );
+        let mut builder = InvariantBuilder::observing(rounds.aig());
+        let latches: Vec<Lit> = rounds.aig().latch_vars().map(|var| var.lit()).collect();
+        let unsaved = self.at(&mut builder.gates, &latches, [false; 2], None);
+        Ok(LiveFinding::holds(
+            &rounds.version,
+            builder.adopt(&own, &unsaved),
+            formula,
+        ))
+    }
+
+    /// The loop that a failing path claims, and for each latch whether it fails to come back.
+    fn claimed_loop(&self, mut path: Stimulus) -> (Lasso, Vec<bool>) {
+        let (aig, count) = (&self.aig, self.rounds.aig().latches.len());
+        let mut simulator = Simulator::new(aig);
+        aig.latch_vars()
+            .zip(&path.initial)
+            .for_each(|(var, &value)| simulator.set_bit(var, value));
+        simulator.reset();
+        let state = |simulator: &Simulator<'_>| -> Vec<bool> {
+            aig.latch_vars()
+                .map(|var| simulator.bit(var.lit()))
+                .collect()
+        };
+        let (mut start, mut at_start, mut end) = (0, Vec::new(), 0);
+        for (step, inputs) in path.inputs.iter().enumerate() {
+            aig.input_vars()
+                .zip(inputs)
+                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.evaluate();
+            end = step;
+            if simulator.bit(aig.bads[0]) {
+                break;
+            }
+            if !simulator.bit(aig.latch_var(LatchId::new(count)).lit()) {
+                (start, at_start) = (step, state(&simulator));
+            }
+            simulator.advance();
+        }
+        path.inputs.truncate(end);
+        let differs = state(&simulator)
+            .into_iter()
+            .zip(at_start)
+            .map(|(last, first)| last != first);
+        (Lasso { path, start }, differs.take(count).collect())
+    }
+}
+
+/// The latches, those first that are fewer steps away from the signals.
+fn nearest_first(rounds: &Rounds<'_>) -> Vec<LatchId> {
+    let (aig, mut order) = (rounds.aig(), Vec::new());
+    let mut is_reached = vec![false; aig.var_count()];
+    let everything = aig
+        .constraints
+        .iter()
+        .copied()
+        .chain(aig.latch_vars().map(|var| var.lit()));
+    for roots in [rounds.signals.clone()]
+        .into_iter()
+        .chain(everything.map(|root| vec![root]))
+    {
+        let mut pending = VecDeque::from(roots);
+        while let Some(var) = pending.pop_front().map(Lit::var) {
+            match aig.node(var) {
+                _ if std::mem::replace(&mut is_reached[var.index()], true) => {}
+                Node::Gate(operands) => {
+                    operands.into_iter().for_each(|lit| pending.push_front(lit))
+                }
+                Node::Latch(latch) => {
+                    order.push(latch);
+                    pending.push_back(aig.latch(latch).next);
+                }
+                Node::Constant | Node::Input(_) => {}
+            }
+        }
+    }
+    order
+}
+
+pub(super) fn run<'v>(
+    task: LiveTask<'_, 'v>,
+    algorithm: Algorithm,
+    abstracts: bool,
+) -> Result<LiveFinding<'v>, Stopped> {
+    let (rounds, control) = (task.rounds, task.control);
+    let order = nearest_first(rounds);
+    // With the monitor's own latches saved, a loop that advances a round completes one.
+    let first_saved = if abstracts { rounds.latches.len() } else { 0 };
+    let mut saved: Vec<LatchId> = (first_saved..rounds.aig().latches.len())
+        .map(LatchId::new)
+        .collect();
+    loop {
+        control.note("saved_latches", saved.len());
+        let saver = Saver::new(rounds, &saved);
+        let (lasso, differs) =
+            match task.solve(algorithm, &System::new(saver.aig.clone(), control)?)? {
+                Finding::Safe(proof) => return saver.finding(&proof, control),
+                Finding::Unsafe(path) => saver.claimed_loop(path),
+                Finding::Bounded => return Ok(LiveFinding::at_depth_limit()),
+                Finding::GaveUp(why) => return Ok(LiveFinding::GaveUp(why)),
+            };
+        if let Some(lasso) = rounds.close(&lasso, REPEATS * lasso.path.inputs.len(), control)? {
+            return Ok(LiveFinding::Fails(lasso));
+        }
+        let known = saved.len();
+        saved.extend(
+            order
+                .iter()
+                .filter(|latch| differs[latch.index()])
+                .take(2 + known / 2),
+        );
+        assert!(
+            saved.len() > known,
+            "a loop on which every latch comes back is real"
+        );
+    }
+}
