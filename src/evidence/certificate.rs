@@ -20,7 +20,7 @@ pub struct Certificate {
     /// If it is set, it is the evidence.
     pub(crate) words: Option<Box<WordProof>>,
     pub(crate) is_about_justice: bool,
-    pub(crate) ranking: Ranking,
+    pub(crate) ranking: Box<Ranking>,
     /// The circuit's fairness and justice sections, as the ranking gives them.
     pub(crate) liveness: Liveness,
 }
@@ -96,7 +96,7 @@ impl Certificate {
             argument,
             words: None,
             is_about_justice: !liveness.justice.is_empty(),
-            ranking: ranking.map(&renumbered),
+            ranking: Box::new(ranking.map(&renumbered)),
             liveness: liveness.map(|lit| renumbered.get(lit)),
         }
     }
@@ -111,7 +111,7 @@ impl Certificate {
             argument: proof.argument,
             words: None,
             is_about_justice: false,
-            ranking: Ranking::blank(0),
+            ranking: Box::new(Ranking::blank(0)),
             liveness: Liveness::default(),
         }
     }

@@ -21,6 +21,7 @@ use super::{Engine, Reason, Run, Settled, Stop, engines_in_use};
 use crate::control::{Cancel, Scheduler};
 use crate::error::Error;
 use crate::ir::PropertyId;
+use crate::tuning::Tuning;
 use board::Board;
 use team::Team;
 
@@ -28,6 +29,30 @@ use team::Team;
 const WAITING_VERDICTS: usize = 8;
 /// Verdicts in the first moments say little about those to come.
 const OPENING: Duration = Duration::from_secs(3);
+
+/// The part of the cores that goes to the engines for many properties. The rest is the default mix's.
+fn team_share(
+    tuning: &Tuning,
+    [now, last_verdict]: [Duration; 2],
+    open: usize,
+    has_failure: bool,
+) -> f64 {
+    let (is_opening, are_many) = (now < OPENING, open > tuning.joint_properties);
+    let leads = if is_opening {
+        are_many
+    } else {
+        last_verdict > now / 2
+    };
+    if leads {
+        tuning.leading_share
+    } else if has_failure || are_many {
+        tuning
+            .leading_share
+            .midpoint(if is_opening { 1.0 } else { 0.5 })
+    } else {
+        tuning.modest_share
+    }
+}
 
 impl Run<'_> {
     /// Delivers each property once, unless `deliver` fails.
@@ -147,18 +172,9 @@ impl Run<'_> {
                 }
                 board.interrupt_stale_search();
                 if let Some((team, searches)) = lanes {
-                    let keeps_answering = now > OPENING && last_verdict > now / 2;
-                    let share = match () {
-                        () if team.is_going_first() => 1.0,
-                        () if keeps_answering
-                            || now < OPENING && open > tuning.joint_properties =>
-                        {
-                            tuning.leading_share
-                        }
-                        () if board.has_failure() || open > tuning.joint_properties => tuning
-                            .leading_share
-                            .midpoint(if now < OPENING { 1.0 } else { 0.5 }),
-                        () => tuning.modest_share,
+                    let share = match team.is_going_first() {
+                        true => 1.0,
+                        false => team_share(tuning, [now, last_verdict], open, board.has_failure()),
                     };
                     credit += share * jobs as f64;
                     let due = (credit as usize).min(jobs);

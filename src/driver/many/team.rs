@@ -29,6 +29,8 @@ const INDUCTION_WEIGHT: f64 = 1.0;
 const BMC_WEIGHT: f64 = 3.0;
 /// Of each of its threads, and of the simplification.
 const IC3_WEIGHT: f64 = 4.0;
+/// IC3 takes quadratic time for unrelated properties, so a larger part is split if it can be.
+const MOST_UNSPLIT_PROPERTIES: usize = 100;
 
 pub(super) struct Team<'a> {
     board: &'a Board<'a>,
@@ -63,14 +65,63 @@ impl<'a> Group<'a> {
     }
 }
 
-/// Some goals of the whole model that have similar cones. Their circuit is made at their first turn.
+/// Some properties that have similar cones. Their circuit is made at their first turn.
 struct Part<'a> {
-    goals: Vec<usize>,
+    source: Version<'a>,
+    /// Their bad literals in `source`.
+    bads: Vec<PropertyId>,
+    properties: Vec<PropertyId>,
+    /// Cutting a part out costs as much as its source is large, so very many are cut in two stages.
+    may_split: bool,
     group: OnceLock<Group<'a>>,
 }
 
-/// The turns that wait for IC3: a part, whether its goals go together, and how often they have.
-type Queue<'a> = Mutex<VecDeque<(Arc<Part<'a>>, bool, u32)>>;
+/// A part, whether its goals go together, and how often they have.
+type Turn<'a> = (Arc<Part<'a>>, bool, u32);
+
+/// The turns that wait for IC3.
+type Queue<'a> = Mutex<VecDeque<Turn<'a>>>;
+
+impl<'a> Group<'a> {
+    /// The first turns of its open properties: all parts together, then all one by one.
+    fn turns(&self, board: &Board<'_>, may_split: bool, tuning: &Tuning) -> Vec<Turn<'a>> {
+        let open: Vec<usize> = (0..self.properties.len())
+            .filter(|&goal| board.is(Status::Open, self.properties[goal]))
+            .collect();
+        let roots: Vec<Lit> = open
+            .iter()
+            .map(|&goal| self.system.other_bads[goal])
+            .collect();
+        let part = |positions: Vec<usize>| {
+            let goals = positions.iter().map(|&position| open[position]);
+            Arc::new(Part {
+                source: self.version.clone(),
+                bads: goals
+                    .clone()
+                    .map(|goal| PropertyId::new(1 + goal))
+                    .collect(),
+                properties: goals.map(|goal| self.properties[goal]).collect(),
+                may_split: may_split && positions.len() > MOST_UNSPLIT_PROPERTIES,
+                group: OnceLock::new(),
+            })
+        };
+        let parts: Vec<Arc<Part<'a>>> = self
+            .system
+            .aig
+            .group_by_cone(&roots, tuning.least_group_signals)
+            .into_iter()
+            .map(part)
+            .collect();
+        [true, false]
+            .into_iter()
+            .flat_map(|is_together| {
+                parts
+                    .iter()
+                    .map(move |part| (Arc::clone(part), is_together, 0))
+            })
+            .collect()
+    }
+}
 
 impl<'a> Team<'a> {
     pub(super) fn new(board: &'a Board<'a>) -> Team<'a> {
@@ -262,34 +313,13 @@ impl<'a> Team<'a> {
             move |_, control| self.run_on(&group, Engine::Kind, control, many::induce),
         );
 
-        let open: Vec<usize> = (0..bads.len())
-            .filter(|&goal| board.is(Status::Open, whole.properties[goal]))
-            .collect();
-        let roots: Vec<Lit> = open.iter().map(|&goal| bads[goal]).collect();
-        let groups = whole
-            .system
-            .aig
-            .group_by_cone(&roots, control.tuning().least_group_signals);
-        let parts = groups.into_iter().map(|positions| {
-            Arc::new(Part {
-                goals: positions
-                    .into_iter()
-                    .map(|position| open[position])
-                    .collect(),
-                group: OnceLock::new(),
-            })
-        });
-        let parts: Vec<Arc<Part<'a>>> = parts.collect();
-        let turns = [true, false].into_iter().flat_map(|is_together| {
-            parts
-                .iter()
-                .map(move |part| (Arc::clone(part), is_together, 0))
-        });
-        let queue: Arc<Queue<'a>> = Arc::new(Mutex::new(turns.collect()));
-        for _ in 0..run.options.jobs.get().max(2).min(2 * parts.len()) {
-            let (whole, queue) = (Arc::clone(&whole), Arc::clone(&queue));
+        let turns = whole.turns(board, true, control.tuning());
+        let threads = run.options.jobs.get().max(2).min(turns.len());
+        let queue: Arc<Queue<'a>> = Arc::new(Mutex::new(turns.into()));
+        for _ in 0..threads {
+            let queue = Arc::clone(&queue);
             self.spawn(scope, Some(Engine::Ic3), IC3_WEIGHT, move |_, control| {
-                self.serve(&whole, &queue, control)
+                self.serve(&queue, control)
             });
         }
         Ok(())
@@ -312,15 +342,9 @@ impl<'a> Team<'a> {
     }
 
     /// Gives IC3's turns to the parts, each four times as long as its last.
-    fn serve(
-        &self,
-        whole: &Group<'a>,
-        queue: &Queue<'a>,
-        control: &Control,
-    ) -> Result<(), Stopped> {
+    fn serve(&self, queue: &Queue<'a>, control: &Control) -> Result<(), Stopped> {
         let run = self.board.run;
-        let is_due = |&&goal: &&usize| {
-            let property = whole.properties[goal];
+        let is_due = |&&property: &&PropertyId| {
             self.board.is(Status::Open, property)
                 && run
                     .options
@@ -331,25 +355,31 @@ impl<'a> Team<'a> {
             let Some((part, is_together, round)) = queue.lock().pop_front() else {
                 return Ok(());
             };
-            let open = part.goals.iter().filter(is_due).count() as u64;
+            let open = part.properties.iter().filter(is_due).count() as u64;
             if open == 0 {
                 continue;
             }
             if part.group.get().is_none() {
-                let bads: Vec<PropertyId> = part
-                    .goals
-                    .iter()
-                    .map(|&goal| PropertyId::new(1 + goal))
-                    .collect();
-                let version = transform::side_by_side(&whole.version, &bads, control)?;
-                let _ = part.group.set(Group::new(
-                    version,
-                    part.goals
-                        .iter()
-                        .map(|&goal| whole.properties[goal])
-                        .collect(),
-                    control,
-                )?);
+                let version = transform::side_by_side(&part.source, &part.bads, control)?;
+                let group = Group::new(version, part.properties.clone(), control)?;
+                let finer = if part.may_split {
+                    group.turns(self.board, false, control.tuning())
+                } else {
+                    Vec::new()
+                };
+                if finer.len() > 2 {
+                    let mut queue = queue.lock();
+                    queue.retain(|turn| !Arc::ptr_eq(&turn.0, &part));
+                    for turn in finer {
+                        if turn.1 {
+                            queue.push_front(turn)
+                        } else {
+                            queue.push_back(turn)
+                        }
+                    }
+                    continue;
+                }
+                let _ = part.group.set(group);
             }
             let effort = control
                 .tuning()
