@@ -151,7 +151,7 @@ line UNKNOWN arbiter.v prove 'abc --keep-going pdr --timeout 0.000001'
 # Induction fails on the design as it is, and passes with Picket's invariant: from the model of
 # SymbiYosys and the names beside it, and from the source.
 line UNKNOWN traffic.sv prove 'smtbmc z3'
-sed 's/module traffic/module helped/; s/^`endif/`include "invariant.sv"\n&/' traffic.sv >helped.sv
+sed 's/module traffic/module helped/; s/^\(.\)endif/\1include "invariant.sv"\n&/' traffic.sv >helped.sv
 line PASS traffic.sv prove 'aiger rIC3'
 cp -r work/model model
 for model in model/design_aiger.aig traffic.sv; do
