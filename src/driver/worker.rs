@@ -7,9 +7,10 @@ use super::{Engine, Reason, Verdict};
 use crate::control::{Control, Counter, Stopped};
 use crate::encode::System;
 use crate::engine::{self, Clock, Exchange, Finding, Port, Settings, Task};
-use crate::evidence::{Argument, Certificate, Stimulus};
+use crate::evidence::{Argument, Certificate, History, Proof, Stimulus};
 use crate::format::basis::Basis;
 
+use crate::logic::Cdnf;
 use crate::transform::{self, Abstraction, Step, Version};
 
 pub(super) fn clock(version: &Version<'_>) -> Clock {
@@ -195,9 +196,7 @@ impl Search<'_> {
         control: &Control,
     ) -> Result<Verdict, Stopped> {
         Ok(match finding {
-            Finding::Safe(proof) if is_certified => {
-                Verdict::Safe(version.certificate(&proof, control)?)
-            }
+            Finding::Safe(proof) if is_certified => safe_verdict(version, &proof, control)?,
             Finding::Safe(proof) => Verdict::Safe(Certificate::without_circuit(proof)),
             Finding::Unsafe(stimulus) => unsafe_verdict(version, stimulus, control)?,
             Finding::Bounded => self.bounded(control),
@@ -233,4 +232,30 @@ pub(super) fn unsafe_verdict(
     Ok(Verdict::Unsafe(
         trace.expect("the trace replays on the original model"),
     ))
+}
+
+/// The certificate of a proof, unless it would remember too much for a plain solver to check.
+fn safe_verdict(
+    version: &Version<'_>,
+    proof: &Proof,
+    control: &Control,
+) -> Result<Verdict, Stopped> {
+    let is_heavy = |version: &Version<'_>, depth: usize| {
+        History::latches_per_step(version.aig()) * (depth - 1) > control.tuning().heaviest_history
+    };
+    Ok(Verdict::Safe(match proof.argument {
+        Argument::Induction(depth @ 2..) if is_heavy(version, depth) => {
+            match transform::trim_to_induction(version, depth, control)? {
+                Some(trimmed) if !is_heavy(&trimmed, depth) => {
+                    trimmed.certificate(&Proof::new(Cdnf::default(), proof.argument), control)?
+                }
+                _ => {
+                    return Ok(Verdict::Unknown(Reason::GaveUp(
+                        "its induction would have too large a certificate".to_owned(),
+                    )));
+                }
+            }
+        }
+        _ => version.certificate(proof, control)?,
+    }))
 }

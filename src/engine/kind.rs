@@ -24,7 +24,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let longest_history =
         task.tuning().heaviest_history / History::latches_per_step(&task.system.aig).max(1);
     for last_good in (0..).take_while(|&step| task.allows_depth(step)) {
-        // One remembered step is never passed on to an older one, and that is what takes the time.
+        // A proof with one remembered step is worth finding even so, since trimming often saves it.
         if last_good > longest_history.max(1) {
             return Ok(Finding::GaveUp(
                 "a deeper induction would have too large a certificate".to_owned(),

@@ -26,6 +26,7 @@ mod temporal;
 mod ternary;
 #[cfg(test)]
 mod tests;
+mod trim;
 mod version;
 mod words;
 
@@ -36,6 +37,7 @@ pub(crate) use rounds::{Round, improve};
 pub(crate) use schedule::{
     as_given, merge_signals, side_by_side, structural, with_observer, with_other_properties,
 };
+pub(crate) use trim::trim_to_induction;
 pub(crate) use version::Version;
 pub(crate) use words::{Refinement, WordAbstraction};
 

@@ -17,7 +17,7 @@ pub(crate) fn induce(task: Task<'_>, docket: &dyn Docket) -> Result<(), Stopped>
     let longest_history = tuning.heaviest_history / History::latches_per_step(&system.aig).max(1);
     let deepest = tuning
         .deepest_joint_induction
-        .min(longest_history.max(1).saturating_add(1));
+        .min(longest_history.saturating_add(1));
     for depth in (1..=deepest).take_while(|&depth| task.allows_depth(depth - 1)) {
         task.control.set(Counter::Depth, depth);
         base.clear(depth - 1)?;
