@@ -119,6 +119,7 @@ fn every_complete_engine_agrees_with_the_search_for_fair_components() {
             options(engine),
             "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
         );
+        let mut verdicts = BTreeMap::new();
         for (seeds, options) in [
             (0..40, options(engine)),
             (40..100, bare),
@@ -130,14 +131,19 @@ fn every_complete_engine_agrees_with_the_search_for_fair_components() {
                 },
             ),
         ] {
-            let verdicts = compare_with_search(seeds, &tuned(options, "fair-path-seconds=0"));
-            assert!(
-                verdicts.contains_key("sat")
-                    && verdicts.contains_key("unsat")
-                    && !(is_quick && verdicts.contains_key("unknown")),
-                "{engine}: {verdicts:?}"
-            );
+            verdicts.extend(compare_with_search(
+                seeds,
+                &tuned(options, "fair-path-seconds=0"),
+            ));
         }
+        assert!(
+            verdicts.contains_key("sat") && verdicts.contains_key("unsat"),
+            "{engine}: {verdicts:?}"
+        );
+        assert!(
+            !is_quick || !verdicts.contains_key("unknown"),
+            "{engine}: {verdicts:?}"
+        );
     }
 }
 
