@@ -12,6 +12,7 @@ pub(crate) use liveness::{has_fair_component, with_justice_lines, with_random_ju
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -142,6 +143,13 @@ pub(crate) fn options(engine: Engine) -> Options {
         jobs: NonZeroUsize::MIN,
         ..Options::default()
     }
+}
+
+/// For engines that need not end: repeats `attempt` with longer timeouts until it has seen enough
+/// verdicts, so that a slow machine only makes the test slower.
+pub(crate) fn with_growing_timeout(context: &str, mut attempt: impl FnMut(Duration) -> bool) {
+    let mut timeouts = (0..5).map(|round| Duration::from_millis(100) * 3u32.pow(round));
+    assert!(timeouts.any(&mut attempt), "{context}: too few verdicts");
 }
 
 /// Checks `aig`, and asserts that no worker failed and that a certificate passes. A trace has

@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use crate::ir::Aig;
 use crate::logic::{Lit, Var};
 use crate::testing::{
     has_fair_component, options, random_btor2, random_circuit, shortest_failure, tuned,
-    with_justice_lines, with_random_justice,
+    with_growing_timeout, with_justice_lines, with_random_justice,
 };
 use crate::{Cancel, Certified, Circuit, Encoding, Engine, Model, Options, Outcome, Verdict};
 
@@ -110,40 +110,39 @@ fn every_complete_engine_agrees_with_the_search_for_fair_components() {
     ] {
         // The paper's algorithms can take exponentially long on the copy of a state.
         let is_quick = ![CdnfBack, ItpBack, Ai, AiDirect].contains(&engine);
-        let options = |engine| Options {
-            timeout: (!is_quick).then_some(Duration::from_millis(100)),
-            ..options(engine)
-        };
-        // Simplification and stabilizers would leave the engines little to do.
-        let bare = tuned(
-            options(engine),
-            "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
-        );
-        let mut verdicts = BTreeMap::new();
-        for (seeds, options) in [
-            (0..40, options(engine)),
-            (40..100, bare),
-            (
-                100..115,
-                Options {
-                    exact: true,
-                    ..options(engine)
-                },
-            ),
-        ] {
-            verdicts.extend(compare_with_search(
-                seeds,
-                &tuned(options, "fair-path-seconds=0"),
-            ));
-        }
-        assert!(
-            verdicts.contains_key("sat") && verdicts.contains_key("unsat"),
-            "{engine}: {verdicts:?}"
-        );
-        assert!(
-            !is_quick || !verdicts.contains_key("unknown"),
-            "{engine}: {verdicts:?}"
-        );
+        with_growing_timeout(&engine.to_string(), |timeout| {
+            let options = |engine| Options {
+                timeout: (!is_quick).then_some(timeout),
+                ..options(engine)
+            };
+            // Simplification and stabilizers would leave the engines little to do.
+            let bare = tuned(
+                options(engine),
+                "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
+            );
+            let mut verdicts = BTreeMap::new();
+            for (seeds, options) in [
+                (0..40, options(engine)),
+                (40..100, bare),
+                (
+                    100..115,
+                    Options {
+                        exact: true,
+                        ..options(engine)
+                    },
+                ),
+            ] {
+                verdicts.extend(compare_with_search(
+                    seeds,
+                    &tuned(options, "fair-path-seconds=0"),
+                ));
+            }
+            assert!(
+                !is_quick || !verdicts.contains_key("unknown"),
+                "{engine}: {verdicts:?}"
+            );
+            verdicts.contains_key("sat") && verdicts.contains_key("unsat")
+        });
     }
 }
 
@@ -155,14 +154,17 @@ fn the_incomplete_engines_are_right_when_they_answer() {
         Engine::Simulation,
         Engine::Kind,
     ] {
-        let options = Options {
-            max_depth: Some(20),
-            timeout: Some(Duration::from_millis(100)),
-            ..tuned(options(engine), "hunt-steps=20")
-        };
-        let verdicts = compare_with_search(0..60, &options);
-        assert!(verdicts["sat"] > 10, "{engine}: {verdicts:?}");
-        assert_eq!(verdicts.contains_key("unsat"), engine == Engine::Kind);
+        with_growing_timeout(&engine.to_string(), |timeout| {
+            let options = Options {
+                max_depth: Some(20),
+                timeout: Some(timeout),
+                ..tuned(options(engine), "hunt-steps=20")
+            };
+            let verdicts = compare_with_search(0..60, &options);
+            let (proves, can_prove) = (verdicts.contains_key("unsat"), engine == Engine::Kind);
+            assert!(can_prove || !proves, "{engine}: {verdicts:?}");
+            verdicts.get("sat").is_some_and(|&count| count > 10) && proves == can_prove
+        });
     }
 }
 
@@ -276,45 +278,45 @@ fn each_check_of_a_ranking_rejects_a_witness_of_its_own() {
 
 #[test]
 fn words_and_arrays_get_the_verdict_of_their_bits() {
-    let mut verdicts: BTreeMap<(bool, &str), usize> = BTreeMap::new();
-    for seed in 0..60 {
-        let text = with_justice_lines(&random_btor2(seed, 2));
-        let blasted = Model::parse(text.as_bytes()).unwrap();
-        if blasted.aig.leaves().len() > 14 {
-            continue;
-        }
-        let wrong = if failures(&blasted).contains(&true) {
-            "unsat"
-        } else {
-            "sat"
-        };
-        let unblasted = blasted
-            .words()
-            .unwrap()
-            .written
-            .has_arrays()
-            .then(|| read_unblasted(text.as_bytes()).unwrap());
-        for model in [blasted].into_iter().chain(unblasted) {
-            let options = Options {
-                timeout: Some(Duration::from_millis(500)),
-                ..Options::default()
+    with_growing_timeout("blasted and not, sat and unsat", |timeout| {
+        let mut verdicts: BTreeSet<(bool, &str)> = BTreeSet::new();
+        for seed in 0..60 {
+            let text = with_justice_lines(&random_btor2(seed, 2));
+            let blasted = Model::parse(text.as_bytes()).unwrap();
+            if blasted.aig.leaves().len() > 14 {
+                continue;
+            }
+            let wrong = if failures(&blasted).contains(&true) {
+                "unsat"
+            } else {
+                "sat"
             };
-            let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
-            assert_ne!(outcome.verdict.word(), wrong, "{text}");
-            certify(&model, None, &outcome, &text);
-            *verdicts
-                .entry((model.is_blasted(), outcome.verdict.word()))
-                .or_default() += 1;
+            let unblasted = blasted
+                .words()
+                .unwrap()
+                .written
+                .has_arrays()
+                .then(|| read_unblasted(text.as_bytes()).unwrap());
+            for model in [blasted].into_iter().chain(unblasted) {
+                let options = Options {
+                    timeout: Some(timeout),
+                    ..Options::default()
+                };
+                let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
+                assert_ne!(outcome.verdict.word(), wrong, "{text}");
+                certify(&model, None, &outcome, &text);
+                verdicts.insert((model.is_blasted(), outcome.verdict.word()));
+            }
         }
-    }
-    for kind in [
-        (true, "sat"),
-        (true, "unsat"),
-        (false, "sat"),
-        (false, "unsat"),
-    ] {
-        assert!(verdicts.contains_key(&kind), "{verdicts:?}");
-    }
+        [
+            (true, "sat"),
+            (true, "unsat"),
+            (false, "sat"),
+            (false, "unsat"),
+        ]
+        .iter()
+        .all(|kind| verdicts.contains(kind))
+    });
 }
 
 #[test]
