@@ -93,18 +93,39 @@ impl<'scope, 'env> Crew<'scope, 'env> {
         self.members.iter().filter(|member| !member.is_dismissed)
     }
 
-    /// Starts as many waiting jobs as the system allows. Fails, with its reason, if that is none
-    /// and no thread is left that could make room.
-    pub(super) fn start_waiting(&mut self, limits: &Limits) -> Result<(), String> {
-        while self.refusal.is_none() && !self.waiting.is_empty() {
-            self.refusal = self.start(self.waiting[0].clone(), limits).err();
+    /// Starts as many waiting jobs as the system allows, and as fit in memory on a circuit of this
+    /// size. Fails, with its reason, if that is none and no thread is left that could make room.
+    pub(super) fn start_waiting(&mut self, limits: &Limits, size: usize) -> Result<(), String> {
+        while self.refusal.is_none()
+            && let Some(next) = self
+                .waiting
+                .iter()
+                .position(|job| self.has_room_for(job, size))
+        {
+            self.refusal = self.start(self.waiting[next].clone(), limits).err();
             match &self.refusal {
-                None => drop(self.waiting.remove(0)),
+                None => drop(self.waiting.remove(next)),
                 Some(why) if self.members.is_empty() => return Err(why.clone()),
                 Some(why) => self.log.warn(format!("going on with fewer threads: {why}")),
             }
         }
         Ok(())
+    }
+
+    /// Each search on the gates has tables as large as the circuit. No core stays idle for that.
+    fn has_room_for(&self, job: &Job, size: usize) -> bool {
+        let is_on_gates =
+            |job: &Job| matches!(job.duty, Duty::Search(worker) if !worker.way.is_on_words());
+        let running = self
+            .active()
+            .filter(|member| is_on_gates(&member.job))
+            .count();
+        let needed = ((running + 1) * size) as f64 * self.options.tuning.bytes_per_signal;
+        !is_on_gates(job) || running < self.options.jobs.get() || needed <= self.memory_budget()
+    }
+
+    fn memory_budget(&self) -> f64 {
+        self.options.jobs.get() as f64 * memory_budget(&self.options.tuning, self.started.elapsed())
     }
 
     fn start(&mut self, job: Job, limits: &Limits) -> Result<(), String> {
@@ -201,8 +222,7 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             _ => None,
         };
         let held = |member: &Member<'_>| member.control.counters().get(Counter::Footprint) as f64;
-        let budget = self.options.jobs.get() as f64
-            * memory_budget(&self.options.tuning, self.started.elapsed());
+        let budget = self.memory_budget();
         let is_tight = self.members.iter().map(held).sum::<f64>() > budget;
         // Memory is shared more evenly than time, since every engine needs a copy of the circuit.
         let total: f64 = self.members.iter().filter_map(weight).map(f64::sqrt).sum();

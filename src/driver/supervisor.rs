@@ -101,7 +101,11 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
             }
             self.relieve_memory();
             self.replace_stalled();
-            if let Err(why) = self.crew.start_waiting(&self.limits) {
+            let size = self
+                .migration
+                .as_ref()
+                .map_or(0, |migration| migration.size);
+            if let Err(why) = self.crew.start_waiting(&self.limits, size) {
                 self.reasons.push(why);
                 break;
             }

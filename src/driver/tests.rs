@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
@@ -174,6 +175,20 @@ fn no_more_workers_run_than_jobs_and_each_gets_a_turn() {
         (outcome.verdict.word(), outcome.warnings),
         ("unsat", vec![])
     );
+}
+
+#[test]
+fn workers_that_do_not_fit_in_memory_wait_while_the_cores_are_busy() {
+    let started = |tuning: &str| {
+        let options = tuned(tuned(with_jobs(2), "first-look=0,correspondence=0"), tuning);
+        let outcome = check_with_evidence(&generate::replicas(32), &options);
+        assert_eq!(outcome.verdict.word(), "unsat");
+        let names = outcome.engines.into_iter().map(|worker| worker.engine);
+        names.collect::<BTreeSet<String>>()
+    };
+    let tight = "bytes-per-signal=10000,megabytes-per-core=1,memory-doubling-seconds=1e9";
+    assert!(started(tight).iter().eq(["ic3-monotone", "itp"]));
+    assert!(started("bytes-per-signal=100").contains("cdnf-back"));
 }
 
 #[test]

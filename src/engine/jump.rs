@@ -26,8 +26,8 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         let mut path = Unroller::new(task.system, Cadical::new(task.control), Start::Initial);
         let (mut alive, mut failures) = (SatLit::TRUE, Vec::new());
         for step in 0..=last {
-            task.control.spend(task.system.aig.var_count() as u64)?;
             footprint.set(path.bytes());
+            task.control.spend(task.system.aig.var_count() as u64)?;
             alive = path.survives(step, alive);
             if step < first {
                 path.solver.add_clause(&[alive]);
