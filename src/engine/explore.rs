@@ -183,9 +183,7 @@ impl Explorer<'_> {
             .map_or_else(|| Origin::Initial(state.clone()), Origin::After);
         let walk = Walk::new(origin, guide, self.rng.u64(..));
         let (aig, start) = (self.aig, self.seeds[from].steps);
-        aig.latch_vars()
-            .zip(&self.seeds[from].state)
-            .for_each(|(var, &value)| self.simulator.set_bit(var, value));
+        self.simulator.set_state(&self.seeds[from].state);
         let mut alive = u64::MAX;
         let length = guide.len() + self.task.tuning().exploring_steps;
         for step in (0..length).take_while(|step| self.task.allows_depth(start + step)) {

@@ -82,9 +82,7 @@ impl Lasso {
         let steps = || unwound(&self.path.inputs, self.start);
         for (step, inputs) in steps().take(most_steps).enumerate() {
             control.checkpoint()?;
-            aig.input_vars()
-                .zip(inputs)
-                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.set_inputs(inputs);
             if step == 0 {
                 simulator.reset();
                 path.initial = aig

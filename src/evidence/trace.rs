@@ -97,13 +97,9 @@ impl Trace {
             }
         } else {
             let (aig, mut simulator) = (&model.aig, Simulator::new(&model.aig));
-            aig.latch_vars()
-                .zip(&self.initial)
-                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.set_state(&self.initial);
             for (step, inputs) in self.inputs.iter().enumerate() {
-                aig.input_vars()
-                    .zip(inputs)
-                    .for_each(|(var, &value)| simulator.set_bit(var, value));
+                simulator.set_inputs(inputs);
                 simulator.evaluate();
                 note(step, &|property| simulator.bit(aig.bad(property)))?;
                 simulator.advance();
@@ -128,9 +124,7 @@ impl Trace {
         let mut initial: Vec<bool> = Vec::new();
         for (step, inputs) in stimulus.inputs.iter().enumerate() {
             control.checkpoint()?;
-            for (var, &value) in aig.input_vars().zip(inputs) {
-                simulator.set_bit(var, value);
-            }
+            simulator.set_inputs(inputs);
             if step == 0 {
                 simulator.reset();
                 initial = aig

@@ -44,6 +44,20 @@ impl<'a, W: Word> Simulator<'a, W> {
         self.set_word(leaf, W::constant(value));
     }
 
+    /// Gives the inputs, in order, the same values in all runs.
+    pub(crate) fn set_inputs(&mut self, values: &[bool]) {
+        for (var, &value) in self.aig.input_vars().zip(values) {
+            self.set_bit(var, value);
+        }
+    }
+
+    /// Gives the latches, in order, the same values in all runs.
+    pub(crate) fn set_state(&mut self, values: &[bool]) {
+        for (var, &value) in self.aig.latch_vars().zip(values) {
+            self.set_bit(var, value);
+        }
+    }
+
     /// Computes every gate from the inputs and latches.
     pub(crate) fn evaluate(&mut self) {
         #[cfg(target_arch = "x86_64")]

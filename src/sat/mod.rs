@@ -140,6 +140,13 @@ pub(crate) trait Solver {
         .ok_or(Stopped)
     }
 
+    /// Makes `gate` the conjunction of its operands while `switch` is true.
+    fn add_switched_and(&mut self, switch: SatLit, gate: SatLit, [a, b]: [SatLit; 2]) {
+        self.add_clause(&[!switch, !gate, a]);
+        self.add_clause(&[!switch, !gate, b]);
+        self.add_clause(&[!switch, gate, !a, !b]);
+    }
+
     /// A literal equivalent to the conjunction of `lits`.
     fn and_gate(&mut self, lits: &[SatLit]) -> SatLit {
         match *lits {

@@ -153,7 +153,7 @@ impl<'a> Abstraction<'a> {
 
     fn define(&mut self, step: usize, var: Var, switch: SatLit) {
         let own = self.lit(step, var.lit());
-        let [a, b] = match self.aig.node(var) {
+        let operands = match self.aig.node(var) {
             Node::Gate(operands) => operands.map(|lit| self.lit(step, lit)),
             Node::Latch(latch) => match (step.checked_sub(1), self.aig.latch(latch)) {
                 (Some(earlier), latch) => [self.lit(earlier, latch.next), SatLit::TRUE],
@@ -164,13 +164,7 @@ impl<'a> Abstraction<'a> {
             },
             Node::Constant | Node::Input(_) => return,
         };
-        for clause in [
-            &[!switch, !own, a][..],
-            &[!switch, !own, b],
-            &[!switch, own, !a, !b],
-        ] {
-            self.solver.add_clause(clause);
-        }
+        self.solver.add_switched_and(switch, own, operands);
     }
 
     /// In the solver's model.

@@ -30,22 +30,20 @@ pub(crate) fn trim_to_induction<'a>(
         let mut step = vec![SatLit::FALSE];
         for var in aig.signals() {
             control.checkpoint()?;
-            let (own, off) = (solver.new_var(), !switches[var.index()]);
+            let (own, switch) = (solver.new_var(), switches[var.index()]);
             step.push(own);
-            let [a, b] = match (aig.node(var), steps.last()) {
+            let operands = match (aig.node(var), steps.last()) {
                 (Node::Gate(operands), _) => operands.map(|lit| image(&step, lit)),
                 (Node::Latch(latch), Some(earlier)) => [image(earlier, aig.latch(latch).next); 2],
                 (Node::Latch(latch), None)
                     if let Some(value) = aig.latch(latch).reset.constant() =>
                 {
-                    solver.add_clause(&[off, !starts_in_init, own.negate_if(!value)]);
+                    solver.add_clause(&[!switch, !starts_in_init, own.negate_if(!value)]);
                     continue;
                 }
                 _ => continue,
             };
-            [&[off, !own, a][..], &[off, !own, b], &[off, own, !a, !b]]
-                .into_iter()
-                .for_each(|clause| solver.add_clause(clause));
+            solver.add_switched_and(switch, own, operands);
         }
         steps.push(step);
     }

@@ -47,13 +47,9 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         let aig = &self.task.system.aig;
         let stimulus = self.stimulus(start);
         let mut simulator = Simulator::new(aig);
-        aig.latch_vars()
-            .zip(&stimulus.initial)
-            .for_each(|(var, &value)| simulator.set_bit(var, value));
+        simulator.set_state(&stimulus.initial);
         for (obligation, inputs) in start.path().zip(&stimulus.inputs) {
-            aig.input_vars()
-                .zip(inputs)
-                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.set_inputs(inputs);
             simulator.evaluate();
             let is_wrong = |lit: &&SatLit| {
                 self.localization.hides(**lit) && !simulator.bit(self.signals.meaning(**lit))

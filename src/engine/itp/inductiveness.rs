@@ -170,10 +170,8 @@ impl<'a> Inductiveness<'a> {
     /// By simulation, since a model says nothing of the latches that the query did not read.
     fn successor(&mut self, step: &Stimulus) -> Cube {
         let aig = &self.task.system.aig;
-        let values = step.inputs[0].iter().chain(&step.initial);
-        for (var, &value) in aig.leaves().zip(values) {
-            self.simulator.set_bit(var, value);
-        }
+        self.simulator.set_inputs(&step.inputs[0]);
+        self.simulator.set_state(&step.initial);
         self.simulator.evaluate();
         self.state(
             aig.latches

@@ -115,9 +115,7 @@ impl<'s, 'v> Saver<'s, 'v> {
     fn claimed_loop(&self, mut path: Stimulus) -> (Lasso, Vec<bool>) {
         let (aig, count) = (&self.aig, self.rounds.aig().latches.len());
         let mut simulator = Simulator::new(aig);
-        aig.latch_vars()
-            .zip(&path.initial)
-            .for_each(|(var, &value)| simulator.set_bit(var, value));
+        simulator.set_state(&path.initial);
         simulator.reset();
         let state = |simulator: &Simulator<'_>| -> Vec<bool> {
             aig.latch_vars()
@@ -126,9 +124,7 @@ impl<'s, 'v> Saver<'s, 'v> {
         };
         let (mut start, mut at_start, mut end) = (0, Vec::new(), 0);
         for (step, inputs) in path.inputs.iter().enumerate() {
-            aig.input_vars()
-                .zip(inputs)
-                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.set_inputs(inputs);
             simulator.evaluate();
             end = step;
             if simulator.bit(aig.bads[0]) {

@@ -32,14 +32,10 @@ impl Dive {
             .stops
             .last()
             .map_or(&self.path.initial, |(state, _)| state);
-        aig.latch_vars()
-            .zip(start)
-            .for_each(|(var, &value)| simulator.set_bit(var, value));
+        simulator.set_state(start);
         leg.inputs.pop();
         for inputs in leg.inputs {
-            aig.input_vars()
-                .zip(&inputs)
-                .for_each(|(var, &value)| simulator.set_bit(var, value));
+            simulator.set_inputs(&inputs);
             simulator.evaluate();
             simulator.advance();
             self.path.inputs.push(inputs);

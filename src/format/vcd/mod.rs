@@ -110,13 +110,9 @@ impl Model {
         });
         let mut waveform = Waveform::declare(&scopes, names, trace.loop_start(), out)?;
         let mut simulator = Simulator::new(aig);
-        for (var, &value) in aig.latch_vars().zip(&trace.initial) {
-            simulator.set_bit(var, value);
-        }
+        simulator.set_state(&trace.initial);
         for inputs in &trace.inputs {
-            for (var, &value) in aig.input_vars().zip(inputs) {
-                simulator.set_bit(var, value);
-            }
+            simulator.set_inputs(inputs);
             simulator.evaluate();
             waveform.add_step(|signal| simulator.bit(signal))?;
             simulator.advance();
