@@ -32,7 +32,7 @@ tunables! {
     memory_doubling_seconds: f64 = 300, 0.001..=1e9;
     /// What a worker of the default mix soon holds for each signal, with a latch counted as four.
     /// Those that would not fit in that budget wait until it has grown, or until another ends.
-    bytes_per_signal: f64 = 100, 0..=1e4;
+    bytes_per_signal: f64 = 160, 0..=1e4;
     /// The share of a memory limit at which the hungriest worker is dropped, so that the others
     /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;

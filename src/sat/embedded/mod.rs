@@ -229,6 +229,7 @@ impl Solver for Embedded {
     }
 
     fn ask(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
+        self.report_footprint();
         self.checkpoint()?;
         self.control.add(Counter::SatCalls, 1);
         self.leave_query();

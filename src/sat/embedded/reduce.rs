@@ -62,6 +62,10 @@ impl Embedded {
             self.register(moved, kind);
         }
         self.watches.rebuild(&self.arena);
+        self.report_footprint();
+    }
+
+    pub(super) fn report_footprint(&mut self) {
         self.footprint.set(
             4 * self.arena.word_count()
                 + 8 * self.watches.pool.len()

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::Embedded;
+use crate::control::Counter;
 use crate::sat::{Cadical, Query, SatLit, Solver};
 use crate::testing::control;
 
@@ -156,4 +157,20 @@ fn a_query_leaves_gates_outside_its_cone_unassigned() {
         [a, c, other].map(|lit| solver.value(lit)),
         [Some(true), None, None]
     );
+}
+
+#[test]
+fn a_solver_without_conflicts_reports_its_memory_and_so_does_its_copy() {
+    let control = control();
+    let held = || control.counters().get(Counter::Footprint);
+    let mut solver = Embedded::new(&control);
+    let leaves = [(); 1000].map(|()| solver.new_var());
+    let all = solver.and_gate(&leaves);
+    assert_eq!(solver.solve(&[all]), Ok(true));
+    let alone = held();
+    assert!(alone > 50_000, "{alone}");
+    let copy = solver.clone();
+    assert_eq!(held(), 2 * alone);
+    drop((solver, copy));
+    assert_eq!(held(), 0);
 }
