@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the committed Picket as a user would, and checks some models outside the checkout.
 # Usage: scripts/test-install.sh git|package [CARGO-INSTALL-OPTION...]
-# With --debug, the dependencies that `cargo build` left in the target directory are reused.
+# `package --debug` reuses the dependencies that `cargo build` left in the target directory.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 route=${1:-}
@@ -12,6 +12,8 @@ export CARGO_TARGET_DIR
 
 case $route in
 git)
+    # Cargo takes its git checkouts to be unchanging, and would install any earlier build as it is.
+    CARGO_TARGET_DIR=$scratch/target
     source=(--git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" picket)
     ;;
 package)
