@@ -161,8 +161,12 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
     /// Losing a worker is better than losing the run.
     fn relieve_memory(&mut self) {
         let share = self.limits.memory_share();
+        let tuning = &self.options.tuning;
+        let next_mark = (share + tuning.memory_pressure_step).max(tuning.memory_pressure);
+        // The mark follows freed memory down, or a few drops would leave it beyond the limit.
+        self.pressure_mark = self.pressure_mark.min(next_mark);
         if share >= self.pressure_mark {
-            self.pressure_mark = share + self.options.tuning.memory_pressure_step;
+            self.pressure_mark = next_mark;
             if let Some(name) = self.crew.dismiss_hungriest() {
                 self.record_failure(format!("{name} was dropped near the memory limit"));
             }

@@ -229,6 +229,60 @@ fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
 }
 
 #[test]
+fn a_worker_goes_each_time_that_memory_fills_up_again() {
+    static IS_FULL: AtomicBool = AtomicBool::new(false);
+    static READS_SINCE_FREED: AtomicUsize = AtomicUsize::new(0);
+    let options = Options {
+        memory_limit: Some(100),
+        ..with_jobs(3)
+    };
+    let resident = || {
+        let is_full = IS_FULL.load(Ordering::SeqCst);
+        READS_SINCE_FREED.fetch_add(usize::from(!is_full), Ordering::SeqCst);
+        Some(Usage {
+            resident: if is_full { 99 } else { 50 },
+            mapped: 0,
+        })
+    };
+    let (ready, dropped) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let outcome = supervise(
+        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
+        &options,
+        resident,
+        |engine, control| {
+            let mut footprint = control.footprint();
+            footprint.set(match engine {
+                Engine::Bmc => 60,
+                Engine::Kind => 20,
+                _ => 10,
+            });
+            ready.fetch_add(1, Ordering::SeqCst);
+            while dropped.load(Ordering::SeqCst) < 2 {
+                control.checkpoint().inspect_err(|_| {
+                    READS_SINCE_FREED.store(0, Ordering::SeqCst);
+                    IS_FULL.store(false, Ordering::SeqCst);
+                    dropped.fetch_add(1, Ordering::SeqCst);
+                })?;
+                if engine == Engine::Ic3
+                    && ready.load(Ordering::SeqCst) == 3
+                    && !IS_FULL.load(Ordering::SeqCst)
+                    && READS_SINCE_FREED.load(Ordering::SeqCst) > 10
+                {
+                    IS_FULL.store(true, Ordering::SeqCst);
+                }
+                std::thread::yield_now();
+            }
+            Ok(some_verdict())
+        },
+    );
+    assert_eq!(outcome.verdict.word(), "unsat");
+    assert_eq!(
+        outcome.warnings,
+        ["bmc", "kind"].map(|name| format!("{name} was dropped near the memory limit"))
+    );
+}
+
+#[test]
 fn cancelling_ends_a_search_that_would_never_end() {
     let model = Model::from_aig(generate::replicas(4));
     let (cancel, options) = (Cancel::new(), testing::options(Engine::Bmc));
