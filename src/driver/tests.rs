@@ -191,39 +191,49 @@ fn workers_that_do_not_fit_in_memory_wait_while_the_cores_are_busy() {
     assert!(started("bytes-per-signal=100").contains("cdnf-back"));
 }
 
+fn resident_only(resident: u64) -> Option<Usage> {
+    Some(Usage {
+        resident,
+        mapped: 0,
+    })
+}
+
+fn supervise_in_100_bytes(
+    jobs: usize,
+    usage: fn() -> Option<Usage>,
+    search: impl Fn(Engine, &Control) -> Result<Report, Stopped> + Sync,
+) -> Outcome {
+    let options = Options {
+        memory_limit: Some(100),
+        ..with_jobs(jobs)
+    };
+    supervise(
+        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
+        &options,
+        usage,
+        search,
+    )
+}
+
 #[test]
 fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
     static RESIDENT: AtomicU64 = AtomicU64::new(0);
-    let options = Options {
-        memory_limit: Some(100),
-        ..with_jobs(2)
-    };
     let (ready, dropped) = (AtomicUsize::new(0), AtomicBool::new(false));
-    let resident = || {
-        Some(Usage {
-            resident: RESIDENT.load(Ordering::SeqCst),
-            mapped: 0,
-        })
-    };
-    let outcome = supervise(
-        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
-        &options,
-        resident,
-        |engine, control| {
-            let mut footprint = control.footprint();
-            footprint.set(if engine == Engine::Bmc { 60 } else { 10 });
-            if ready.fetch_add(1, Ordering::SeqCst) == 2 {
-                RESIDENT.store(85, Ordering::SeqCst);
-            }
-            while !dropped.load(Ordering::SeqCst) {
-                control
-                    .checkpoint()
-                    .inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
-                std::thread::yield_now();
-            }
-            Ok(some_verdict())
-        },
-    );
+    let resident = || resident_only(RESIDENT.load(Ordering::SeqCst));
+    let outcome = supervise_in_100_bytes(2, resident, |engine, control| {
+        let mut footprint = control.footprint();
+        footprint.set(if engine == Engine::Bmc { 60 } else { 10 });
+        if ready.fetch_add(1, Ordering::SeqCst) == 2 {
+            RESIDENT.store(85, Ordering::SeqCst);
+        }
+        while !dropped.load(Ordering::SeqCst) {
+            control
+                .checkpoint()
+                .inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
+            std::thread::yield_now();
+        }
+        Ok(some_verdict())
+    });
     assert_eq!(outcome.verdict.word(), "unsat");
     assert_eq!(outcome.warnings, ["bmc was dropped near the memory limit"]);
 }
@@ -232,49 +242,37 @@ fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
 fn a_worker_goes_each_time_that_memory_fills_up_again() {
     static IS_FULL: AtomicBool = AtomicBool::new(false);
     static READS_SINCE_FREED: AtomicUsize = AtomicUsize::new(0);
-    let options = Options {
-        memory_limit: Some(100),
-        ..with_jobs(3)
-    };
     let resident = || {
         let is_full = IS_FULL.load(Ordering::SeqCst);
         READS_SINCE_FREED.fetch_add(usize::from(!is_full), Ordering::SeqCst);
-        Some(Usage {
-            resident: if is_full { 99 } else { 50 },
-            mapped: 0,
-        })
+        resident_only(if is_full { 99 } else { 50 })
     };
     let (ready, dropped) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let outcome = supervise(
-        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
-        &options,
-        resident,
-        |engine, control| {
-            let mut footprint = control.footprint();
-            footprint.set(match engine {
-                Engine::Bmc => 60,
-                Engine::Kind => 20,
-                _ => 10,
-            });
-            ready.fetch_add(1, Ordering::SeqCst);
-            while dropped.load(Ordering::SeqCst) < 2 {
-                control.checkpoint().inspect_err(|_| {
-                    READS_SINCE_FREED.store(0, Ordering::SeqCst);
-                    IS_FULL.store(false, Ordering::SeqCst);
-                    dropped.fetch_add(1, Ordering::SeqCst);
-                })?;
-                if engine == Engine::Ic3
-                    && ready.load(Ordering::SeqCst) == 3
-                    && !IS_FULL.load(Ordering::SeqCst)
-                    && READS_SINCE_FREED.load(Ordering::SeqCst) > 10
-                {
-                    IS_FULL.store(true, Ordering::SeqCst);
-                }
-                std::thread::yield_now();
+    let outcome = supervise_in_100_bytes(3, resident, |engine, control| {
+        let mut footprint = control.footprint();
+        footprint.set(match engine {
+            Engine::Bmc => 60,
+            Engine::Kind => 20,
+            _ => 10,
+        });
+        ready.fetch_add(1, Ordering::SeqCst);
+        while dropped.load(Ordering::SeqCst) < 2 {
+            control.checkpoint().inspect_err(|_| {
+                READS_SINCE_FREED.store(0, Ordering::SeqCst);
+                IS_FULL.store(false, Ordering::SeqCst);
+                dropped.fetch_add(1, Ordering::SeqCst);
+            })?;
+            if engine == Engine::Ic3
+                && ready.load(Ordering::SeqCst) == 3
+                && !IS_FULL.load(Ordering::SeqCst)
+                && READS_SINCE_FREED.load(Ordering::SeqCst) > 10
+            {
+                IS_FULL.store(true, Ordering::SeqCst);
             }
-            Ok(some_verdict())
-        },
-    );
+            std::thread::yield_now();
+        }
+        Ok(some_verdict())
+    });
     assert_eq!(outcome.verdict.word(), "unsat");
     assert_eq!(
         outcome.warnings,
