@@ -1,28 +1,19 @@
-use std::collections::BTreeSet;
-use std::num::NonZeroUsize;
+//! The supervisor's decisions, with stand-ins for the engines.
+
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::time::Duration;
 
-use super::job::{Duty, Job, Report};
-use super::memory::Usage;
-use super::supervisor::Supervisor;
-use super::table::{Stage, Worker};
-use super::versions::VersionId;
-use super::{Limits, Monitor, Run, Settled, engines_in_use};
+use super::with_jobs;
 use crate::control::{Control, Counter, Stopped};
-use crate::ir::{Aig, Builder, PropertyId, Reset};
-use crate::logic::Lit;
-use crate::testing::{
-    self, assert_agrees_with_search, check_with_evidence, random_circuit, shortest_failure,
-    token_ring, tuned,
-};
+use crate::driver::job::{self, Duty, Job, Report};
+use crate::driver::memory::Usage;
+use crate::driver::supervisor::Supervisor;
+use crate::driver::table::{Stage, Worker};
+use crate::driver::versions::VersionId;
+use crate::driver::{Limits, Monitor};
+use crate::ir::PropertyId;
+use crate::testing::{self, check_with_evidence, tuned};
 use crate::{Cancel, Engine, Error, Model, Options, Outcome, Reason, Verdict, generate};
-
-fn with_jobs(jobs: usize) -> Options {
-    Options {
-        jobs: NonZeroUsize::new(jobs).unwrap(),
-        ..Options::default()
-    }
-}
 
 fn worker(engine: Engine) -> Worker {
     Worker::new(engine, 1.0, 0)
@@ -88,7 +79,7 @@ fn a_bound_that_any_worker_has_cleared_is_the_result() {
 fn a_bound_that_is_one_step_short_is_only_progress() {
     let options = Options {
         max_depth: Some(7),
-        timeout: Some(std::time::Duration::from_millis(600)),
+        timeout: Some(Duration::from_millis(600)),
         ..with_jobs(2)
     };
     let outcome = supervise(
@@ -117,7 +108,7 @@ fn evidence_that_fails_its_recheck_gives_no_verdict() {
         unreachable!()
     };
     let recheck = |aig| {
-        super::job::recheck(
+        job::recheck(
             &Model::from_aig(aig),
             &[PropertyId::new(0)],
             &proof,
@@ -142,7 +133,7 @@ fn a_panic_is_reported_and_the_others_go_on() {
         || None,
         |engine, control| {
             assert!(engine != Engine::Bmc, "broken on purpose");
-            control.off_core(|| std::thread::sleep(std::time::Duration::from_millis(300)));
+            control.off_core(|| std::thread::sleep(Duration::from_millis(300)));
             Ok(some_verdict())
         },
     );
@@ -177,20 +168,6 @@ fn no_more_workers_run_than_jobs_and_each_gets_a_turn() {
     );
 }
 
-#[test]
-fn workers_that_do_not_fit_in_memory_wait_while_the_cores_are_busy() {
-    let started = |tuning: &str| {
-        let options = tuned(tuned(with_jobs(2), "first-look=0,correspondence=0"), tuning);
-        let outcome = check_with_evidence(&generate::replicas(32), &options);
-        assert_eq!(outcome.verdict.word(), "unsat");
-        let names = outcome.engines.into_iter().map(|worker| worker.engine);
-        names.collect::<BTreeSet<String>>()
-    };
-    let tight = "bytes-per-signal=10000,megabytes-per-core=1,memory-doubling-seconds=1e9";
-    assert!(started(tight).iter().eq(["ic3-monotone", "itp"]));
-    assert!(started("bytes-per-signal=100").contains("cdnf-back"));
-}
-
 fn resident_only(resident: u64) -> Option<Usage> {
     Some(Usage {
         resident,
@@ -205,6 +182,8 @@ fn supervise_in_100_bytes(
 ) -> Outcome {
     let options = Options {
         memory_limit: Some(100),
+        // The stand-ins wait for a drop, so without one the test would never end.
+        timeout: Some(Duration::from_secs(60)),
         ..with_jobs(jobs)
     };
     supervise(
@@ -278,172 +257,6 @@ fn a_worker_goes_each_time_that_memory_fills_up_again() {
         outcome.warnings,
         ["bmc", "kind"].map(|name| format!("{name} was dropped near the memory limit"))
     );
-}
-
-#[test]
-fn cancelling_ends_a_search_that_would_never_end() {
-    let model = Model::from_aig(generate::replicas(4));
-    let (cancel, options) = (Cancel::new(), testing::options(Engine::Bmc));
-    let (limits, monitor) = (
-        Limits::starting_now(&options, &cancel),
-        Monitor::new(&options),
-    );
-    let run = Run::new(&model, &options, &limits, &monitor).unwrap();
-    let outcome = std::thread::scope(|scope| {
-        scope.spawn(|| {
-            while monitor.engines().iter().all(|engine| engine.depth < 3) {
-                std::thread::yield_now();
-            }
-            cancel.cancel();
-        });
-        run.check_any(|outcome| outcome).unwrap()
-    });
-    assert!(matches!(
-        outcome.verdict,
-        Verdict::Unknown(Reason::Cancelled)
-    ));
-}
-
-#[test]
-fn the_default_mix_always_has_the_dual_pair_and_fills_many_cores() {
-    for jobs in [1, 2, 4, 16, 32] {
-        let workers = engines_in_use(&with_jobs(jobs));
-        assert!(workers.len() >= jobs);
-        for engine in [
-            Engine::Cdnf,
-            Engine::CdnfBack,
-            Engine::Bmc,
-            Engine::Kind,
-            Engine::Ai,
-        ] {
-            assert!(workers.contains(&engine), "{engine} with {jobs} jobs");
-        }
-    }
-}
-
-#[test]
-fn the_portfolio_agrees_with_explicit_search_on_any_number_of_threads() {
-    for (jobs, first) in [(1, 0), (2, 100), (16, 200)] {
-        assert_agrees_with_search(first..first + 50, &with_jobs(jobs));
-        assert_agrees_with_search(
-            first + 50..first + 100,
-            &tuned(with_jobs(jobs), "first-look=0,simulation=0"),
-        );
-    }
-}
-
-/// Random circuits are over before anything is exchanged, so these take hundreds of lemmas.
-#[test]
-fn certificates_hold_when_lemmas_are_imported() {
-    let (mut imported, mut hinted) = (0, 0);
-    for seed in 0..12 {
-        let aig = match seed % 3 {
-            0 => generate::replicas(9),
-            1 => generate::two_of_each(24),
-            _ => token_ring(40),
-        };
-        let engines = vec![
-            Engine::Ic3,
-            Engine::Ic3,
-            Engine::Ic3Signals,
-            Engine::Ic3Local,
-            Engine::Kind,
-            Engine::Itp,
-        ];
-        let outcome = check_with_evidence(
-            &aig,
-            &Options {
-                engines,
-                seed,
-                ..tuned(with_jobs(16), "first-look=0")
-            },
-        );
-        assert_eq!(outcome.verdict.word(), "unsat");
-        let total = |key| {
-            let counts = outcome
-                .engines
-                .iter()
-                .filter_map(|engine| engine.notes.get(key)?.as_u64());
-            counts.sum::<u64>()
-        };
-        imported += total("imported_lemmas");
-        hinted += total("used_hints");
-    }
-    assert!(imported > 0 && hinted > 0, "{imported} {hinted}");
-}
-
-#[test]
-fn each_property_gets_the_verdict_of_explicit_search() {
-    for seed in 0..1000 {
-        let model = Model::from_aig(random_circuit(seed));
-        let mut reported = Vec::new();
-        crate::check_each(
-            &model,
-            &testing::options(Engine::Ic3),
-            &Cancel::new(),
-            |property, outcome| {
-                let alone = Aig {
-                    bads: vec![model.aig.bads[property]],
-                    ..model.aig.clone()
-                };
-                match outcome.verdict {
-                    Verdict::Safe(certificate) => {
-                        assert_eq!(shortest_failure(&alone), None, "circuit {seed}");
-                        crate::certify::check_certificate(
-                            &alone,
-                            &certificate.circuit,
-                            &testing::control(),
-                        )
-                        .unwrap();
-                    }
-                    Verdict::Unsafe(trace) => {
-                        assert!(trace.property == property && shortest_failure(&alone).is_some());
-                    }
-                    Verdict::Unknown(reason) => panic!("circuit {seed}: {reason}"),
-                }
-                reported.push(property);
-            },
-        )
-        .unwrap();
-        reported.sort_unstable();
-        assert!(reported.into_iter().eq(0..model.property_count()));
-    }
-}
-
-#[test]
-fn a_proof_of_one_property_serves_the_next() {
-    // A 0 passes down a chain of latches, and both properties watch its end.
-    let (mut builder, mut last) = (Builder::new(), Lit::FALSE);
-    let moves = builder.input();
-    for _ in 0..16 {
-        let latch = builder.latch(Reset::ZERO);
-        let next = builder.mux(moves, last, latch);
-        builder.set_next(latch, next);
-        last = latch;
-    }
-    builder.bads = vec![last; 2];
-    let model = Model::from_aig(builder.finish());
-    let options = tuned(testing::options(Engine::Ic3), "latches=0,correspondence=0");
-    let (limits, monitor) = (
-        Limits::starting_now(&options, &Cancel::new()),
-        Monitor::new(&options),
-    );
-    let run = Run::new(&model, &options, &limits, &monitor).unwrap();
-    let second = &[PropertyId::new(1)];
-    let alone = run
-        .search(second, None, limits.clone(), |outcome| {
-            outcome.winner.unwrap()
-        })
-        .unwrap();
-    let mut lemmas = Vec::new();
-    run.check_each(|Settled { outcome, .. }| {
-        assert_eq!(outcome.verdict.word(), "unsat");
-        lemmas.push(outcome.winner.unwrap().lemmas);
-        Ok(())
-    })
-    .unwrap();
-    assert!(alone.lemmas > 12);
-    assert_eq!(lemmas, [alone.lemmas, 0]);
 }
 
 /// Runs the default mix's supervisor on stand-ins, where the round after simplification halves the
