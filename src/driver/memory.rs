@@ -56,6 +56,17 @@ impl fmt::Display for MemoryLimit {
     }
 }
 
+/// Makes both allocators hand free pages back. Each would keep them, and neither can use the other's.
+pub(super) fn return_free_pages() {
+    // SAFETY: it touches only blocks that have been freed, and any thread may call it.
+    unsafe { libmimalloc_sys::mi_collect(true) };
+    #[cfg(target_env = "gnu")]
+    // SAFETY: likewise.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}
+
 pub(super) fn system_limits() -> impl Iterator<Item = MemoryLimit> {
     let limits = [
         (Kind::Machine, machine_memory()),

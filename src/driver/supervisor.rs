@@ -7,6 +7,7 @@ use crossbeam::thread::Scope;
 
 use super::crew::{Crew, Work};
 use super::job::{Duty, Job, Report};
+use super::memory;
 use super::migration::Migration;
 use super::monitor::{JobId, Log};
 use super::table::{self, Stage, Way, Worker};
@@ -158,6 +159,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                 >= grace
     }
 
+    fn is_under_pressure(&self) -> bool {
+        self.limits.memory_share() >= self.options.tuning.memory_pressure
+    }
+
     /// Losing a worker is better than losing the run.
     fn relieve_memory(&mut self) {
         let share = self.limits.memory_share();
@@ -240,6 +245,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
                 ));
             }
             (Report::Stopped, Duty::Improve { .. }) => self.fill_free_core(),
+            (Report::Stopped, _) if self.is_under_pressure() => memory::return_free_pages(),
             (Report::Stopped | Report::Rechecked(_), _) => {}
         }
         None

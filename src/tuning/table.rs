@@ -36,7 +36,7 @@ tunables! {
     /// The share of a memory limit at which the hungriest worker is dropped, so that the others
     /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;
-    /// Freed memory is reused rather than returned, so only this much growth drops another worker.
+    /// A dropped worker takes a moment to end, so only this much growth drops another.
     memory_pressure_step: f64 = 0.03, 0.001..=1;
     /// A worker that has had this long on a core, with no advance in most of it, starts again with
     /// another seed. It gets the permanent lemmas back.
