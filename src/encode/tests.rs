@@ -1,6 +1,7 @@
 use super::{Lifter, RelativeInduction, Start, StatePool, Unroller};
+use crate::control::Counter;
 use crate::generate::parity;
-use crate::ir::{Aig, Simulator};
+use crate::ir::{Aig, Builder, Reset, Simulator};
 use crate::logic::{Cube, Lit, Var};
 use crate::sat::Embedded;
 use crate::testing::{control, random_circuit, system};
@@ -143,4 +144,20 @@ fn the_pool_finds_a_state_whenever_a_scan_does() {
             assert!(contains(&all_of, &core) && !states.iter().any(|state| contains(state, &core)));
         }
     }
+}
+
+#[test]
+fn an_unrolling_is_charged_to_its_worker_while_it_lives() {
+    // The latch only holds its value, so the solver has one variable however deep the path is.
+    let mut builder = Builder::new();
+    let latch = builder.latch(Reset::ZERO);
+    builder.set_next(latch, latch);
+    builder.bads = vec![latch];
+    let (system, control) = (system(&builder.finish()), control());
+    let held = || control.counters().get(Counter::Footprint);
+    let mut path = Unroller::new(&system, Embedded::new(&control), Start::Free);
+    path.bad(1000);
+    assert!(held() > 1000 * 256, "{}", held());
+    drop(path);
+    assert_eq!(held(), 0);
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::System;
 use super::images::Images;
+use crate::control::Footprint;
 use crate::evidence::Stimulus;
 use crate::ir::{Latch, Node, ternary_and};
 use crate::logic::{Dnf, Lit, Var};
@@ -41,15 +42,18 @@ pub(crate) struct Unroller<'a, S> {
     moves: Vec<SatLit>,
     covers: [Vec<SatLit>; 2],
     clause: Vec<SatLit>,
+    /// The memory in use beside the solver's.
+    footprint: Footprint,
 }
 
 impl<'a, S: Solver> Unroller<'a, S> {
     pub(crate) fn new(system: &'a System, solver: S, start: Start) -> Unroller<'a, S> {
         Unroller {
+            footprint: solver.control().footprint(),
             solver,
             system,
             start,
-            images: Images::new(),
+            images: Images::default(),
             constants: Vec::new(),
             hashed: FxHashMap::default(),
             moves: Vec::new(),
@@ -66,9 +70,11 @@ impl<'a, S: Solver> Unroller<'a, S> {
     pub(crate) fn lit(&mut self, step: usize, lit: Lit) -> SatLit {
         while self.images.step_count() <= step {
             self.open_step();
+            self.report_footprint();
         }
         if self.encoded(step, lit).is_none() {
             self.encode(step, lit.var());
+            self.report_footprint();
         }
         self.images.lit(step, lit)
     }
@@ -189,9 +195,9 @@ impl<'a, S: Solver> Unroller<'a, S> {
         self.constants = constants;
     }
 
-    /// An estimate of the memory in use beside the solver's.
-    pub(crate) fn bytes(&self) -> usize {
-        self.images.bytes() + BYTES_PER_HASHED_GATE * self.hashed.len()
+    fn report_footprint(&mut self) {
+        self.footprint
+            .set(self.images.bytes() + BYTES_PER_HASHED_GATE * self.hashed.len());
     }
 
     fn encode(&mut self, step: usize, var: Var) {

@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Finding, Task};
-use crate::control::{Counter, Footprint, Stopped};
+use crate::control::{Counter, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::Stimulus;
 use crate::logic::Lit;
@@ -20,7 +20,6 @@ pub(super) struct Bmc<'a> {
     /// Then a failure in one step can be put off to any later one, so only the last step of a
     /// stride needs a query.
     can_wait: bool,
-    footprint: Footprint,
 }
 
 /// Whether the only initial state has a good step to itself.
@@ -47,7 +46,6 @@ impl<'a> Bmc<'a> {
             unroller,
             next_step: 0,
             can_wait: false,
-            footprint: task.control.footprint(),
         }
     }
 
@@ -76,7 +74,6 @@ impl<'a> Bmc<'a> {
             0
         };
         self.task.control.spend(effort as u64)?;
-        self.footprint.set(self.unroller.bytes());
         Ok(self.unroller.bad(step))
     }
 

@@ -11,7 +11,6 @@ use crate::sat::{Cadical, Query, SatLit, Solver};
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     let (tuning, limit) = (task.tuning(), task.settings.max_depth.unwrap_or(usize::MAX));
     let (mut last, mut conflicts) = (0, tuning.jump_conflicts);
-    let mut footprint = task.control.footprint();
     loop {
         let first = task.port.cleared_steps();
         if first > limit {
@@ -26,13 +25,14 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         let mut path = Unroller::new(task.system, Cadical::new(task.control), Start::Initial);
         let (mut alive, mut failures) = (SatLit::TRUE, Vec::new());
         for step in 0..=last {
-            footprint.set(path.bytes());
             task.control.spend(task.system.aig.var_count() as u64)?;
             alive = path.survives(step, alive);
+            // In cleared steps too, or the first open one would encode them all without a pause.
+            let bad = path.bad(step);
             if step < first {
                 path.solver.add_clause(&[alive]);
+                path.solver.add_clause(&[!bad]);
             } else {
-                let bad = path.bad(step);
                 failures.push(path.and(&[alive, bad]));
             }
         }

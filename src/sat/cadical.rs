@@ -68,6 +68,10 @@ impl Cadical {
 }
 
 impl Solver for Cadical {
+    fn control(&self) -> &Control {
+        &self.control
+    }
+
     fn new_var(&mut self) -> SatLit {
         self.var_count += 1;
         if self.var_count.is_multiple_of(1 << 12) {

@@ -7,7 +7,7 @@ mod on_demand;
 use std::ops::Not;
 
 pub(crate) use self::cadical::Cadical;
-use crate::control::Stopped;
+use crate::control::{Control, Stopped};
 pub(crate) use embedded::Embedded;
 pub(crate) use on_demand::OnDemand;
 
@@ -81,6 +81,9 @@ pub(crate) struct Query<'a> {
 
 /// A model or core can be read until the next call that takes `&mut self`.
 pub(crate) trait Solver {
+    /// That of the worker which is charged with its effort and memory.
+    fn control(&self) -> &Control;
+
     fn new_var(&mut self) -> SatLit;
 
     fn add_clause(&mut self, clause: &[SatLit]);

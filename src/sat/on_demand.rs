@@ -125,6 +125,10 @@ impl OnDemand {
 }
 
 impl Solver for OnDemand {
+    fn control(&self) -> &Control {
+        self.inner.control()
+    }
+
     fn new_var(&mut self) -> SatLit {
         let definitions = self.newest();
         definitions

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::{Simplified, control};
-use crate::control::Stopped;
+use crate::control::{Control, Stopped};
 use crate::engine::{Exchange, Settings, Task, ic3};
 use crate::sat::{Cadical, Embedded, Query, SatLit, Solver};
 
@@ -59,6 +59,10 @@ impl Clone for Recorder {
 }
 
 impl Solver for Recorder {
+    fn control(&self) -> &Control {
+        self.inner.control()
+    }
+
     fn new_var(&mut self) -> SatLit {
         let lit = self.inner.new_var();
         self.record(Call::NewVar(lit));

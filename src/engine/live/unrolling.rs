@@ -67,7 +67,7 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>, jumps: bool) -> Result<LiveFinding
         .settings
         .max_depth
         .map_or(usize::MAX, |depth| depth.saturating_add(2));
-    let (mut conflicts, mut footprint) = (tuning.jump_conflicts, control.footprint());
+    let mut conflicts = tuning.jump_conflicts;
     loop {
         let known = lassos.steps;
         let steps = most_steps.min(if jumps {
@@ -77,7 +77,6 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>, jumps: bool) -> Result<LiveFinding
         });
         while lassos.steps < steps {
             control.spend(rounds.aig().var_count() as u64)?;
-            footprint.set(lassos.path.bytes());
             lassos.add_step(rounds);
         }
         control.set(Counter::Depth, steps);

@@ -75,7 +75,7 @@ impl<'a> Unrolling<'a> {
 /// It ends when no open goal has a step left to clear, or after the step that uses up `effort`.
 pub(crate) fn unroll(task: Task<'_>, docket: &dyn Docket, effort: u64) -> Result<(), Stopped> {
     let (control, mut conflicts) = (task.control, task.tuning().property_conflicts);
-    let (end, mut footprint) = (control.effort().saturating_add(effort), control.footprint());
+    let end = control.effort().saturating_add(effort);
     let is_due =
         |goal: usize| docket.is_open(goal) && task.allows_depth(docket.cleared_steps(goal));
     while (0..task.system.other_bads.len()).any(is_due) {
@@ -86,7 +86,6 @@ pub(crate) fn unroll(task: Task<'_>, docket: &dyn Docket, effort: u64) -> Result
             }
             control.set(Counter::Depth, step);
             unrolling.clear(step)?;
-            footprint.set(unrolling.path.bytes());
             if unrolling.goals.is_empty() {
                 break;
             }

@@ -187,6 +187,10 @@ impl Embedded {
 }
 
 impl Solver for Embedded {
+    fn control(&self) -> &Control {
+        &self.control
+    }
+
     fn new_var(&mut self) -> SatLit {
         self.values.extend([Value::Outside; 2]);
         self.assignments.push(Assignment {
