@@ -94,6 +94,7 @@ impl Worker {
         let mut tuning = options.tuning_in_force();
         // Every other copy of an engine differs in more than its seed.
         tuning.dynamic_ctg &= self.copy.is_multiple_of(2);
+        tuning.embedded_unrolling &= self.copy.is_multiple_of(2);
         if self.engine == Engine::Kind {
             // Its one long query is often the proof.
             tuning.stuck_grace_seconds *= 4.0;

@@ -6,15 +6,15 @@
 use std::ops::RangeInclusive;
 
 use super::{Finding, Task};
-use crate::control::{Counter, Stopped};
+use crate::control::{Control, Counter, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::Stimulus;
 use crate::logic::Lit;
 use crate::sat::{Cadical, Embedded, Query, SatLit, Solver};
 
-pub(super) struct Bmc<'a> {
+pub(super) struct Bmc<'a, S> {
     task: Task<'a>,
-    unroller: Unroller<'a, Cadical>,
+    unroller: Unroller<'a, S>,
     /// The steps before it are clear, and their constraints are asserted.
     next_step: usize,
     /// Then a failure in one step can be put off to any later one, so only the last step of a
@@ -38,9 +38,9 @@ fn can_wait_in_init(task: Task<'_>) -> Result<bool, Stopped> {
     })? == Some(true))
 }
 
-impl<'a> Bmc<'a> {
-    pub(super) fn new(task: Task<'a>) -> Bmc<'a> {
-        let unroller = Unroller::new(task.system, Cadical::plain(task.control), Start::Initial);
+impl<'a, S: Solver> Bmc<'a, S> {
+    pub(super) fn new(task: Task<'a>, solver: S) -> Bmc<'a, S> {
+        let unroller = Unroller::new(task.system, solver, Start::Initial);
         Bmc {
             task,
             unroller,
@@ -123,7 +123,15 @@ impl<'a> Bmc<'a> {
 }
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
-    let (mut bmc, tuning) = (Bmc::new(task), task.tuning());
+    if task.tuning().embedded_unrolling {
+        run_on(task, Embedded::new)
+    } else {
+        run_on(task, Cadical::plain)
+    }
+}
+
+fn run_on<S: Solver>(task: Task<'_>, new_solver: fn(&Control) -> S) -> Result<Finding, Stopped> {
+    let (mut bmc, tuning) = (Bmc::new(task, new_solver(task.control)), task.tuning());
     let limit = task.settings.max_depth.unwrap_or(usize::MAX);
     // The trace that ends soonest so far.
     let mut failure: Option<Stimulus> = None;

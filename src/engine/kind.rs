@@ -6,15 +6,23 @@
 
 use super::bmc::Bmc;
 use super::{Finding, Task};
-use crate::control::{Counter, Stopped};
+use crate::control::{Control, Counter, Stopped};
 use crate::encode::{Start, Unroller};
 use crate::evidence::{Argument, History, Proof};
 use crate::logic::{Cdnf, Dnf, Lit};
-use crate::sat::{Cadical, Query, SatLit, Solver};
+use crate::sat::{Cadical, Embedded, Query, SatLit, Solver};
 
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
-    let mut base = Bmc::new(task);
-    let mut path = Unroller::new(task.system, Cadical::plain(task.control), Start::Free);
+    if task.tuning().embedded_unrolling {
+        run_on(task, Embedded::new)
+    } else {
+        run_on(task, Cadical::plain)
+    }
+}
+
+fn run_on<S: Solver>(task: Task<'_>, new_solver: fn(&Control) -> S) -> Result<Finding, Stopped> {
+    let mut base = Bmc::new(task, new_solver(task.control));
+    let mut path = Unroller::new(task.system, new_solver(task.control), Start::Free);
     let (mut lemmas, mut others) = (Cdnf::default(), task.system.other_bads.clone());
     path.constrain(0);
     // Facts and lemmas are inductive, so stating them in step 0 states them along the whole path.
@@ -65,7 +73,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
 /// The largest part of `others` that is inductive together with the property, if there is one.
 fn inductive_with(
     task: Task<'_>,
-    path: &mut Unroller<'_, Cadical>,
+    path: &mut Unroller<'_, impl Solver>,
     depth: usize,
     mut others: Vec<Lit>,
 ) -> Result<Option<Vec<Lit>>, Stopped> {
@@ -87,7 +95,7 @@ fn inductive_with(
 /// by one, since a solver that hops between them finishes none.
 fn can_fail(
     task: Task<'_>,
-    path: &mut Unroller<'_, Cadical>,
+    path: &mut Unroller<'_, impl Solver>,
     step: usize,
     hypothesis: &[SatLit],
 ) -> Result<bool, Stopped> {

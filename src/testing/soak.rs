@@ -118,7 +118,8 @@ fn fails_within(model: &Model, property: Option<usize>, steps: usize) -> bool {
         max_depth: Some(last),
         property,
         timeout: Some(10 * PATIENCE),
-        ..options(Engine::Bmc)
+        // CaDiCaL shares no code with the solver that the engines use by default.
+        ..tuned(options(Engine::Bmc), "embedded-unrolling=0")
     };
     crate::check(model, &reference, &Cancel::new())
         .unwrap()

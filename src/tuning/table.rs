@@ -318,7 +318,9 @@ tunables! {
 
     // Induction, deep bugs and abstraction
 
-    /// BMC and induction are faster without CaDiCaL's inprocessing. The jumping BMC keeps it.
+    /// `bmc` and `kind` are faster on the embedded solver for most models, and on CaDiCaL for some.
+    embedded_unrolling: bool = 1, 0..=1;
+    /// A growing unrolling is faster without CaDiCaL's inprocessing. The jumping BMC keeps it.
     plain_unrolling: bool = 1, 0..=1;
     /// Induction takes the assertions one by one if together they take more conflicts than this.
     joint_conflicts: u32 = 1000, 0..=1e9;

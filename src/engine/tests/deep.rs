@@ -15,8 +15,9 @@ fn long_strides_find_a_shortest_trace_and_respect_the_limit() {
         let aig = random_circuit(seed);
         let limit = [13, 40][seed as usize % 2];
         let settings = format!(
-            "steps-per-stride=1,stride-conflicts={}",
-            [0, 1000, 1000][seed as usize % 3]
+            "steps-per-stride=1,stride-conflicts={},embedded-unrolling={}",
+            [0, 1000, 1000][seed as usize % 3],
+            seed / 6 % 2
         );
         let options = Options {
             max_depth: Some(limit),

@@ -21,7 +21,7 @@ fn simplification_loses_no_proof_by_induction() {
             &aig,
             &Options {
                 exact: true,
-                ..up_to(4)
+                ..tuned(up_to(4), &format!("embedded-unrolling={}", seed / 2 % 2))
             },
         );
         if let (Verdict::Safe(_), Some(winner)) = (as_written.verdict, as_written.winner) {
