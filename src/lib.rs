@@ -40,6 +40,8 @@ mod index;
 
 mod error;
 
+mod process;
+
 mod logic;
 
 mod tuning;
@@ -77,6 +79,8 @@ mod engine;
 mod driver;
 
 mod circuit;
+
+mod verilog;
 
 #[doc(hidden)]
 pub mod workloads;

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::error::ErrorKind;
@@ -11,10 +11,10 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use super::check::Protocol;
 use super::engines::{Choice, ChoiceParser};
 use super::shard::Shard;
-use super::verilog::is_verilog;
-use super::{bench, certify, convert, impersonate, units, verilog};
+use super::{bench, certify, convert, design, impersonate, list, units};
 use crate::driver::{Engine, Options, engines_in_use};
 use crate::tuning::Setting;
+use crate::verilog::{self, is_verilog};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,8 @@ Examples:
   picket certify design.aig cert.aig         recheck it
   picket -e ic3,bmc -t 5m --vcd bug.vcd design.btor2
   picket --all design.aig                    a verdict for each property
-  picket design.sv --top top                 check its assertions and covers, through Yosys
+  picket design.sv --reset '!rst_n'          check its assertions and covers, through Yosys
+  picket list design.sv                      name them without checking
 
 Exit status: 0 unsat (safe), 10 sat (a property fails), 30 unknown,
 1 bad input or an I/O error, 2 bad arguments.";
@@ -51,8 +52,9 @@ impl Cli {
                 .error(ErrorKind::ValueValidation, message)
                 .exit()
         };
-        let (words, protocol) = impersonate::translate(std::env::args_os().collect())
-            .unwrap_or_else(|message| refuse(&message));
+        let (words, protocol) =
+            impersonate::translate(design::with_plus_arguments(std::env::args_os().collect()))
+                .unwrap_or_else(|message| refuse(&message));
         let mut cli = Cli::parse_from(with_verbosity_levels(words));
         if cli.command.is_none()
             && let Err(message) = cli.check.settle(protocol)
@@ -88,6 +90,8 @@ fn with_verbosity_levels(mut words: Vec<OsString>) -> Vec<OsString> {
 pub(super) enum Command {
     /// Recheck a trace or a certificate, from any tool
     Certify(certify::Arguments),
+    /// Print the properties of a design or a model, without checking them
+    List(list::Arguments),
     /// Write a model as AIGER, so that other tools can check our certificates
     Convert(convert::Arguments),
     /// Run a suite of models under limits, certify each answer, and compare checkers
@@ -112,7 +116,7 @@ pub(super) enum Command {
 pub(super) struct CheckArguments {
     /// An AIGER or BTOR2 file, plain, gzip or xz; - reads standard input. Or Verilog files, named .v
     /// or .sv
-    #[arg(required = true)]
+    #[arg(required_unless_present = "file_list")]
     pub(super) model: Option<PathBuf>,
     /// Where the trace goes on sat
     pub(super) cex: Option<PathBuf>,
@@ -145,9 +149,13 @@ pub(super) struct CheckArguments {
     /// Start from the certificate of an earlier version of the design. All of it is checked
     #[arg(long, value_name = "FILE", conflicts_with = "exact")]
     pub(super) reuse: Option<PathBuf>,
-    /// Check one property, given by number, as j3 for justice, or by name [default: does any fail?]
+    /// Check only this property: a number, j3 for justice, a name, or a pattern with * and ?. It may
+    /// be repeated [default: does any fail?]
     #[arg(long, value_name = "N|NAME")]
-    pub(super) property: Option<String>,
+    pub(super) property: Vec<String>,
+    /// Exit with 10 if a proof is vacuous
+    #[arg(long, conflicts_with = "witness")]
+    pub(super) strict: bool,
     /// Write the counterexample as a waveform
     #[arg(long, value_name = "FILE")]
     pub(super) vcd: Option<PathBuf>,
@@ -158,6 +166,12 @@ pub(super) struct CheckArguments {
     #[arg(long, value_name = "SIZE", value_parser = units::megabytes)]
     memory: Option<NonZeroU64>,
 
+    /// Write all results that have no path of their own into this folder
+    #[arg(long, value_name = "DIR", help_heading = OUTPUT)]
+    pub(super) out: Option<PathBuf>,
+    /// Write a Verilog test bench that replays the counterexample
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    pub(super) testbench: Option<PathBuf>,
     /// Certify the evidence before printing the verdict; a failure gives unknown
     #[arg(long, help_heading = OUTPUT)]
     recheck: bool,
@@ -206,7 +220,7 @@ pub(super) struct CheckArguments {
     without: Vec<Setting>,
 
     #[command(flatten)]
-    pub(super) design: verilog::Arguments,
+    pub(super) design: design::Arguments,
 }
 
 const OUTPUT: &str = "Evidence and output";
@@ -215,18 +229,25 @@ const ENGINES: &str = "Engines";
 impl CheckArguments {
     /// Works out what the arguments imply together.
     fn settle(&mut self, protocol: Option<Protocol>) -> Result<(), &'static str> {
-        let model = self.model.clone().expect("clap requires a model");
-        if is_verilog(&model) {
-            let paths = [self.model.clone(), self.cex.take(), self.cert.take()]
-                .into_iter()
-                .flatten();
+        let model = self
+            .model
+            .clone()
+            .filter(|model| is_verilog(model) || self.design.file_list.is_empty());
+        let model = model.unwrap_or_else(|| self.design.file_list[0].clone());
+        let is_design = is_verilog(&model) || !self.design.file_list.is_empty();
+        if is_design {
+            let paths = [
+                self.model.replace(model.clone()),
+                self.cex.take(),
+                self.cert.take(),
+            ]
+            .into_iter()
+            .flatten();
             (self.sources, self.more) = paths
                 .chain(self.more.drain(..))
                 .partition(|path| is_verilog(path));
             let mut evidence = self.more.drain(..self.more.len().min(2));
             (self.cex, self.cert) = (evidence.next(), evidence.next());
-            let stem = model.file_stem().map(PathBuf::from).unwrap_or_default();
-            self.vcd.get_or_insert(stem.with_added_extension("vcd"));
         }
         self.protocol = match protocol {
             Some(protocol) => protocol,
@@ -234,21 +255,58 @@ impl CheckArguments {
                 Protocol::Btor
             }
             None if self.witness => Protocol::Aiger,
-            None if self.sources.is_empty() => Protocol::Plain,
-            None => Protocol::Table,
+            None if is_design => Protocol::Table,
+            None => Protocol::Plain,
         };
         self.all |= self.cover
             || self.shard.is_some()
             || self.report.is_some()
             || self.protocol == Protocol::Table;
+        self.name_results(&model);
         if !self.more.is_empty() {
             Err("too many files: a check takes MODEL, CEX and CERT")
-        } else if self.sources.is_empty() && self.design.is_used() {
-            Err("--top, --define and --source are for Verilog files, named .v or .sv")
+        } else if !is_design && (self.design.is_used() || self.testbench.is_some()) {
+            Err(design::Arguments::NEED_VERILOG)
+        } else if [&self.cex, &self.cert]
+            .into_iter()
+            .flatten()
+            .any(|path| is_verilog(path))
+        {
+            Err("a Verilog file cannot follow a model: it would be taken for CEX or CERT")
         } else if engines_in_use(&self.options()).is_empty() {
             Err("--engine leaves out every engine that it names")
         } else {
             Ok(())
+        }
+    }
+
+    pub(super) fn is_design(&self) -> bool {
+        !self.sources.is_empty() || !self.design.file_list.is_empty()
+    }
+
+    /// A design's waveforms are always written, and with `--out` everything is.
+    fn name_results(&mut self, model: &Path) {
+        let (is_design, folder) = (self.is_design(), self.out.clone().unwrap_or_default());
+        let stem = Some(verilog::stem(model))
+            .filter(|stem| stem != "-")
+            .unwrap_or("model".into());
+        let name = |path: &mut Option<PathBuf>, extension: &str| {
+            path.get_or_insert_with(|| folder.join(stem.with_added_extension(extension)));
+        };
+        if is_design || self.out.is_some() {
+            name(&mut self.vcd, "vcd");
+        }
+        if self.out.is_none() {
+            return;
+        }
+        name(&mut self.cex, "cex");
+        name(&mut self.cert, "cert.aig");
+        name(&mut self.stats, "json");
+        if is_design {
+            name(&mut self.testbench, "bench.sv");
+        }
+        if self.all {
+            name(&mut self.report, "html");
         }
     }
 

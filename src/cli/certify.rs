@@ -3,14 +3,21 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{output, read_model};
+use super::model::{self, Input, find_property};
+use super::signals::unlimited;
+use super::{design, output};
+use crate::certify::Certified;
 use crate::control::{Cancel, Control};
 use crate::error::Error;
-use crate::format::source;
+use crate::format::source::{self, display_name};
+use crate::format::stamp;
+use crate::ir::{Model, PropertyId};
+use crate::verilog::earlier::{self, Claim};
+use crate::verilog::{Reader, Request};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An AIGER, BTOR2 or Verilog file
+    /// An AIGER, BTOR2 or Verilog file, or a file list named .f
     model: PathBuf,
     /// A counterexample or a witness circuit
     evidence: PathBuf,
@@ -21,33 +28,125 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "property")]
     all: bool,
     #[command(flatten)]
-    design: super::verilog::Arguments,
+    design: design::Arguments,
+}
+
+/// What valid evidence shows, and how to say so.
+struct Finding {
+    claim: Claim,
+    lines: String,
+    summary: Option<String>,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
-    let (model, property) = read_model(
-        &arguments.model,
-        arguments.property.as_deref(),
-        &arguments.design,
-    )?;
-    if arguments.all {
-        let proved = source::read(&arguments.evidence, |bytes| {
-            model.proved_by(bytes, &Control::standalone(&Cancel::new()))
-        })?;
-        output::print(
-            proved
-                .iter()
-                .map(|&property| format!("{} unsat\n", model.label(property)))
-                .collect::<String>(),
-        )?;
-        output::tell(format_args!(
-            "valid certificate for {} of {} properties",
-            proved.len(),
-            model.property_count()
-        ));
-        return Ok(ExitCode::SUCCESS);
-    }
-    let certified = model.certify_file(&arguments.evidence, property, &Cancel::new())?;
-    output::print(format!("{certified}\n"))?;
+    let read_evidence = || {
+        source::read(&arguments.evidence, |bytes| {
+            Ok(source::decode(bytes)?.into_owned())
+        })
+    };
+    let finding = match model::request(&arguments.model, &arguments.design)? {
+        Some(request) => arguments.check_design(request, &read_evidence()?)?,
+        None => {
+            let (model, _) = Input::File.read(&arguments.model, arguments.property.as_deref())?;
+            arguments.check(&model, &read_evidence()?)?
+        }
+    };
+    output::print(finding.lines)?;
+    finding.summary.into_iter().for_each(output::tell);
     Ok(ExitCode::SUCCESS)
+}
+
+impl Arguments {
+    fn in_evidence(&self, error: Error) -> Error {
+        error.in_file(display_name(&self.evidence))
+    }
+
+    fn check(&self, model: &Model, evidence: &[u8]) -> Result<Finding, Error> {
+        let property = find_property(model, &self.model, self.property.as_deref())?;
+        if self.all {
+            let proved = model
+                .proved_by(evidence, &Control::standalone(&Cancel::new()))
+                .map_err(|error| self.in_evidence(error))?;
+            return Ok(Finding {
+                lines: proved
+                    .iter()
+                    .map(|&property| format!("{} unsat\n", model.label(property)))
+                    .collect(),
+                summary: Some(format!(
+                    "valid certificate for {} of {} properties",
+                    proved.len(),
+                    model.property_count()
+                )),
+                claim: Claim::Hold(proved),
+            });
+        }
+        let certified = model
+            .certify(evidence, property, &Cancel::new())
+            .map_err(|error| self.in_evidence(error))?;
+        Ok(Finding {
+            lines: format!("{certified}\n"),
+            summary: None,
+            claim: match certified {
+                Certified::Unsafe(failures) => Claim::Fail(
+                    failures
+                        .iter()
+                        .map(|&(property, _)| PropertyId::new(property))
+                        .collect(),
+                ),
+                _ => property.map_or(Claim::AllHold, |property| {
+                    Claim::Hold(vec![PropertyId::new(property)])
+                }),
+            },
+        })
+    }
+
+    /// The stamp of the evidence says which reader made its model.
+    fn check_design(&self, mut request: Request, evidence: &[u8]) -> Result<Finding, Error> {
+        let stamp = stamp::read(evidence);
+        let is_stamped = |reader: &Reader| {
+            stamp
+                .as_ref()
+                .is_some_and(|stamp| stamp.reader == reader.to_string())
+        };
+        request.reader = request.reader.or([Reader::Slang, Reader::Verilog]
+            .into_iter()
+            .find(is_stamped));
+        let (model, _) = Input::of(Some(&request))?.read(&self.model, None)?;
+        let rtl = model.rtl().expect("it is a design");
+        design::tell_warnings(rtl);
+        design::tell_unchecked(rtl);
+        match (self.check(&model, evidence), stamp) {
+            (Ok(finding), _) => Ok(finding),
+            (Err(error), None) => self
+                .check_as_before(&request, &model, evidence)?
+                .ok_or(error),
+            (Err(error), Some(stamp)) => Err(Error::new(format!(
+                "{error}\nnote: it was made through {} of Yosys {}, and checked through {} of Yosys {}; the options for the design must be the same too",
+                stamp.reader, stamp.yosys, rtl.front_end.reader, rtl.front_end.yosys
+            ))),
+        }
+    }
+
+    /// `None` unless the evidence is valid for the model of the first front end.
+    fn check_as_before(
+        &self,
+        request: &Request,
+        present: &Model,
+        evidence: &[u8],
+    ) -> Result<Option<Finding>, Error> {
+        let Ok(model) = unlimited(|watch| earlier::model(request, watch)) else {
+            return Ok(None);
+        };
+        let Ok(finding) = self.check(&model, evidence) else {
+            return Ok(None);
+        };
+        if !earlier::confirm(&finding.claim, &model, present)
+            .map_err(|error| self.in_evidence(error))?
+        {
+            output::tell(
+                "warning: the evidence holds for the model that an earlier release made, and today's model could not confirm it; check the design again",
+            );
+        }
+        Ok(Some(finding))
+    }
 }

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::{output, read_model};
+use super::model::{self, Input};
+use super::output::Written;
+use super::{design, output};
 use crate::error::Error;
 use crate::format::aiger::Encoding;
 use crate::format::source::display_name;
@@ -11,7 +13,7 @@ use crate::ir::Model;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An AIGER, BTOR2 or Verilog file
+    /// An AIGER, BTOR2 or Verilog file, or a file list named .f
     #[arg(value_name = "IN")]
     model: PathBuf,
     /// ASCII if the name ends in .aag, else binary; - is ASCII on standard output
@@ -21,17 +23,23 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N|NAME")]
     property: Option<String>,
     #[command(flatten)]
-    design: super::verilog::Arguments,
+    design: design::Arguments,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let file = Some(arguments.output.as_path()).filter(|&path| path != "-");
     output::ensure_destinations([arguments.model.as_path()], file)?;
-    let (mut model, property) = read_model(
-        &arguments.model,
-        arguments.property.as_deref(),
-        &arguments.design,
-    )?;
+    file.iter()
+        .try_for_each(|path| output::ensure_replaceable(path, Written::Circuit))?;
+    let input = Input::of(model::request(&arguments.model, &arguments.design)?.as_ref())?;
+    if let Input::Verilog(elaborated) = &input {
+        output::ensure_destinations(elaborated.files.iter().map(PathBuf::as_path), file)?;
+    }
+    let (mut model, property) = input.read(&arguments.model, arguments.property.as_deref())?;
+    if let Some(rtl) = model.rtl() {
+        design::tell_warnings(rtl);
+        design::tell_unchecked(rtl);
+    }
     let refusal = |error: Error| error.in_file(display_name(&arguments.model));
     model.ensure_blasted("AIGER output").map_err(refusal)?;
     if let Some(property) = property {

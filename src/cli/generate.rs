@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     if let Some(path) = &arguments.output
-        && super::verilog::is_verilog(path)
+        && crate::verilog::is_verilog(path)
     {
         output::write_file(path, arguments.family.verilog(arguments.size)?.as_bytes())?;
         return Ok(ExitCode::SUCCESS);

@@ -6,16 +6,18 @@ mod bench;
 mod certify;
 mod check;
 mod convert;
+mod design;
 mod engines;
 mod fence;
 mod generate;
 mod impersonate;
+mod list;
 mod markup;
 mod model;
 mod output;
 mod shard;
+mod signals;
 mod units;
-mod verilog;
 
 use std::process::ExitCode;
 
@@ -26,7 +28,6 @@ use crate::error::Error;
 use crate::tuning::TUNABLES;
 pub use allocator::Allocator;
 use arguments::{Cli, Command};
-use model::read_model;
 
 /// The exit status when a limit or a signal ends a command.
 const UNKNOWN: u8 = 30;
@@ -38,6 +39,7 @@ pub fn run() -> ExitCode {
     let result = match cli.command {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
+        Some(Command::List(arguments)) => list::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Convert(arguments)) => convert::run(&arguments),
         Some(Command::Fence(arguments)) => fence::run(arguments),

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output;
-use super::verilog::{self, Elaborated};
+use super::signals::unlimited;
+use super::{design, output};
 use crate::error::Error;
 use crate::format::btor2;
 use crate::format::source::{self, display_name};
 use crate::ir::Model;
+use crate::verilog::{self, Elaborated, Request};
 
 /// How to get at a model.
 pub(super) enum Input {
@@ -17,35 +18,41 @@ pub(super) enum Input {
     Verilog(Box<Elaborated>),
 }
 
-/// The model, and the number of the property that `--property` names.
-pub(super) fn read_model(
-    path: &Path,
-    property: Option<&str>,
-    design: &verilog::Arguments,
-) -> Result<(Model, Option<usize>), Error> {
-    let input = match verilog::is_verilog(path) {
-        true => Input::Verilog(
-            verilog::elaborate(&[PathBuf::from(path)], design, &|| false)?
-                .expect("nothing ends it"),
-        ),
-        false => Input::File,
-    };
-    input.read(path, property)
+/// The request for the design at `path`, or `None` for a circuit. A file list may stand for a design.
+pub(super) fn request(path: &Path, design: &design::Arguments) -> Result<Option<Request>, Error> {
+    if path.extension().is_some_and(|end| end == "f") {
+        let mut design = design.clone();
+        design.file_list.push(path.to_owned());
+        return design.request(&[]).map(Some);
+    }
+    if verilog::is_verilog(path) {
+        return design.request(&[PathBuf::from(path)]).map(Some);
+    }
+    if design.is_used() {
+        output::tell(format_args!("warning: {}", design::Arguments::NEED_VERILOG));
+    }
+    Ok(None)
 }
 
 impl Input {
+    pub(super) fn of(request: Option<&Request>) -> Result<Input, Error> {
+        request.map_or(Ok(Input::File), |request| {
+            unlimited(|watch| verilog::elaborate(request, watch)).map(Input::Verilog)
+        })
+    }
+
+    /// The model, and the number of the property that `--property` names.
     pub(super) fn read(
         self,
         path: &Path,
         property: Option<&str>,
     ) -> Result<(Model, Option<usize>), Error> {
-        let in_file = |error: Error| error.in_file(display_name(path));
         let mut model = match &self {
             Input::File => Model::read(path)?,
             Input::Goals(first) => source::read(path, |bytes| {
                 btor2::read_goals(&source::decode(bytes)?, *first)
             })?,
-            Input::Verilog(elaborated) => elaborated.model().map_err(in_file)?,
+            Input::Verilog(elaborated) => elaborated.model()?,
         };
         if !matches!(self, Input::Verilog(_)) {
             for error in model.adopt_names_beside(path) {
@@ -54,10 +61,16 @@ impl Input {
                 ));
             }
         }
-        let property = property
-            .map(|text| model.find_property(text))
-            .transpose()
-            .map_err(in_file)?;
+        let property = find_property(&model, path, property)?;
         Ok((model, property))
     }
+}
+
+pub(super) fn find_property(
+    model: &Model,
+    path: &Path,
+    property: Option<&str>,
+) -> Result<Option<usize>, Error> {
+    let found = property.map(|text| model.find_property(text)).transpose();
+    found.map_err(|error| error.in_file(display_name(path)))
 }

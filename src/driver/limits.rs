@@ -74,11 +74,11 @@ impl Limits {
         Limits { interrupt, ..self }
     }
 
-    pub(super) fn elapsed(&self) -> Duration {
+    pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
 
-    pub(super) fn time_left(&self) -> Duration {
+    pub(crate) fn time_left(&self) -> Duration {
         self.deadline.map_or(Duration::MAX, |deadline| {
             deadline.saturating_duration_since(Instant::now())
         })
@@ -96,11 +96,18 @@ impl Limits {
     }
 
     pub(crate) fn exceeded(&self) -> Option<Stop> {
+        self.exceeded_with(0)
+    }
+
+    /// The same, while a child process holds `child_bytes` of memory on our behalf.
+    pub(crate) fn exceeded_with(&self, child_bytes: u64) -> Option<Stop> {
         self.is_over().map(Stop::from).or_else(|| {
-            let (limit, _) = self.shares().find(|&(limit, share)| match limit.kind {
-                Kind::Requested => share >= 1.0,
-                _ => share >= SAFE_SHARE,
-            })?;
+            let (limit, _) = self
+                .shares(child_bytes)
+                .find(|&(limit, share)| match limit.kind {
+                    Kind::Requested => share >= 1.0,
+                    _ => share >= SAFE_SHARE,
+                })?;
             Some(Stop {
                 reason: Reason::Memory,
                 explanation: (limit.kind != Kind::Requested).then(|| limit.to_string()),
@@ -110,7 +117,7 @@ impl Limits {
 
     /// The used share of the tightest memory limit.
     pub(super) fn memory_share(&self) -> f64 {
-        self.shares().map(|(_, share)| share).fold(0.0, f64::max)
+        self.shares(0).map(|(_, share)| share).fold(0.0, f64::max)
     }
 
     /// The used share of the address space, if that is limited.
@@ -119,8 +126,11 @@ impl Limits {
         Some(limit.share((self.usage)()?))
     }
 
-    fn shares(&self) -> impl Iterator<Item = (MemoryLimit, f64)> {
-        let usage = (self.usage)();
+    fn shares(&self, child_bytes: u64) -> impl Iterator<Item = (MemoryLimit, f64)> {
+        let usage = (self.usage)().map(|own| Usage {
+            resident: own.resident + child_bytes,
+            ..own
+        });
         (self.memory.iter()).filter_map(move |&limit| Some((limit, limit.share(usage?))))
     }
 }

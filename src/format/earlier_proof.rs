@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::evidence::{Certificate, EarlierProof};
 use crate::ir::Model;
 
-const HEADING: &str = "Picket hints 1";
+pub(super) const HEADING: &str = "Picket hints 1";
 
 impl Model {
     /// Like [`Certificate::to_aiger`], with those comments.
@@ -44,10 +44,7 @@ impl Model {
         for [a, b] in &certificate.equalities {
             let _ = writeln!(text, "equal {} {}", a.code(), b.code());
         }
-        if !text.is_empty() {
-            text = format!("{HEADING}\n{text}");
-        }
-        aiger::write_witness(certificate, encoding, &text)
+        aiger::write_witness(certificate, encoding, &format!("{HEADING}\n{text}"))
     }
 }
 

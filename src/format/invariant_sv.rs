@@ -6,8 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::evidence::{Argument, Certificate};
+use crate::ir::rtl::{Clocking, edge_name};
 use crate::ir::{Aig, Alias, Model, Node, split_index};
 use crate::logic::{Cube, Dnf, Lit, Var};
+
+pub(crate) const INVARIANT_HEADING: &str =
+    "// Assertions that make the design's own ones inductive.";
 
 /// A register is rebuilt through at most this many others.
 const LONGEST_CHAIN: usize = 16;
@@ -18,6 +22,24 @@ struct Known {
     constant: Option<bool>,
     /// It is right from this step on.
     delay: usize,
+    /// It is right while none of these asynchronous resets is active, by their positions as bits.
+    resets: u64,
+}
+
+impl Known {
+    const ALWAYS: Known = Known {
+        constant: None,
+        delay: 0,
+        resets: 0,
+    };
+
+    fn and(self, other: Known) -> Known {
+        Known {
+            constant: self.constant.and(other.constant),
+            delay: self.delay.max(other.delay),
+            resets: self.resets | other.resets,
+        }
+    }
 }
 
 struct Writer<'a> {
@@ -25,6 +47,9 @@ struct Writer<'a> {
     /// By variable.
     names: Vec<Option<Alias<'a>>>,
     known: Vec<Option<Known>>,
+    resets: Vec<&'a str>,
+    /// The event at which a step ends.
+    clock: String,
     counts_from_zero: bool,
     /// The named words that are read, each with its highest bit.
     words: BTreeMap<&'a str, i32>,
@@ -48,27 +73,27 @@ impl Certificate {
         };
         let (mut assertions, mut delay) = (Vec::new(), 0);
         for lemma in &lemmas {
-            if let Some(own) = writer.delay_of(lemma.iter().flat_map(|term| term.iter().copied())) {
+            if let Some(own) =
+                writer.knowledge_of(lemma.iter().flat_map(|term| term.iter().copied()))
+            {
                 let terms: Vec<String> = lemma.iter().map(|term| writer.term(term)).collect();
-                assertions.push(if terms.is_empty() {
-                    "1'b0".to_owned()
-                } else {
-                    terms.join(" || ")
-                });
-                delay = delay.max(own);
+                assertions.push(writer.unless_reset(own, terms));
+                delay = delay.max(own.delay);
             }
         }
         for &[a, b] in &self.equalities {
-            if let Some(own) = writer.delay_of([a, b]) {
-                assertions.push(format!("{} == {}", writer.lit(a), writer.lit(b)));
-                delay = delay.max(own);
+            if let Some(own) = writer.knowledge_of([a, b]) {
+                let equality = format!("{} == {}", writer.lit(a), writer.lit(b));
+                assertions.push(writer.unless_reset(own, vec![equality]));
+                delay = delay.max(own.delay);
             }
         }
         let left_out = lemmas.len() + self.equalities.len() - assertions.len();
         let helpers = writer.helpers();
         let mut lines = vec![
-            "// Assertions that make the design's own ones inductive. Include this file at the end of the".to_owned(),
-            "// top module, and flatten the design if it names signals of other modules.".to_owned(),
+            format!("{INVARIANT_HEADING} Include this file at the end of the"),
+            "// top module, and flatten the design if it names signals of other modules."
+                .to_owned(),
         ];
         lines.extend(
             writer
@@ -78,7 +103,10 @@ impl Certificate {
         );
         lines.extend(helpers);
         lines.push(format!("reg [{delay}:0] picket_age = 0;"));
-        lines.push("always @($global_clock) picket_age <= (picket_age << 1) | 1'b1;".to_owned());
+        lines.push(format!(
+            "always @({}) picket_age <= (picket_age << 1) | 1'b1;",
+            writer.clock
+        ));
         lines.push(format!("always @* if (picket_age[{delay}]) begin"));
         lines.extend(
             assertions
@@ -101,16 +129,22 @@ pub(crate) fn is_identifier(name: &str) -> bool {
 fn reference(name: &str) -> String {
     match name
         .split('.')
-        .all(|part| is_identifier(split_index(part).0))
+        .all(|part| is_identifier(part.split('[').next().unwrap_or(part)))
+        || is_escaped(name)
     {
         true => name.to_owned(),
         false => format!("\\{name} "),
     }
 }
 
+/// Whether it is one escaped name, with the space that ends it.
+fn is_escaped(name: &str) -> bool {
+    name.starts_with('\\') && name.find(' ') == Some(name.len() - 1)
+}
+
 /// Whether it lies in an instance, as far as its name shows.
 fn is_in_submodule(name: &str) -> bool {
-    name.split('.').rev().skip(1).any(is_identifier)
+    !is_escaped(name) && name.split('.').rev().skip(1).any(is_identifier)
 }
 
 /// The bits of each named register that start at a constant.
@@ -156,7 +190,7 @@ impl<'a> Writer<'a> {
         // Yosys connects wires across modules, but no words of memories.
         let is_legal = |alias: &Alias<'_>| {
             let word = split_index(alias.name).0;
-            alias.name.chars().all(|letter| letter.is_ascii_graphic())
+            (is_escaped(word) || alias.name.chars().all(|letter| letter.is_ascii_graphic()))
                 && !(is_in_submodule(word) && word.ends_with(']'))
         };
         shared
@@ -164,17 +198,30 @@ impl<'a> Writer<'a> {
             .for_each(|(var, alias)| names[var.index()] = alias.filter(is_legal));
         let mut known: Vec<Option<Known>> = names
             .iter()
-            .map(|alias| {
-                alias.map(|_| Known {
-                    constant: None,
-                    delay: 0,
-                })
-            })
+            .map(|alias| alias.map(|_| Known::ALWAYS))
             .collect();
         known[0] = Some(Known {
             constant: Some(false),
-            delay: 0,
+            ..Known::ALWAYS
         });
+        let resets: BTreeSet<&str> = model
+            .names
+            .resets
+            .values()
+            .flatten()
+            .map(String::as_str)
+            .collect();
+        let resets: Vec<&str> = resets.into_iter().take(u64::BITS as usize).collect();
+        for (position, var) in circuit.latch_vars().enumerate() {
+            if let Some(reset) = model.names.resets.get(&position) {
+                let bit = resets.iter().position(|&own| Some(own) == reset.as_deref());
+                names[var.index()] = names[var.index()].filter(|_| bit.is_some());
+                known[var.index()] = names[var.index()].and(bit).map(|bit| Known {
+                    resets: 1 << bit,
+                    ..Known::ALWAYS
+                });
+            }
+        }
         let of = |known: &[Option<Known>], lit: Lit| {
             known[lit.var().index()].map(|own| Known {
                 constant: own.constant.map(|value| value != lit.is_negated()),
@@ -188,15 +235,14 @@ impl<'a> Writer<'a> {
                     .into_iter()
                     .flatten()
                     .find(|operand| operand.constant == Some(false));
-                let both = a.zip(b).map(|(a, b)| Known {
-                    constant: a.constant.and(b.constant),
-                    delay: a.delay.max(b.delay),
-                });
+                let both = a.zip(b).map(|(a, b)| a.and(b));
                 known[var.index()] = known[var.index()].or(falsifier).or(both);
             }
             for (var, latch) in circuit.each_latch() {
+                // What feeds a latch reads a register only through its reset.
                 let copy = of(&known, latch.next).map(|next| Known {
                     delay: next.delay + 1,
+                    resets: 0,
                     ..next
                 });
                 known[var.index()] = known[var.index()].or(copy);
@@ -206,6 +252,11 @@ impl<'a> Writer<'a> {
             circuit,
             names,
             known,
+            resets,
+            clock: match model.rtl().map(|rtl| &rtl.clocking) {
+                Some(Clocking::Single { clock, is_rising }) => edge_name(clock, *is_rising),
+                _ => "$global_clock".to_owned(),
+            },
             counts_from_zero: model.names.counts_from_zero,
             words: BTreeMap::new(),
             initial_values: initial_values(model),
@@ -214,17 +265,36 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn delay_of(&self, lits: impl IntoIterator<Item = Lit>) -> Option<usize> {
-        lits.into_iter().try_fold(0, |delay: usize, lit| {
-            Some(delay.max(self.known[lit.var().index()]?.delay))
+    fn knowledge_of(&self, lits: impl IntoIterator<Item = Lit>) -> Option<Known> {
+        let mut lits = lits.into_iter();
+        lits.try_fold(Known::ALWAYS, |all, lit| {
+            Some(all.and(self.known[lit.var().index()]?))
         })
+    }
+
+    /// The disjunction of `terms` and of the resets under which they say nothing.
+    fn unless_reset(&self, known: Known, terms: Vec<String>) -> String {
+        let resets = self
+            .resets
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| known.resets >> bit & 1 == 1);
+        let all: Vec<String> = resets
+            .map(|(_, &reset)| reset.to_owned())
+            .chain(terms)
+            .collect();
+        if all.is_empty() {
+            "1'b0".to_owned()
+        } else {
+            all.join(" || ")
+        }
     }
 
     /// Through a copy, its bits count from 0 as the model's names do.
     fn copy_name(word: &str) -> String {
         match is_identifier(word) {
             true => format!("{word}$"),
-            false => format!("\\{word}$ "),
+            false => format!("\\{}$ ", word.trim_end()),
         }
     }
 
@@ -318,7 +388,8 @@ impl<'a> Writer<'a> {
                 Node::Latch(latch) => [
                     format!("reg {name};"),
                     format!(
-                        "always @($global_clock) {name} <= {};",
+                        "always @({}) {name} <= {};",
+                        self.clock.clone(),
                         self.lit(self.circuit.latch(latch).next)
                     ),
                 ],

@@ -9,6 +9,7 @@ mod liveness;
 mod model;
 mod names;
 mod numbering;
+pub(crate) mod rtl;
 mod simulate;
 mod walks;
 mod word;

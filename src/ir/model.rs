@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::rtl::Rtl;
 use super::{Aig, Alias, LatchId, Liveness, Names, Numbering, PropertyId, WordModel};
 use crate::error::Error;
 use crate::logic::Lit;
@@ -38,6 +39,10 @@ impl Model {
             Origin::Aiger(_) => None,
             Origin::Btor2(words) => Some(words),
         }
+    }
+
+    pub(crate) fn rtl(&self) -> Option<&Rtl> {
+        self.words()?.rtl.as_deref()
     }
 
     /// Whether the model has a form as a circuit of bits. A BTOR2 model with large arrays has none.
@@ -162,10 +167,7 @@ impl Model {
 
     /// How lines of output and file names call a property.
     pub(crate) fn label(&self, property: PropertyId) -> String {
-        match self.justice_of(property) {
-            Some(number) => format!("j{number}"),
-            None => format!("b{}", property.index()),
-        }
+        property.label(self.aig.bads.len())
     }
 
     /// A property's label and name, for a message.
@@ -213,6 +215,16 @@ impl Model {
         match self.names.latches.get(&position) {
             Some(name) => format!("latch {position} ({})", name.escape_debug()),
             None => format!("latch {position}"),
+        }
+    }
+}
+
+impl PropertyId {
+    /// Such as `b3` or `j0`, in a model with `bad_count` bad properties.
+    pub(crate) fn label(self, bad_count: usize) -> String {
+        match self.index().checked_sub(bad_count) {
+            Some(number) => format!("j{number}"),
+            None => format!("b{}", self.index()),
         }
     }
 }

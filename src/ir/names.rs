@@ -19,6 +19,9 @@ pub(crate) struct Names {
     pub(crate) sources: FxHashMap<usize, String>,
     /// The properties that the source wants to see reached.
     pub(crate) covers: FxHashSet<usize>,
+    /// By latch, its asynchronous reset, while which its name stands for the reset value. It is a
+    /// condition in Verilog, or `None` if the top module has no name for it.
+    pub(crate) resets: FxHashMap<usize, Option<String>>,
 }
 
 /// One name of a signal.

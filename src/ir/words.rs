@@ -1,8 +1,10 @@
 //! A BTOR2 model at the level of words, and how those map to inputs and latches.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Liveness;
+use super::rtl::Rtl;
 use crate::word::{Design, TermId};
 
 #[derive(Clone, Debug)]
@@ -19,6 +21,8 @@ pub(crate) struct WordModel {
     pub(crate) is_blasted: bool,
     /// Terms of `written`.
     pub(crate) liveness: Liveness<TermId>,
+    /// Set for a design in Verilog.
+    pub(crate) rtl: Option<Arc<Rtl>>,
 }
 
 impl WordModel {

@@ -6,6 +6,8 @@ use std::{fs, io, mem};
 
 use libc::pid_t;
 
+use crate::process;
+
 /// Makes this process the parent of its orphaned descendants, so that none slips out of the tree.
 pub(super) fn adopt_orphans() -> io::Result<()> {
     #[cfg(target_os = "linux")]
@@ -23,58 +25,18 @@ pub(super) fn adopt_orphans() -> io::Result<()> {
 
 /// Starts `command` in a process group of its own. The kernel kills it if this thread dies.
 pub(super) fn spawn(command: &mut Command) -> io::Result<pid_t> {
-    #[cfg(target_os = "linux")]
-    // SAFETY: between fork and exec the closure makes one system call and allocates nothing.
-    unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
-            Ok(())
-        });
-    }
-    Ok(command.process_group(0).spawn()?.id() as pid_t)
+    Ok(process::tie_to_this_thread(command)
+        .process_group(0)
+        .spawn()?
+        .id() as pid_t)
 }
 
 pub(super) fn resident_bytes() -> u64 {
-    let kilobytes = |process: pid_t| -> Option<u64> {
-        let status = fs::read(format!("/proc/{process}/status")).ok()?;
-        let status = String::from_utf8_lossy(&status);
-        let field = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:"))?;
-        field.split_whitespace().next()?.parse().ok()
-    };
-    descendants().into_iter().filter_map(kilobytes).sum::<u64>() * 1024
+    process::resident_bytes(&process::descendants(std::process::id()))
 }
 
-/// Kills the descendants that exist now. One that is forking may leave another.
 pub(super) fn kill_descendants() {
-    for process in descendants() {
-        // SAFETY: `kill` takes two integers; it fails harmlessly if the process is gone.
-        unsafe { libc::kill(process, libc::SIGKILL) };
-    }
-}
-
-fn descendants() -> Vec<pid_t> {
-    let mut found = Vec::new();
-    let mut pending = vec![std::process::id() as pid_t];
-    while let Some(parent) = pending.pop() {
-        // Processes end while we look, so a failed read only means that there is nothing to find.
-        for thread in fs::read_dir(format!("/proc/{parent}/task"))
-            .into_iter()
-            .flatten()
-            .flatten()
-        {
-            let children = fs::read_to_string(thread.path().join("children")).unwrap_or_default();
-            for child in children
-                .split_whitespace()
-                .filter_map(|id| id.parse::<pid_t>().ok())
-            {
-                found.push(child);
-                pending.push(child);
-            }
-        }
-    }
-    found
+    process::kill(&process::descendants(std::process::id()));
 }
 
 pub(super) enum Reaped {

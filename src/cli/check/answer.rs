@@ -27,6 +27,8 @@ pub(super) struct Answer {
     pub(super) method: String,
     pub(super) warnings: Vec<String>,
     pub(super) is_vacuous: bool,
+    /// Whether it is a proof whose guard was neither reached nor refuted.
+    pub(super) may_be_vacuous: bool,
     /// Where the loop of a lasso starts.
     pub(super) loop_start: Option<usize>,
     /// Set with `--stats`.
@@ -95,6 +97,7 @@ impl Answer {
             method,
             warnings: outcome.warnings.clone(),
             is_vacuous: outcome.vacuous,
+            may_be_vacuous: false,
             loop_start: match &outcome.verdict {
                 Verdict::Unsafe(trace) => trace.loop_start(),
                 _ => None,
@@ -132,6 +135,15 @@ impl Answer {
             }
             answer
         })
+    }
+
+    /// `None` if it is not known whether the property's guard can be true.
+    pub(super) fn note_vacuity(&mut self, is_vacuous: Option<bool>) {
+        self.is_vacuous = is_vacuous == Some(true);
+        self.may_be_vacuous = is_vacuous.is_none();
+        if let Some(statistics) = &mut self.statistics {
+            statistics["vacuous"] = self.is_vacuous.into();
+        }
     }
 
     /// `name` is that of the property that fails, or else of its own.

@@ -3,9 +3,10 @@
 use std::io;
 
 use rustc_hash::FxHashMap;
-use vcd::{Command, IdCode, Parser, ScopeItem, Value};
+use vcd::{Command, IdCode, Parser, ScopeItem, Value, VarType};
 
 use crate::cli::markup::escape;
+use crate::format::STEP_TIME;
 
 /// A drawing has the last steps of a trace, and the signals that change most.
 const MOST_STEPS: usize = 48;
@@ -51,50 +52,75 @@ fn shortened(text: &str, most: usize) -> String {
     }
 }
 
-/// The inputs and registers of a waveform.
-fn read_signals(waveform: &[u8]) -> io::Result<Vec<Signal>> {
+/// The signals of a waveform, each under its first name. Those of a design in Verilog have their
+/// paths, and lack a clock that ticks within each step.
+fn read_signals(waveform: &[u8], is_design: bool) -> io::Result<Vec<Signal>> {
     let mut parser = Parser::new(waveform);
     let header = parser.parse_header()?;
     let (mut signals, mut positions): (Vec<Signal>, FxHashMap<IdCode, usize>) = Default::default();
-    let mut pending: Vec<&ScopeItem> = header.items.iter().rev().collect();
-    while let Some(item) = pending.pop() {
+    let mut pending: Vec<(&ScopeItem, Option<String>)> = header
+        .items
+        .iter()
+        .take(1)
+        .map(|item| (item, None))
+        .collect();
+    while let Some((item, path)) = pending.pop() {
         match item {
-            ScopeItem::Scope(scope) if !matches!(&scope.identifier[..], "bad" | "constraints") => {
-                pending.extend(scope.items.iter().rev())
+            ScopeItem::Scope(scope)
+                if is_design || !matches!(&scope.identifier[..], "bad" | "constraints") =>
+            {
+                let inner = path
+                    .filter(|_| is_design)
+                    .map_or(String::new(), |path| format!("{path}{}.", scope.identifier));
+                pending.extend(
+                    scope
+                        .items
+                        .iter()
+                        .rev()
+                        .map(|item| (item, Some(inner.clone()))),
+                )
             }
-            ScopeItem::Var(var) => {
+            ScopeItem::Var(var) if !positions.contains_key(&var.code) => {
                 positions.insert(var.code, signals.len());
                 let name = format!(
-                    "{}{}",
+                    "{}{}{}",
+                    path.unwrap_or_default(),
                     var.reference,
                     var.index.map(|index| index.to_string()).unwrap_or_default()
                 );
                 signals.push(Signal {
                     name,
-                    is_bit: var.size == 1,
+                    is_bit: var.size == 1 && var.var_type != VarType::String,
                     values: Vec::new(),
                 });
             }
             _ => {}
         }
     }
-    let mut step = 0;
+    let (step_time, mut time) = (if is_design { STEP_TIME } else { 1 }, 0);
+    let mut ticks = vec![false; signals.len()];
     for command in parser {
-        let (code, bits): (IdCode, Vec<Value>) = match command? {
-            Command::Timestamp(time) => {
-                step = time as usize;
+        let (code, value): (IdCode, String) = match command? {
+            Command::Timestamp(now) => {
+                time = now as usize;
                 continue;
             }
-            Command::ChangeScalar(code, bit) => (code, vec![bit]),
-            Command::ChangeVector(code, bits) => (code, bits.iter().collect()),
+            Command::ChangeScalar(code, bit) => (code, hexadecimal(&[bit])),
+            Command::ChangeVector(code, bits) => (code, hexadecimal(&Vec::from_iter(bits.iter()))),
+            Command::ChangeString(code, text) => (code, text),
             _ => continue,
         };
-        positions
-            .get(&code)
-            .into_iter()
-            .for_each(|&position| signals[position].values.push((step, hexadecimal(&bits))));
+        if let Some(&position) = positions.get(&code) {
+            ticks[position] |= time % step_time != 0;
+            signals[position].values.push((time / step_time, value));
+        }
     }
-    Ok(signals)
+    Ok(signals
+        .into_iter()
+        .zip(ticks)
+        .filter(|&(_, ticks)| !ticks)
+        .map(|(signal, _)| signal)
+        .collect())
 }
 
 /// Whether the name only numbers its signal.
@@ -105,9 +131,9 @@ fn is_anonymous(name: &str) -> bool {
 }
 
 /// A waveform of `steps` steps, as SVG.
-pub(super) fn draw(waveform: &[u8], steps: usize) -> io::Result<String> {
+pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result<String> {
     let (mut signals, first) = (
-        read_signals(waveform)?
+        read_signals(waveform, is_design)?
             .into_iter()
             .enumerate()
             .collect::<Vec<(usize, Signal)>>(),
@@ -170,7 +196,7 @@ pub(super) fn draw(waveform: &[u8], steps: usize) -> io::Result<String> {
             .values
             .iter()
             .zip(ends)
-            .filter(|&(_, end)| end > first)
+            .filter(|&((start, _), end)| end > first && *start < steps)
         {
             let (from, to) = (x(*start), x(end));
             if signal.is_bit {
@@ -185,7 +211,7 @@ pub(super) fn draw(waveform: &[u8], steps: usize) -> io::Result<String> {
                     "<text x=\"{}\" y=\"{}\">{}</text>",
                     from + 6,
                     bottom - 4,
-                    shortened(value, LONGEST_VALUE)
+                    escape(&shortened(value, LONGEST_VALUE))
                 );
             }
         }

@@ -11,17 +11,29 @@ use crate::error::Error;
 use crate::evidence::{Certificate, Trace};
 use crate::format::aiger::Encoding;
 use crate::ir::Model;
+use crate::verilog::reset_advice;
 
 /// A page with more traces than this is too heavy for a browser.
 const MOST_DRAWINGS: usize = 200;
 
 pub(super) struct Renderer<'a> {
-    pub(super) model: &'a Model,
-    pub(super) arguments: &'a CheckArguments,
-    pub(super) drawings: usize,
+    model: &'a Model,
+    arguments: &'a CheckArguments,
+    drawings: usize,
+    /// Whether `--reset` has been suggested.
+    has_advised: bool,
 }
 
-impl Renderer<'_> {
+impl<'a> Renderer<'a> {
+    pub(super) fn new(model: &'a Model, arguments: &'a CheckArguments) -> Renderer<'a> {
+        Renderer {
+            model,
+            arguments,
+            drawings: 0,
+            has_advised: false,
+        }
+    }
+
     /// Adds the files that are the same for all properties of a verdict, under their plain names.
     pub(super) fn add_proof(&self, answer: &mut Answer, verdict: &Verdict) {
         let (Verdict::Safe(certificate), model) = (verdict, self.model) else {
@@ -34,7 +46,7 @@ impl Renderer<'_> {
             answer.files.push((
                 path.clone(),
                 model
-                    .certificate_file(certificate, Encoding::for_path(path))
+                    .stamped(model.certificate_file(certificate, Encoding::for_path(path)))
                     .into(),
             ));
         }
@@ -80,8 +92,23 @@ impl Renderer<'_> {
                 .cex
                 .as_ref()
                 .filter(|_| trace.is_checkable())
-                .map(|path| (name(path), bytes(model.format_trace(trace)))),
+                .map(|path| {
+                    (
+                        name(path),
+                        model.stamped(model.format_trace(trace).into_bytes()).into(),
+                    )
+                }),
         );
+        if let Some(path) = &arguments.testbench {
+            answer
+                .files
+                .extend(model.testbench(trace).map(|text| (name(path), bytes(text))));
+        }
+        if !self.has_advised && !model.names.covers.contains(&trace.property) {
+            let advice = reset_advice(model, trace);
+            self.has_advised = advice.is_some();
+            answer.warnings.extend(advice);
+        }
         answer.trace = arguments.protocol.trace_text(model, trace);
         if let Some(path) = arguments.protocol.trace_file(answer.property) {
             answer
@@ -94,7 +121,8 @@ impl Renderer<'_> {
             model.write_vcd(trace, &mut waveform).map_err(Error::new)?;
             if is_drawn {
                 answer.drawing =
-                    drawing::draw(&waveform, trace.inputs.len()).map_err(Error::new)?;
+                    drawing::draw(&waveform, trace.inputs.len(), model.rtl().is_some())
+                        .map_err(Error::new)?;
                 self.drawings += 1;
             }
             answer.waveform = arguments.vcd.as_ref().map(name);

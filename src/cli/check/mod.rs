@@ -12,11 +12,14 @@ mod progress;
 mod protocol;
 mod report;
 mod search;
+mod selection;
 mod sheet;
 mod statistics;
 mod symbiyosys;
+mod table;
 
-use std::path::PathBuf;
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,10 +29,13 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::CheckArguments;
 use super::model::Input;
-use super::{UNKNOWN, allocator, output, verilog};
+use super::output::Written;
+use super::{UNKNOWN, allocator, output, signals};
 use crate::control::Cancel;
 use crate::driver::{Limits, Monitor, Reason, Stop, address_space_limit};
 use crate::error::Error;
+use crate::format::INVARIANT_HEADING;
+use crate::verilog;
 pub(super) use protocol::Protocol;
 use report::Report;
 use search::Message;
@@ -42,7 +48,20 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     let started = Instant::now();
     let (cancel, options) = (Cancel::new(), arguments.options());
     let limits = Limits::starting_now(&options, &cancel);
-    ensure_destinations(&arguments)?;
+    if let Some(folder) = &arguments.out {
+        let refused = |error: std::io::Error| {
+            Error::new(format!("cannot make the folder: {error}")).in_file(folder.display())
+        };
+        std::fs::create_dir_all(folder).map_err(refused)?;
+    }
+    let request = arguments
+        .is_design()
+        .then(|| arguments.design.request(&arguments.sources))
+        .transpose()?;
+    let named = request
+        .iter()
+        .flat_map(|request| request.files.iter().chain(&request.file_lists));
+    ensure_destinations(&arguments, named)?;
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
     }
@@ -59,16 +78,25 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
 
     let monitor = Arc::new(Monitor::new(&options));
     let (sender, messages) = channel::bounded(WAITING_ANSWERS);
-    let input = match arguments.protocol {
-        _ if !arguments.sources.is_empty() => {
-            verilog::elaborate(&arguments.sources, &arguments.design, &|| {
-                limits.is_over().is_some()
-            })?
-            .map(Input::Verilog)
+    let stop: OnceCell<Stop> = OnceCell::new();
+    let input = match (&request, &arguments.protocol) {
+        (Some(request), _) => {
+            let watch = |bytes: u64| {
+                limits
+                    .exceeded_with(bytes)
+                    .map(|reached| stop.set(reached))
+                    .is_some()
+            };
+            let elaborated = signals::run_yosys(&[SIGINT, SIGTERM], &watch, |watch| {
+                verilog::elaborate(request, watch)
+            })?;
+            ensure_destinations(&arguments, elaborated.iter().flat_map(|own| &own.files))?;
+            elaborated.map(Input::Verilog)
         }
-        Protocol::Btormc { first_step } => Some(Input::Goals(first_step)),
-        _ => Some(Input::File),
+        (None, &Protocol::Btormc { first_step }) => Some(Input::Goals(first_step)),
+        (None, _) => Some(Input::File),
     };
+    let is_read = input.is_some();
     if let Some(input) = input {
         let shared = (arguments.clone(), limits.clone(), Arc::clone(&monitor));
         std::thread::Builder::new()
@@ -77,7 +105,10 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     }
 
     let mut report = Report::new(&arguments, &limits, &monitor, started);
-    let followed = follow(&mut report, &messages, &limits);
+    let followed = match stop.get().filter(|_| !is_read) {
+        Some(stop) => report.give_up(stop),
+        None => follow(&mut report, &messages, &limits),
+    };
     let status = followed
         .map(|()| report.exit_status())
         .unwrap_or_else(|error| {
@@ -93,31 +124,49 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     signal_hook::low_level::exit(status.into())
 }
 
-fn ensure_destinations(arguments: &CheckArguments) -> Result<(), Error> {
+fn ensure_destinations<'a>(
+    arguments: &'a CheckArguments,
+    sources: impl Iterator<Item = &'a PathBuf>,
+) -> Result<(), Error> {
     // Only one of the two is ever written, so they may share a name.
-    let cert = if arguments.cert == arguments.cex {
+    let cex = if arguments.cert == arguments.cex {
         &None
     } else {
-        &arguments.cert
+        &arguments.cex
     };
     let outputs = [
-        &arguments.cex,
-        cert,
-        &arguments.stats,
-        &arguments.invariant,
-        &arguments.vcd,
-        &arguments.report,
+        (cex, Written::Other),
+        (&arguments.cert, Written::Certificate),
+        (&arguments.stats, Written::Other),
+        (&arguments.invariant, Written::Verilog),
+        (&arguments.vcd, Written::Other),
+        (&arguments.report, Written::Other),
+        (&arguments.testbench, Written::Verilog),
     ];
-    let inputs = [&arguments.model, &arguments.basis];
+    let outputs = || {
+        outputs
+            .iter()
+            .filter_map(|&(path, written)| Some((path.as_deref()?, written)))
+    };
+    // A design may include the invariant that an earlier run wrote, and have it renewed.
+    let sources = sources.filter(|source| {
+        arguments.sources.contains(source) || !is_earlier_invariant(source, arguments)
+    });
+    let inputs = [&arguments.model, &arguments.basis]
+        .into_iter()
+        .flatten()
+        .chain(sources);
     output::ensure_destinations(
-        inputs
-            .into_iter()
-            .flatten()
-            .chain(&arguments.sources)
-            .chain(&arguments.design.source)
-            .map(PathBuf::as_path),
-        outputs.into_iter().flatten().map(PathBuf::as_path),
-    )
+        inputs.map(PathBuf::as_path),
+        outputs().map(|(path, _)| path),
+    )?;
+    outputs().try_for_each(|(path, written)| output::ensure_replaceable(path, written))
+}
+
+fn is_earlier_invariant(source: &Path, arguments: &CheckArguments) -> bool {
+    arguments.wants_assertions()
+        && std::fs::read(source)
+            .is_ok_and(|text| text.is_empty() || text.starts_with(INVARIANT_HEADING.as_bytes()))
 }
 
 fn follow(

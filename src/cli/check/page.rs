@@ -1,14 +1,22 @@
 //! The verdicts as one web page, with no script and nothing to fetch.
 
-use super::sheet::{Sheet, TITLES};
+use super::sheet::Sheet;
+use super::table::{Row, TITLES};
+use crate::cli::design;
 use crate::cli::markup::escape;
 
 pub(super) fn render(sheet: &Sheet<'_>, warnings: &[String]) -> String {
     let mut rows = String::new();
-    for (answer, cells) in sheet.rows() {
-        let class = match answer.status.passes(sheet.is_cover(answer)) {
-            Some(false) => "fails",
-            Some(true) if !answer.is_vacuous => "passes",
+    for Row { answer, cells } in sheet.rows() {
+        let class = match answer.map(|answer| {
+            (
+                answer.status.passes(sheet.is_cover(answer)),
+                answer.is_vacuous,
+            )
+        }) {
+            Some((Some(false), _)) => "fails",
+            Some((Some(true), false)) => "passes",
+            None if cells[1] == "assume" => "assumed",
             _ => "open",
         };
         let cells: String = cells
@@ -16,7 +24,7 @@ pub(super) fn render(sheet: &Sheet<'_>, warnings: &[String]) -> String {
             .map(|cell| format!("<td>{}</td>", escape(cell)))
             .collect();
         rows += &format!("<tr class=\"{class}\">{cells}</tr>\n");
-        if !answer.drawing.is_empty() {
+        if let Some(answer) = answer.filter(|answer| !answer.drawing.is_empty()) {
             let state = if class == "fails" { " open" } else { "" };
             rows += &format!(
                 "<tr class=\"trace\"><td colspan=\"6\"><details{state}><summary>Trace</summary>{}</details></td></tr>\n",
@@ -35,6 +43,9 @@ pub(super) fn render(sheet: &Sheet<'_>, warnings: &[String]) -> String {
                 .unwrap_or_default()
                 .to_string_lossy()
         ),
+        design = (sheet.model.iter().filter_map(|model| model.rtl()))
+            .map(|rtl| format!("<p>Design: {}.</p>\n", escape(&design::summary(rtl))))
+            .collect::<String>(),
         tally = sheet.tally(0),
         warnings = warnings
             .iter()

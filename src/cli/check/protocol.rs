@@ -173,6 +173,9 @@ impl Protocol {
                 .iter()
                 .any(|answer| answer.status.passes(sheet.is_cover(answer)) == result)
         };
+        let strictly = |is_wanting: fn(&Answer) -> bool| {
+            sheet.arguments.strict && sheet.answers.iter().any(is_wanting)
+        };
         match self {
             Protocol::Aiger | Protocol::Btormc { .. }
                 if sheet.is_bounded_check() && sheet.has_given_up() =>
@@ -183,8 +186,13 @@ impl Protocol {
             | Protocol::Suprove
             | Protocol::Btormc { .. }
             | Protocol::Abc { .. } => 0,
-            _ if has(Some(false)) => 10,
-            _ if has(None) => UNKNOWN,
+            _ if has(Some(false)) || strictly(|answer| answer.is_vacuous) => 10,
+            _ if has(None)
+                || !sheet.unchecked.is_empty()
+                || strictly(|answer| answer.may_be_vacuous) =>
+            {
+                UNKNOWN
+            }
             Protocol::Btor => 20,
             _ => 0,
         }

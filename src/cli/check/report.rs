@@ -1,6 +1,7 @@
 //! Hands each answer to the user: files first, then the verdict, then words.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -13,11 +14,13 @@ use super::search::Subject;
 use super::sheet::Sheet;
 use super::{advice, page, statistics, symbiyosys};
 use crate::cli::arguments::CheckArguments;
-use crate::cli::output;
+use crate::cli::output::Written;
+use crate::cli::{design, output};
 use crate::driver::{Limits, Monitor, Outcome, Stop, Verdict};
 use crate::error::Error;
 use crate::evidence::Joint;
 use crate::ir::PropertyId;
+use crate::verilog::is_verilog;
 
 pub(super) struct Report<'a> {
     arguments: &'a CheckArguments,
@@ -58,10 +61,20 @@ impl<'a> Report<'a> {
         Subject {
             model,
             properties,
+            unchecked,
             joint,
         }: Subject,
     ) -> Result<(), Error> {
-        (self.sheet.model, self.joint) = (Some(model), joint);
+        if let Some(rtl) = model.rtl() {
+            design::tell_warnings(rtl);
+            self.warnings.clone_from(&rtl.warnings);
+            if self.arguments.verbosity > 0 {
+                self.tell(design::summary(rtl));
+            }
+        }
+        self.sheet.model = Some(model);
+        self.sheet.unchecked = unchecked;
+        self.joint = joint;
         output::print(self.arguments.protocol.opening(properties.len()))?;
         if self.arguments.all || properties.is_empty() {
             self.open = properties.into_iter().map(Some).collect();
@@ -106,7 +119,7 @@ impl<'a> Report<'a> {
         self.open.remove(&answer.property);
         let written = std::mem::take(&mut answer.files)
             .iter()
-            .try_for_each(|(path, bytes)| output::write_file(path, bytes));
+            .try_for_each(|(path, bytes)| self.write_result(path, bytes));
         self.withdraw_unless(written, &mut answer)?;
         self.sheet.add(answer.clone());
         if self.is_complete() {
@@ -126,6 +139,21 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// A name with a property's tag in it could not be tested before the search.
+    fn write_result(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        if self.arguments.all {
+            output::ensure_replaceable(
+                path,
+                if is_verilog(path) {
+                    Written::Verilog
+                } else {
+                    Written::Certificate
+                },
+            )?;
+        }
+        output::write_file(path, bytes)
+    }
+
     /// The files about all answers.
     fn write_summaries(&mut self, last_warnings: &[String]) -> Result<(), Error> {
         let arguments = self.arguments;
@@ -138,12 +166,7 @@ impl<'a> Report<'a> {
         {
             let outcome = Outcome::new(Verdict::Safe(certificate), None);
             let mut joint = Answer::without_files(&outcome, false);
-            Renderer {
-                model,
-                arguments,
-                drawings: 0,
-            }
-            .add_proof(&mut joint, &outcome.verdict);
+            Renderer::new(model, arguments).add_proof(&mut joint, &outcome.verdict);
             let tag = arguments
                 .shard
                 .map(|shard| format!("shard-{}-of-{}", shard.number, shard.count));
@@ -153,20 +176,20 @@ impl<'a> Report<'a> {
                 .iter()
                 .filter(|(path, _)| !answer::is_device(path))
             {
-                output::write_file(&answer::tagged(path, tag.as_deref()), bytes)?;
+                self.write_result(&answer::tagged(path, tag.as_deref()), bytes)?;
             }
         }
+        let new = last_warnings
+            .iter()
+            .filter(|warning| !self.warnings.contains(warning));
+        let warnings: Vec<String> = self.warnings.iter().chain(new).cloned().collect();
         if let Some(path) = &arguments.report {
-            let new = last_warnings
-                .iter()
-                .filter(|warning| !self.warnings.contains(warning));
-            let warnings: Vec<String> = self.warnings.iter().chain(new).cloned().collect();
             output::write_file(path, page::render(&self.sheet, &warnings).as_bytes())?;
         }
         arguments.stats.iter().try_for_each(|path| {
             output::write_file(
                 path,
-                &statistics::render(&self.sheet, self.started.elapsed()),
+                &statistics::render(&self.sheet, &warnings, self.started.elapsed()),
             )
         })
     }
@@ -242,7 +265,7 @@ impl<'a> Report<'a> {
             self.tell(advice::what_to_try(
                 reason,
                 &arguments.options(),
-                arguments.all || arguments.property.is_some(),
+                arguments.all || !arguments.property.is_empty(),
             ));
         }
         Ok(())

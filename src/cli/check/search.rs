@@ -6,8 +6,9 @@ use std::sync::Arc;
 use crossbeam::channel::Sender;
 use parking_lot::Mutex;
 
-use super::answer::Answer;
+use super::answer::{Answer, Status};
 use super::evidence::Renderer;
+use super::selection::Selection;
 use crate::cli::arguments::CheckArguments;
 use crate::cli::model::Input;
 use crate::cli::output;
@@ -16,7 +17,9 @@ use crate::error::Error;
 use crate::evidence::{EarlierProof, Hints, Joint};
 use crate::format::basis::Basis;
 use crate::format::source;
+use crate::ir::rtl::Statement;
 use crate::ir::{Model, PropertyId};
+use crate::verilog::Guards;
 
 pub(super) enum Message {
     Read(Subject),
@@ -28,6 +31,7 @@ pub(super) enum Message {
 pub(super) struct Subject {
     pub(super) model: Arc<Model>,
     pub(super) properties: Vec<PropertyId>,
+    pub(super) unchecked: Vec<Statement>,
     /// With `--all`, the certificates so far, if they are wanted.
     pub(super) joint: Arc<Mutex<Option<Joint>>>,
 }
@@ -43,8 +47,9 @@ pub(super) fn run(
     let send = |message: Message| drop(sender.send(message));
     let read_and_check = || {
         let path = arguments.model.as_deref().expect("clap requires a model");
-        let (model, property) = input.read(path, arguments.property.as_deref())?;
-        let model = Arc::new(model);
+        let model = Arc::new(input.read(path, None)?.0);
+        let selection = Selection::of(&model, arguments)
+            .map_err(|error| error.in_file(source::display_name(path)))?;
         if arguments.wants_assertions() {
             model
                 .ensure_blasted("an invariant in SystemVerilog")
@@ -52,7 +57,10 @@ pub(super) fn run(
         }
         let defaults = arguments.options();
         let options = Options {
-            property,
+            property: match selection.properties[..] {
+                [only] if !arguments.property.is_empty() => Some(only.index()),
+                _ => None,
+            },
             basis: arguments
                 .basis
                 .as_deref()
@@ -66,10 +74,7 @@ pub(super) fn run(
             ..defaults
         };
         let mut run = Run::new(&model, &options, limits, monitor)?;
-        if arguments.cover {
-            // Only a bad line can be a goal.
-            run.properties = model.by_kind(&run.properties).0;
-        }
+        run.properties = selection.properties;
         if let Some(shard) = arguments.shard {
             run.keep_part(shard.number - 1, shard.count);
         }
@@ -79,13 +84,11 @@ pub(super) fn run(
         send(Message::Read(Subject {
             model: Arc::clone(&model),
             properties: run.properties.clone(),
+            unchecked: selection.unchecked,
             joint: Arc::clone(&joint),
         }));
-        let mut renderer = Renderer {
-            model: &model,
-            arguments,
-            drawings: 0,
-        };
+        let mut renderer = Renderer::new(&model, arguments);
+        let mut guards = Guards::of(&model, &run.properties, arguments.strict);
         let mut report = |outcome: &Outcome, properties: Option<Vec<(PropertyId, usize)>>| {
             let mut shared = Answer::without_files(outcome, arguments.stats.is_some());
             renderer.add_proof(&mut shared, &outcome.verdict);
@@ -95,16 +98,20 @@ pub(super) fn run(
             };
             for mut answer in answers {
                 renderer.complete(&mut answer, &outcome.verdict)?;
+                if let (Status::Safe, Some(property), false) =
+                    (&answer.status, answer.property, answer.is_vacuous)
+                {
+                    answer.note_vacuity(guards.is_vacuous(property, limits));
+                }
                 send(Message::Answer(Box::new(answer)));
             }
             Ok(())
         };
+        if run.properties.is_empty() {
+            return Ok(());
+        }
         if !arguments.all {
-            return if run.properties.is_empty() {
-                Ok(())
-            } else {
-                run.check_any(|outcome| report(&outcome, None))?
-            };
+            return run.check_any(|outcome| report(&outcome, None))?;
         }
         run.check_each(|settled| {
             if let (Verdict::Safe(certificate), Some(joint)) =

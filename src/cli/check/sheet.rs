@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use super::answer::{Answer, Status};
 use crate::cli::arguments::CheckArguments;
-use crate::cli::markup::printable;
 use crate::driver::{Engine, Reason, engines_in_use};
+use crate::ir::rtl::Statement;
 use crate::ir::{Model, PropertyId};
-
-pub(super) const TITLES: [&str; 6] = ["", "Kind", "Name", "Source", "Result", "Waveform"];
 
 pub(super) struct Sheet<'a> {
     pub(super) arguments: &'a CheckArguments,
     /// Set once it has been read.
     pub(super) model: Option<Arc<Model>>,
     pub(super) answers: Vec<Answer>,
+    /// The statements of a design that were asked for, and cannot be checked.
+    pub(super) unchecked: Vec<Statement>,
     /// How many answers pass, fail, and are unknown.
     counts: [usize; 3],
     is_bmc_alone: bool,
@@ -28,6 +28,7 @@ impl<'a> Sheet<'a> {
             arguments,
             model: None,
             answers: Vec::new(),
+            unchecked: Vec::new(),
             counts: [0; 3],
             is_bmc_alone: engines_in_use(&options) == [Engine::Bmc],
             has_depth_limit: options.max_depth.is_some(),
@@ -109,94 +110,10 @@ impl<'a> Sheet<'a> {
         } else {
             format!("{unknown} unknown")
         };
-        format!("{passed} {good}, {failed} {bad}, {rest}")
-    }
-
-    /// Each answer with its cells under [`TITLES`], in the order of the source.
-    pub(super) fn rows(&self) -> Vec<(&Answer, [String; 6])> {
-        let Some(model) = &self.model else {
-            return Vec::new();
+        let unchecked = match self.unchecked.len() {
+            0 => String::new(),
+            count => format!(", {count} not checked"),
         };
-        let mut rows: Vec<(&Answer, [String; 6])> = Vec::new();
-        for (answer, property) in self
-            .answers
-            .iter()
-            .filter_map(|answer| Some((answer, answer.property?)))
-        {
-            let is_cover = self.is_cover(answer);
-            let mut result = match (&answer.status, is_cover) {
-                (Status::Safe, false) => "proved".to_owned(),
-                (Status::Safe, true) => "UNREACHABLE".to_owned(),
-                (Status::Unsafe(_, step), _) if let Some(start) = answer.loop_start => {
-                    format!("FAILS on the loop of steps {start} to {step}")
-                }
-                (Status::Unsafe(_, step), false) => format!("FAILS in step {step}"),
-                (Status::Unsafe(_, step), true) => format!("reached in step {step}"),
-                (Status::Unknown(_, 0), _) => "unknown".to_owned(),
-                (Status::Unknown(_, steps), _) => format!("unknown after step {}", steps - 1),
-            };
-            result += if answer.is_vacuous { ", vacuous" } else { "" };
-            let (name, source) = (
-                model.names.bads.get(&property.index()),
-                model.names.sources.get(&property.index()),
-            );
-            rows.push((
-                answer,
-                [
-                    model.label(property),
-                    (if is_cover { "cover" } else { "assert" }).to_owned(),
-                    name.filter(|&name| Some(name) != source)
-                        .cloned()
-                        .unwrap_or_default(),
-                    source.cloned().unwrap_or_default(),
-                    result,
-                    answer
-                        .waveform
-                        .as_ref()
-                        .map(|path| path.display().to_string())
-                        .unwrap_or_default(),
-                ],
-            ));
-        }
-        rows.sort_by_cached_key(|(answer, cells)| {
-            let (file, line) = cells[3].rsplit_once(':').unwrap_or_default();
-            (
-                file.to_owned(),
-                line.split('.')
-                    .next()
-                    .and_then(|line| line.parse::<usize>().ok()),
-                answer.property,
-            )
-        });
-        rows
-    }
-
-    pub(super) fn table(&self) -> String {
-        let cells = self
-            .rows()
-            .into_iter()
-            .map(|(_, cells)| cells.map(|cell| printable(&cell)));
-        let rows: Vec<[String; 6]> = [TITLES.map(str::to_owned)]
-            .into_iter()
-            .chain(cells)
-            .collect();
-        if self.model.is_none() {
-            return "unknown\n".to_owned();
-        }
-        let widths: [usize; 6] = std::array::from_fn(|column| {
-            rows.iter()
-                .map(|row| row[column].chars().count())
-                .fold(0, usize::max)
-                .min(200)
-        });
-        let line = |row: &[String; 6]| {
-            let padded: Vec<String> = row
-                .iter()
-                .zip(widths)
-                .map(|(cell, width)| format!("{cell:width$}"))
-                .collect();
-            format!("{}\n", padded.join("  ").trim_end())
-        };
-        rows.iter().map(line).collect()
+        format!("{passed} {good}, {failed} {bad}, {rest}{unchecked}")
     }
 }

@@ -1,6 +1,7 @@
 //! Standard output, standard error, and files that appear whole or not at all.
 
 mod destination;
+mod guard;
 mod stream;
 
 use std::fmt::Display;
@@ -13,6 +14,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::Error;
 use destination::Destination;
+pub(super) use guard::{Written, ensure_replaceable};
 pub(super) use stream::{has_stopped_waiting, wait_only_until};
 
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Error> {

@@ -8,10 +8,10 @@ mod parse;
 mod tests;
 pub(crate) mod witness;
 
-use super::source;
-use crate::blast::{blast, blast_variables};
+use super::{MAX_VARIABLES, source};
+use crate::blast::{blast, blast_variables, gate_bound};
 use crate::error::Error;
-use crate::ir::{Model, Names, Origin, WordModel, find_reset_cycle};
+use crate::ir::{Liveness, Model, Names, Origin, WordModel, find_reset_cycle};
 use crate::word::{Design, Operator, Sort, Term, TermId, VariableId};
 use parse::{Parsed, Role};
 
@@ -105,6 +105,42 @@ pub(crate) fn unblasted(design: Design) -> Model {
     .expect("a normal form has no cycle")
 }
 
+/// The model of a design that no file has, and whose initial values form no cycle.
+pub(crate) fn of_design(design: Design, liveness: Liveness<TermId>) -> Result<Model, Error> {
+    let terms = &design.terms;
+    let gates = |id: TermId| {
+        let widths = terms[id]
+            .operands()
+            .iter()
+            .map(|&operand| terms.width(operand));
+        gate_bound(terms[id].operator, widths.max().unwrap_or(1)).saturating_add(terms.width(id))
+    };
+    if design
+        .used_terms(&[])
+        .into_iter()
+        .map(gates)
+        .fold(0, usize::saturating_add)
+        > MAX_VARIABLES
+    {
+        return Err(Error::new(format!(
+            "bit-blasting could need more than the limit of {MAX_VARIABLES} bits and gates"
+        )));
+    }
+    let is_blasted = has_small_arrays(&design);
+    let parsed = Parsed {
+        symbols: design
+            .variables
+            .iter()
+            .map(|own| Some(own.name.clone()))
+            .collect(),
+        init_lines: vec![0; design.variables.len()],
+        design,
+        liveness,
+        ..Parsed::default()
+    };
+    model_of(parsed, is_blasted)
+}
+
 fn model_of(mut parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
     // The signals of liveness go through rewriting and blasting as further bad properties.
     let bad_count = parsed.design.bads.len();
@@ -159,6 +195,7 @@ fn model_of(mut parsed: Parsed, is_blasted: bool) -> Result<Model, Error> {
             places: blasted.places,
             is_blasted,
             liveness: parsed.liveness,
+            rtl: None,
         })),
     })
 }

@@ -1,5 +1,6 @@
 //! Traces as waveforms in the value change dump format.
 
+mod rtl;
 mod words;
 
 use std::collections::BTreeMap;
@@ -8,6 +9,7 @@ use std::io;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
+use super::rtl_trace::RtlTrace;
 use crate::evidence::Trace;
 use crate::ir::{Liveness, Model, Names, Simulator, split_index};
 use crate::logic::{Lit, Var};
@@ -63,6 +65,9 @@ impl Model {
         if !self.fits(trace) {
             let cause = "the trace belongs to another model";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        }
+        if let Some((words, rtl)) = self.words().zip(self.rtl()) {
+            return rtl::write(&RtlTrace::new(words, rtl, trace), out);
         }
         if let Some(model) = self.words().filter(|model| model.written.has_arrays()) {
             return words::write(model, &self.names, trace, out);

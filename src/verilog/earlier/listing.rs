@@ -23,7 +23,7 @@ endmodule
 "#;
 const UNNAMED: &str = "picket_unnamed_";
 
-pub(in crate::cli) struct Elaborated {
+pub(super) struct Listing {
     text: String,
     /// Of the properties and constraints.
     names: Names,
@@ -49,8 +49,8 @@ fn line_of(places: &str, paths: &[(String, String)]) -> Option<String> {
     ))
 }
 
-impl Elaborated {
-    pub(super) fn new(listing: &str, paths: &[(String, String)]) -> Elaborated {
+impl Listing {
+    pub(super) fn new(listing: &str, paths: &[(String, String)]) -> Listing {
         let (mut text, mut names) = (String::new(), Names::default());
         let (mut properties, mut constraints) = (0, 0);
         for line in listing.lines() {
@@ -85,10 +85,10 @@ impl Elaborated {
                 text += &format!("{id} bad {condition}\n");
             }
         }
-        Elaborated { text, names }
+        Listing { text, names }
     }
 
-    pub(in crate::cli) fn model(&self) -> Result<Model, Error> {
+    pub(super) fn model(&self) -> Result<Model, Error> {
         let unreadable = |error: Error| {
             Error::new(format!(
                 "the BTOR2 that Yosys made of it cannot be read: {error}"

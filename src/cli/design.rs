@@ -1,0 +1,227 @@
+//! The options that describe a design in Verilog, and what is said about one.
+
+use std::ffi::OsString;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+
+use super::markup::printable;
+use super::output;
+use crate::error::Error;
+use crate::ir::rtl::{Clocking, Rtl, Treatment};
+use crate::verilog::{DeclaredClock, Definition, Reader, Request, Reset, identifier};
+
+/// A summary names this many clocks.
+const MOST_CLOCKS_SHOWN: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Frontend {
+    /// read_slang, or read_verilog where that refuses the design or is missing
+    Auto,
+    #[value(alias = "read_slang")]
+    Slang,
+    #[value(alias = "read_verilog", alias = "yosys")]
+    Verilog,
+}
+
+#[derive(clap::Args, Clone)]
+#[group(id = "verilog")]
+#[command(next_help_heading = "Verilog")]
+pub(super) struct Arguments {
+    /// The top module [default: the one that holds the properties and that nothing instantiates]
+    #[arg(long, value_name = "NAME", value_parser = identifier)]
+    top: Option<String>,
+    /// Define a macro, as +define+NAME does. FORMAL always is
+    #[arg(short = 'D', long, value_name = "NAME[=TEXT]", value_parser = Definition::of_macro)]
+    define: Vec<Definition>,
+    /// Look for included files here too, as +incdir+FOLDER does
+    #[arg(short = 'I', long, value_name = "FOLDER")]
+    include: Vec<PathBuf>,
+    /// Read the files and options in this list
+    #[arg(short = 'f', long, value_name = "FILE")]
+    pub(super) file_list: Vec<PathBuf>,
+    /// Look for missing modules and packages here, in files with their names
+    #[arg(short = 'y', long, value_name = "FOLDER")]
+    library: Vec<PathBuf>,
+    /// Set a parameter of the top module
+    #[arg(short = 'G', long, value_name = "NAME=VALUE", value_parser = Definition::of_parameter)]
+    parameter: Vec<Definition>,
+    /// Read this file too, before the others
+    #[arg(long, value_name = "FILE")]
+    source: Vec<PathBuf>,
+    /// Which of Yosys's readers elaborates the design [default: auto]
+    #[arg(long, value_name = "READER")]
+    frontend: Option<Frontend>,
+    /// Start from a reset, during which this expression is true, such as '!rst_ni'
+    #[arg(long, value_name = "EXPR", value_parser = expression)]
+    reset: Option<String>,
+    /// The cycles for which the first reset holds. Checking starts after them [default: 1]
+    #[arg(long, value_name = "N", requires = "reset")]
+    reset_cycles: Option<NonZeroU32>,
+    /// The reset never comes again
+    #[arg(long, requires = "reset")]
+    reset_once: bool,
+    /// Declare an input as a clock. With a ratio, it changes in every RATIOth step
+    #[arg(long, value_name = "NAME[=RATIO]", value_parser = clock, value_delimiter = ',')]
+    clock: Vec<DeclaredClock>,
+    /// Let each clock change in any step, even if there is only one
+    #[arg(long)]
+    multiclock: bool,
+    /// What [`with_plus_arguments`] makes of a word such as +define+A.
+    #[arg(long, hide = true)]
+    plus: Vec<String>,
+}
+
+fn expression(text: &str) -> Result<String, &'static str> {
+    let is_plain = !text.trim().is_empty()
+        && !text.contains(['\n', '\r', ';', '`', '"'])
+        && !text.contains("//")
+        && !text.contains("/*");
+    is_plain
+        .then(|| text.to_owned())
+        .ok_or("expected one Verilog expression, without macros or comments")
+}
+
+fn clock(text: &str) -> Result<DeclaredClock, &'static str> {
+    let (name, ratio) = text
+        .split_once(['=', ':'])
+        .map_or((text, None), |(name, ratio)| (name, Some(ratio)));
+    let ratio = ratio.map(|ratio| {
+        ratio
+            .parse::<NonZeroU32>()
+            .map_err(|_| "a ratio is a whole number from 1")
+    });
+    Ok(DeclaredClock {
+        name: identifier(name)?,
+        ratio: ratio.transpose()?.map(NonZeroU32::get),
+    })
+}
+
+/// Makes options of the words that simulators start with a plus sign.
+pub(super) fn with_plus_arguments(mut words: Vec<OsString>) -> Vec<OsString> {
+    let is_passed_on = words.get(1).is_some_and(|word| word == "bench");
+    for word in words
+        .iter_mut()
+        .skip(1)
+        .take_while(|word| !is_passed_on && *word != "--")
+    {
+        if let Some(text) = word.to_str().filter(|text| {
+            ["+define+", "+incdir+", "+libext+"]
+                .iter()
+                .any(|start| text.starts_with(start))
+        }) {
+            *word = format!("--plus={text}").into();
+        }
+    }
+    words
+}
+
+impl Arguments {
+    pub(super) const NEED_VERILOG: &'static str =
+        "options such as --top, --define and --reset are for Verilog files, named .v or .sv";
+
+    pub(super) fn is_used(&self) -> bool {
+        let lists = [
+            self.define.len(),
+            self.include.len(),
+            self.file_list.len(),
+            self.library.len(),
+            self.parameter.len(),
+            self.source.len(),
+            self.clock.len(),
+            self.plus.len(),
+        ];
+        lists.iter().any(|&count| count > 0)
+            || self.top.is_some()
+            || self.frontend.is_some()
+            || self.reset.is_some()
+            || self.multiclock
+    }
+
+    /// The command line overrules the file lists.
+    pub(super) fn request(&self, files: &[PathBuf]) -> Result<Request, Error> {
+        let mut request = Request {
+            files: self.source.clone(),
+            include_folders: self.include.clone(),
+            library_folders: self.library.clone(),
+            reader: match self.frontend {
+                Some(Frontend::Slang) => Some(Reader::Slang),
+                Some(Frontend::Verilog) => Some(Reader::Verilog),
+                Some(Frontend::Auto) | None => None,
+            },
+            clocks: self.clock.clone(),
+            is_multiclock: self.multiclock,
+            reset: self.reset.clone().map(|expression| Reset {
+                expression,
+                cycles: self.reset_cycles.map_or(1, NonZeroU32::get),
+                is_once: self.reset_once,
+            }),
+            ..Request::default()
+        };
+        self.file_list
+            .iter()
+            .try_for_each(|list| request.add_file_list(list))?;
+        for word in &self.plus {
+            request
+                .add_plus_argument(word, |name| name.into())
+                .map_err(|cause| Error::new(format!("`{word}`: {cause}")))?;
+        }
+        request.files.extend_from_slice(files);
+        request.macros.extend_from_slice(&self.define);
+        request
+            .parameters
+            .retain(|own| self.parameter.iter().all(|given| given.name != own.name));
+        request.parameters.extend_from_slice(&self.parameter);
+        request.top = self.top.clone().or(request.top);
+        match request
+            .include_folders
+            .iter()
+            .chain(&request.library_folders)
+            .find(|folder| !folder.is_dir())
+        {
+            Some(folder) => Err(Error::new("there is no such folder").in_file(folder.display())),
+            None => Ok(request),
+        }
+    }
+}
+
+/// What the model is of, and what a step of it is.
+pub(super) fn summary(rtl: &Rtl) -> String {
+    let step = match &rtl.clocking {
+        Clocking::Unclocked => "it has no clock of its own".to_owned(),
+        Clocking::Single { clock, .. } => format!("a step is a cycle of {clock}"),
+        Clocking::General { edges, .. } => {
+            let more = if edges.len() > MOST_CLOCKS_SHOWN {
+                ", and more"
+            } else {
+                ""
+            };
+            format!(
+                "its clocks may change in any step ({}{more})",
+                edges[..edges.len().min(MOST_CLOCKS_SHOWN)].join(", ")
+            )
+        }
+    };
+    printable(&format!(
+        "the top module is {}, read by {} of Yosys {}; {step}",
+        rtl.top, rtl.front_end.reader, rtl.front_end.yosys
+    ))
+}
+
+pub(super) fn tell_warnings(rtl: &Rtl) {
+    rtl.warnings
+        .iter()
+        .for_each(|warning| output::tell(format_args!("warning: {}", printable(warning))));
+}
+
+/// For the commands that print no table.
+pub(super) fn tell_unchecked(rtl: &Rtl) {
+    for statement in &rtl.statements {
+        if let Treatment::NotChecked(reason) = &statement.treatment {
+            output::tell(printable(&format!(
+                "warning: {}: the model lacks this `{}`: {reason}",
+                statement.source,
+                statement.kind.keyword()
+            )));
+        }
+    }
+}

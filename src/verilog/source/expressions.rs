@@ -1,0 +1,366 @@
+//! Translates the names, functions and indices that a reader lacks or gets wrong.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::declaration::Declaration;
+use super::manifest::{Marker, attribute, wire};
+use super::outline::{ItemKind, ProcedureKind};
+use super::property::SAMPLED_FUNCTIONS;
+use super::tokens::{Kind, Span};
+use super::translator::Translator;
+use crate::error::Error;
+use crate::format::is_identifier;
+use crate::verilog::request::Reader;
+
+/// An index that no memory has, and that stays so when a reader multiplies it by a row's length.
+const FAR_INDEX: &str = "64'sh10000000000";
+
+/// What tells how an array must be indexed.
+struct Arrays<'a> {
+    by_name: FxHashMap<&'a str, Vec<&'a Declaration>>,
+    /// The keywords, types and signals that are signed and may be narrower than an integer.
+    signed: FxHashSet<&'a str>,
+}
+
+impl<'a> Translator<'a> {
+    pub(super) fn rename_escaped(&mut self) -> Result<(), Error> {
+        let tokens = self.tokens;
+        for at in (0..tokens.len()).filter(|&at| tokens.is_name(at)) {
+            let name = tokens.text(at);
+            if name
+                .strip_prefix('\\')
+                .is_some_and(|bare| !is_identifier(bare))
+            {
+                self.escaped.entry(name).or_insert_with(|| {
+                    self.manifest.escaped_names.push(name.to_owned());
+                    self.manifest.escaped_names.len() - 1
+                });
+                self.edits.replace(at..at + 1, self.netlist_name(name));
+            } else if name.contains(wire::PREFIX) {
+                return Err(tokens.error(
+                    at,
+                    format_args!("names with `{}` are reserved", wire::PREFIX),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Points each string that names a file to a copy, which Yosys finds from wherever it runs. A
+    /// string may reach `$readmemh` through any number of parameters.
+    pub(super) fn locate_data_files(&mut self, folder: &str) -> Vec<(PathBuf, String)> {
+        let (tokens, mut files) = (self.tokens, Vec::<(PathBuf, String)>::new());
+        if !tokens
+            .texts(0..tokens.len())
+            .any(|text| text.starts_with("$readmem"))
+        {
+            return files;
+        }
+        for at in (0..tokens.len()).filter(|&at| tokens.kind(at) == Kind::String) {
+            let name = Path::new(tokens.text(at).trim_matches('"'));
+            let places = [
+                name.to_owned(),
+                tokens.origins.folder(tokens.line(at)).join(name),
+            ];
+            let is_joined =
+                matches!(tokens.before(at), "{" | ",") && matches!(tokens.text(at + 1), "}" | ",");
+            if let Some(path) = places
+                .into_iter()
+                .find(|path| path.is_file())
+                .filter(|_| !is_joined)
+            {
+                let number = files
+                    .iter()
+                    .position(|(known, _)| *known == path)
+                    .unwrap_or_else(|| {
+                        files.push((path, format!("{folder}data-{}", files.len())));
+                        files.len() - 1
+                    });
+                self.edits
+                    .replace(at..at + 1, format!("\"{}\"", files[number].1));
+            }
+        }
+        files
+    }
+
+    /// Backwards, so that the arguments of a function are done before it.
+    pub(super) fn translate_expressions(&mut self) -> Result<(), Error> {
+        let (tokens, outline) = (self.tokens, self.outline);
+        let arrays = self.arrays();
+        let mut is_unread = vec![false; tokens.len()];
+        for assertion in outline
+            .assertions
+            .iter()
+            .filter(|own| self.sources.property(own).is_err())
+        {
+            is_unread[assertion.span.clone()].fill(true);
+        }
+        for item in (0..outline.items.len()).rev() {
+            if !self.is_in_use(item)
+                || matches!(
+                    outline.items[item].kind,
+                    ItemKind::Class | ItemKind::Verification
+                )
+            {
+                continue;
+            }
+            for at in outline.items[item].span.clone().rev() {
+                match tokens.kind(at) {
+                    Kind::System if !is_unread[at] => self.translate_function(at, item)?,
+                    Kind::Name if tokens.text(at + 1) == "[" => {
+                        self.translate_indices(at, item, &arrays)
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn translate_function(&mut self, at: usize, item: usize) -> Result<(), Error> {
+        let (tokens, name) = (self.tokens, self.tokens.text(at));
+        let has_arguments = tokens.text(at + 1) == "(";
+        let call = at..if has_arguments {
+            tokens.after(at + 1)
+        } else {
+            at + 1
+        };
+        let arguments = if has_arguments {
+            tokens.inside(at + 1)
+        } else {
+            at..at
+        };
+        let operand = |translator: &Self| translator.edits.render(arguments.clone());
+        let text = match name {
+            "$initstate" => wire::FIRST_STEP.to_owned(),
+            "$global_clock" if tokens.before(at).ends_with("edge") => wire::GLOBAL_CLOCK.to_owned(),
+            "$global_clock" => {
+                let mut scopes = self.outline.scopes_around(self.outline.items[item].scope);
+                match scopes.find_map(|scope| scope.global_clocking.clone()) {
+                    Some(event) => self.edits.render(event),
+                    None => format!("posedge {}", wire::GLOBAL_CLOCK),
+                }
+            }
+            "$allconst" | "$allseq" => {
+                return Err(tokens.error(at, format_args!("`{name}` is not supported")));
+            }
+            "$anyconst" | "$anyseq" if self.reader == Reader::Slang => {
+                self.free_value(call.clone(), arguments, item)?
+            }
+            "$sampled" => format!("({})", operand(self)),
+            // Values have two states. The operand stays, so that its names are checked.
+            "$isunknown" => format!("($bits({}) < 0)", operand(self)),
+            "$onehot" => format!("($countones({}) == 1)", operand(self)),
+            "$onehot0" => format!("($countones({}) <= 1)", operand(self)),
+            _ if SAMPLED_FUNCTIONS.contains(&name) && has_arguments => {
+                self.sampled_function(at, item)?
+            }
+            _ => return Ok(()),
+        };
+        self.edits.replace(call, text);
+        Ok(())
+    }
+
+    /// `$anyconst` takes its width from its context, which we know only for a whole right side.
+    fn free_value(&mut self, call: Span, arguments: Span, item: usize) -> Result<String, Error> {
+        let (tokens, at) = (self.tokens, call.start);
+        let is_whole = matches!(tokens.before(at), "=" | "<=")
+            && matches!(tokens.text(call.end), ";" | ",")
+            && tokens.is_name(at - 2)
+            && tokens.before(at - 2) != ".";
+        let is_once = self.outline.procedure(item).is_none_or(|own| {
+            !own.is_in_loop(at) && !matches!(own.kind, ProcedureKind::Subroutine(_))
+        });
+        let width = match arguments.is_empty() {
+            false if is_once => self.edits.render(arguments),
+            true if is_once && is_whole => format!("$bits({})", self.edits.render(at - 2..at - 1)),
+            _ => {
+                return Err(tokens.error(
+                    at,
+                    format_args!(
+                        "read_slang takes `{}` only as the whole right side of an assignment",
+                        tokens.text(at)
+                    ),
+                ));
+            }
+        };
+        let kind = if tokens.text(at) == "$anyconst" {
+            attribute::ANY_CONSTANT
+        } else {
+            attribute::ANY_SEQUENCE
+        };
+        let name = self.add_marker(Marker::Helper);
+        self.add_before(item, &format!("(* {kind} *) wire [({width})-1:0] {name};"));
+        Ok(name)
+    }
+
+    fn sampled_function(&mut self, at: usize, item: usize) -> Result<String, Error> {
+        let (tokens, name) = (self.tokens, self.tokens.text(at));
+        let arguments = tokens.split(tokens.inside(at + 1), &[","]);
+        if arguments.len() > if name == "$past" { 2 } else { 1 } {
+            return Err(tokens.error(
+                at,
+                format_args!("`{name}` with a gate or a clock is not supported"),
+            ));
+        }
+        let now = format!("({})", self.edits.render(arguments[0].clone()));
+        let depth = arguments
+            .get(1)
+            .filter(|span| !span.is_empty())
+            .map_or("1".to_owned(), |span| self.edits.render(span.clone()));
+        let past = match self.clock_apart(at, item)? {
+            None => format!("$past({now}, {depth})"),
+            Some(clock) => {
+                let (line, width) = (self.add_marker(Marker::Helper), format!("$bits({now})"));
+                self.add_before(item, &format!("reg [({depth})*{width}-1:0] {line};"));
+                self.add_after(
+                    item,
+                    &format!("always @({clock}) {line} <= {{{line}, $unsigned({now})}};"),
+                );
+                // The branch that is never taken gives the result its signedness.
+                format!("(1'b1 ? $signed({line}[({depth})*{width}-1 -: {width}]) : {now})")
+            }
+        };
+        Ok(match name {
+            "$past" => past,
+            "$stable" => format!("({past} == {now})"),
+            "$changed" => format!("({past} != {now})"),
+            "$rose" => format!("(!({past} & 1'b1) && ({now} & 1'b1))"),
+            _ => format!("(({past} & 1'b1) && !({now} & 1'b1))"),
+        })
+    }
+
+    /// The clock of a sampled function that needs a block of its own. Neither reader takes one in a
+    /// block with an asynchronous reset, and the goal of an eventuality is in no block at all.
+    fn clock_apart(&self, at: usize, item: usize) -> Result<Option<String>, Error> {
+        let (tokens, outline) = (self.tokens, self.outline);
+        let first = outline.assertions.partition_point(|own| own.item < item);
+        let around = outline.assertions[first..]
+            .iter()
+            .take_while(|own| own.item == item)
+            .find(|own| own.body.contains(&at));
+        let eventuality = around
+            .and_then(|own| self.sources.property(own).ok())
+            .filter(|own| own.is_eventual);
+        let clock = match (eventuality, outline.procedure(item)) {
+            (Some(property), _) => property.clock,
+            (None, Some(block)) if block.edges.len() > 1 => {
+                let is_local =
+                    |name: &str| block.locals.iter().any(|&local| tokens.text(local) == name);
+                let is_movable =
+                    !block.is_in_loop(at) && !tokens.names(tokens.inside(at + 1)).any(is_local);
+                let clock = self.sources.clock_of(block).filter(|_| is_movable);
+                let cause = "in a block with an asynchronous reset, it cannot stand in a loop or read the block's own variables";
+                Some(clock.ok_or_else(|| {
+                    tokens.error(at, format_args!("`{}`: {cause}", tokens.text(at)))
+                })?)
+            }
+            _ => None,
+        };
+        Ok(clock.map(|clock| match tokens.text(clock.start) {
+            "$global_clock" => format!("posedge {}", wire::GLOBAL_CLOCK),
+            _ => self.edits.render(clock),
+        }))
+    }
+
+    fn arrays(&self) -> Arrays<'a> {
+        let tokens = self.tokens;
+        let mut arrays = Arrays {
+            by_name: FxHashMap::default(),
+            signed: ["signed", "$signed", "byte", "shortint"]
+                .into_iter()
+                .collect(),
+        };
+        for declaration in &self.outline.declarations {
+            let name = tokens.text(declaration.name);
+            if tokens
+                .texts(declaration.prefix.clone())
+                .any(|text| arrays.signed.contains(text))
+            {
+                arrays.signed.insert(name);
+            }
+            if !declaration.dimensions.is_empty() && declaration.is_signal(tokens) {
+                arrays.by_name.entry(name).or_default().push(declaration);
+            }
+        }
+        arrays
+    }
+
+    /// A netlist does not say whether an address is signed, so one that may be is widened: only
+    /// those of 32 bits or more count as signed. And `read_verilog` lets an index that leaves its
+    /// row reach the next one.
+    fn translate_indices(&mut self, name: usize, item: usize, arrays: &Arrays<'a>) {
+        let (tokens, outline) = (self.tokens, self.outline);
+        let Some(declared) = arrays
+            .by_name
+            .get(tokens.text(name))
+            .filter(|all| all.iter().all(|own| own.name != name))
+        else {
+            return;
+        };
+        let is_visible = |own: &&&Declaration| {
+            std::iter::successors(Some(outline.items[item].scope), |&scope| {
+                outline.scopes[scope].parent
+            })
+            .any(|scope| scope == own.scope)
+        };
+        let visible = declared
+            .iter()
+            .filter(is_visible)
+            .max_by_key(|own| own.scope);
+        let Some(declaration) = visible.or(declared.first().filter(|_| tokens.before(name) == "."))
+        else {
+            return;
+        };
+        let brackets = tokens
+            .outermost(name + 1..tokens.len())
+            .take_while(|&at| tokens.text(at) == "[");
+        for (position, (open, dimension)) in brackets.zip(&declaration.dimensions).enumerate() {
+            let index = tokens.inside(open);
+            let count = |text: &str| {
+                tokens
+                    .outermost(index.clone())
+                    .filter(|&at| tokens.text(at) == text)
+                    .count()
+            };
+            let is_in_row = position > 0 && self.reader == Reader::Verilog && visible.is_some();
+            let may_be_signed = tokens
+                .texts(index.clone())
+                .any(|text| arrays.signed.contains(text));
+            if count(":") > count("?") || index.is_empty() || !(is_in_row || may_be_signed) {
+                continue;
+            }
+            let plain = self.edits.render(index.clone());
+            let mut text = format!("$signed({{{{32{{({plain}) < 1'sb0}}}}, $unsigned({plain})}})");
+            if is_in_row {
+                let [left, right] = self
+                    .bounds(dimension.clone())
+                    .map(|bound| format!("$signed(({bound}) + 0)"));
+                text = format!(
+                    "({text} < {left} && {text} < {right} || {text} > {left} && {text} > {right}) ? {FAR_INDEX} : {text}"
+                );
+            }
+            self.edits.replace(open..index.end + 1, format!("[{text}]"));
+        }
+    }
+
+    /// The left and the right bound of an unpacked dimension.
+    pub(super) fn bounds(&self, dimension: Span) -> [String; 2] {
+        let (tokens, mut choices) = (self.tokens, 0);
+        let colon = tokens.outermost(dimension.clone()).find(|&at| {
+            choices += i32::from(tokens.text(at) == "?") - i32::from(tokens.text(at) == ":");
+            choices < 0
+        });
+        match colon {
+            Some(at) => {
+                [dimension.start..at, at + 1..dimension.end].map(|span| self.edits.render(span))
+            }
+            None => [
+                "0".to_owned(),
+                format!("({}) - 1", self.edits.render(dimension)),
+            ],
+        }
+    }
+}

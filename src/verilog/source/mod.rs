@@ -1,0 +1,217 @@
+//! The sources as text: preprocessed, outlined, and translated into what Yosys reads rightly.
+
+mod assertions;
+mod declaration;
+mod edits;
+mod expressions;
+mod items;
+mod lexeme;
+mod macros;
+mod manifest;
+mod outline;
+mod preprocess;
+mod property;
+mod signals;
+mod statements;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod top;
+mod translate;
+mod translator;
+mod units;
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::request::{Request, is_header};
+use crate::error::Error;
+pub(super) use manifest::{
+    DeclaredSignal, Manifest, Marker, Module, Statement, Timing, attribute, wire,
+};
+use outline::{ItemKind, Outline, Unit};
+use preprocess::{Preprocessor, read_text};
+use tokens::Tokens;
+
+pub(super) const NOTHING_TO_CHECK: &str =
+    "there is nothing to check: the design has no assertion and no cover";
+
+pub(super) struct Sources {
+    tokens: Tokens,
+    outline: Outline,
+    /// The first line that comes from a library.
+    library_start: usize,
+    main_file: PathBuf,
+    warnings: Vec<String>,
+}
+
+impl Sources {
+    /// Projects use the macro `YOSYS` both to add assertions and to take them away. So where the
+    /// sources ask for it, they are read both ways, and the way with more assertions wins.
+    pub(super) fn read(request: &Request) -> Result<Sources, Error> {
+        let mut asks_for_yosys = false;
+        let with = Sources::read_with(request, &["FORMAL", "YOSYS"], &mut asks_for_yosys);
+        if !asks_for_yosys || request.macros.iter().any(|given| given.name == "YOSYS") {
+            return with;
+        }
+        let (mut chosen, other, advice) = match (
+            with,
+            Sources::read_with(request, &["FORMAL"], &mut asks_for_yosys),
+        ) {
+            (Ok(with), Ok(without)) if without.legal_assertions() > with.legal_assertions() => {
+                (without, with, "with")
+            }
+            (Ok(with), Ok(without)) => (with, without, "without"),
+            (with, without) => return with.or_else(|error| without.map_err(|_| error)),
+        };
+        let places: FxHashSet<String> = chosen.assertion_places().collect();
+        chosen.warnings.extend(other.assertion_places().filter(|place| !places.contains(place)).map(|place| {
+            format!("{place}: this property is left out, since it exists only {advice} the macro YOSYS")
+        }));
+        Ok(chosen)
+    }
+
+    fn legal_assertions(&self) -> usize {
+        let is_temporal = |text: &str| matches!(text, "|->" | "|=>" | "##");
+        let assertions = self.outline.assertions.iter();
+        assertions
+            .filter(|own| {
+                own.is_concurrent || !self.tokens.texts(own.body.clone()).any(is_temporal)
+            })
+            .count()
+    }
+
+    fn assertion_places(&self) -> impl Iterator<Item = String> {
+        let tokens = &self.tokens;
+        self.outline
+            .assertions
+            .iter()
+            .map(|own| tokens.origins.describe(tokens.line(own.keyword)))
+    }
+
+    fn read_with(
+        request: &Request,
+        predefined: &[&str],
+        asks_for_yosys: &mut bool,
+    ) -> Result<Sources, Error> {
+        let mut preprocessor = Preprocessor::new(request, predefined);
+        let sources = Sources::read_through(request, &mut preprocessor);
+        *asks_for_yosys = preprocessor.asks_for_yosys;
+        sources
+    }
+
+    fn read_through(
+        request: &Request,
+        preprocessor: &mut Preprocessor<'_>,
+    ) -> Result<Sources, Error> {
+        let files = in_reading_order(&request.files)?;
+        files
+            .iter()
+            .try_for_each(|file| preprocessor.add_file(file))?;
+        let library_start = preprocessor.origins.line_count();
+        let mut more = request.library_files.clone();
+        loop {
+            more.iter()
+                .try_for_each(|file| preprocessor.add_file(file))?;
+            let tokens = Tokens::new(preprocessor.code.clone(), preprocessor.origins.clone())?;
+            let sources = Sources {
+                outline: items::outline(&tokens)?,
+                tokens,
+                library_start,
+                main_file: request.main_file().to_owned(),
+                warnings: Vec::new(),
+            };
+            more = sources.missing_files(request);
+            if more.is_empty() {
+                return Ok(sources);
+            }
+        }
+    }
+
+    /// The files in the library's folders that are named like a module, an interface or a package
+    /// that the sources lack.
+    fn missing_files(&self, request: &Request) -> Vec<PathBuf> {
+        let Sources {
+            tokens, outline, ..
+        } = self;
+        if request.library_folders.is_empty() {
+            return Vec::new();
+        }
+        let instantiated = outline.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Instance { module, .. } => Some(*module),
+            ItemKind::Bind { instance, .. } => Some(instance.start),
+            _ => None,
+        });
+        let interfaces = outline
+            .units
+            .iter()
+            .flat_map(|unit| tokens.split(unit.ports.clone(), &[","]))
+            .map(|port| port.start);
+        let packages = (0..tokens.len()).filter(|&at| tokens.text(at + 1) == "::");
+        let mut known: FxHashSet<&str> = outline.units.iter().map(|unit| &unit.name[..]).collect();
+        let extensions = || {
+            request
+                .library_extensions
+                .iter()
+                .map(String::as_str)
+                .chain([".sv", ".v"])
+        };
+        let find = |name: &str| {
+            let in_folder = |folder: &PathBuf| {
+                extensions()
+                    .map(|end| folder.join(format!("{name}{end}")))
+                    .find(|path| path.is_file())
+            };
+            request.library_folders.iter().find_map(in_folder)
+        };
+        let names = packages
+            .chain(instantiated)
+            .chain(interfaces)
+            .filter(|&at| tokens.is_name(at))
+            .map(|at| tokens.text(at));
+        names
+            .filter(|name| known.insert(name))
+            .filter_map(find)
+            .filter(|path| !tokens.origins.files.contains(path))
+            .collect()
+    }
+
+    fn is_in_library(&self, unit: usize) -> bool {
+        self.tokens.line(self.outline.units[unit].span.start) >= self.library_start
+    }
+
+    fn is_black_box(&self, unit: &Unit) -> bool {
+        ["blackbox", "black_box", "syn_black_box"]
+            .iter()
+            .any(|name| self.tokens.has_attribute(unit.span.start, name))
+    }
+
+    /// What a message calls the design as a whole.
+    pub(super) fn name(&self) -> std::path::Display<'_> {
+        self.main_file.display()
+    }
+}
+
+/// Each file once, with the headers first. A header that another file includes is read only there.
+fn in_reading_order(files: &[PathBuf]) -> Result<Vec<&Path>, Error> {
+    let mut seen: FxHashSet<PathBuf> = FxHashSet::default();
+    let distinct = files
+        .iter()
+        .filter(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.to_path_buf())));
+    let (mut headers, others): (Vec<&Path>, Vec<&Path>) = distinct
+        .map(PathBuf::as_path)
+        .partition(|file| is_header(file));
+    if !headers.is_empty() {
+        for file in files {
+            let text = read_text(file)?;
+            let directives = text
+                .lines()
+                .filter_map(|line| line.trim_start().strip_prefix("`include"));
+            for included in directives.filter_map(|rest| rest.split(['"', '<', '>']).nth(1)) {
+                headers.retain(|header| header.file_name() != Path::new(included).file_name());
+            }
+        }
+    }
+    Ok([headers, others].concat())
+}
