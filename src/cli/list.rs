@@ -8,7 +8,7 @@ use super::model::Input;
 use super::signals::unlimited;
 use super::{design, output};
 use crate::error::Error;
-use crate::ir::rtl::{Rtl, Treatment};
+use crate::ir::rtl::{Rtl, Treatment, shown_name};
 use crate::ir::{Model, PropertyId};
 use crate::verilog;
 
@@ -64,7 +64,7 @@ fn rows_of_design(rtl: &Rtl) -> Vec<[String; 5]> {
         [
             label,
             statement.kind.keyword().to_owned(),
-            statement.shown_name().to_owned(),
+            shown_name(&statement.name, &statement.source),
             statement.source.clone(),
             note,
         ]

@@ -67,14 +67,12 @@ pub(crate) struct Statement {
     pub(crate) treatment: Treatment,
 }
 
-impl Statement {
-    /// Its name, unless that only repeats its source.
-    pub(crate) fn shown_name(&self) -> &str {
-        if self.name == self.source {
-            ""
-        } else {
-            &self.name
-        }
+/// A property's name for a table that shows its source beside it.
+pub(crate) fn shown_name(name: &str, source: &str) -> String {
+    match name.strip_suffix(source).filter(|_| !source.is_empty()) {
+        Some("") => String::new(),
+        Some(path) => format!("{path}(unlabelled)"),
+        None => name.to_owned(),
     }
 }
 

@@ -32,7 +32,8 @@ impl Message {
             ("Warning: ", false),
             (": warning: ", false),
         ];
-        let starts_entry = |before: &str| before.is_empty() || before.contains(TRANSLATION);
+        let starts_entry =
+            |before: &str| before.is_empty() || before == ":0:0" || before.contains(TRANSLATION);
         let (text, is_error) = labels
             .iter()
             .find_map(|&(label, is_error)| {

@@ -118,7 +118,7 @@ fn read(
         workspace.write(&name[way.len()..], text)?;
     }
     // Only an identifier and our own paths go into the script. No pass optimises, since each would
-    // be free to choose a value for `x`.
+    // be free to choose a value for `x`. Without `tribuf`, Yosys writes `z` as `x`.
     let top = &translation.top;
     let script = match reader {
         Reader::Slang => format!("read_slang {SLANG_OPTIONS} --top {top} {way}{TRANSLATION}"),
@@ -131,7 +131,7 @@ fn read(
         "-l",
         &format!("{way}log"),
         "-p",
-        &format!("{script}; write_rtlil {way}netlist"),
+        &format!("{script}; tribuf; write_rtlil {way}netlist"),
     ]
     .map(str::to_owned);
     workspace.write("log", "")?;

@@ -15,4 +15,5 @@ mod properties;
 mod protocols;
 mod stored;
 mod teams;
+mod verilog;
 mod words;

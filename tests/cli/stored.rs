@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::desk::Desk;
+use crate::desk::{Desk, table};
 
 fn desk() -> Desk {
     Desk::with_all("released/4b6e6db")
@@ -22,6 +22,25 @@ fn evidence_still_holds() {
     ] {
         let run = desk().run(&format!("certify {arguments}"));
         assert_eq!(run.status, 0, "{arguments}: {}", run.stderr);
+    }
+}
+
+/// Those for Verilog are among the tests that need Yosys.
+#[test]
+fn calls_of_the_second_release_keep_their_statuses() {
+    let desk = Desk::with_all("released/4207f7b");
+    let calls = table("tests/data/released/4207f7b/calls.tsv");
+    for (status, arguments) in calls
+        .iter()
+        .filter(|(_, arguments)| !arguments.contains(".sv"))
+    {
+        let run = desk.run(arguments);
+        assert_eq!(
+            run.status.to_string(),
+            *status,
+            "{arguments}: {}",
+            run.stderr
+        );
     }
 }
 

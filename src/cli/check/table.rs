@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::answer::{Answer, Status};
 use super::sheet::Sheet;
 use crate::cli::markup::aligned;
-use crate::ir::rtl::{Statement, Treatment};
+use crate::ir::rtl::{Statement, Treatment, shown_name};
 use crate::ir::{Model, PropertyId};
 
 pub(super) const TITLES: [&str; 6] = ["", "Kind", "Name", "Source", "Result", "Waveform"];
@@ -44,7 +44,7 @@ fn row_without_answer<'a>(statement: &Statement) -> Row<'a> {
     let cells = [
         "",
         statement.kind.keyword(),
-        statement.shown_name(),
+        &shown_name(&statement.name, &statement.source),
         &statement.source,
         &result,
         "",
@@ -58,15 +58,13 @@ fn row_without_answer<'a>(statement: &Statement) -> Row<'a> {
 impl Sheet<'_> {
     fn row<'s>(&self, model: &Model, property: PropertyId, answer: &'s Answer) -> Row<'s> {
         let is_cover = self.is_cover(answer);
-        let [name, source] =
-            [&model.names.bads, &model.names.sources].map(|table| table.get(&property.index()));
+        let [name, source] = [&model.names.bads, &model.names.sources]
+            .map(|table| table.get(&property.index()).map_or("", String::as_str));
         let cells = [
             model.label(property),
             (if is_cover { "cover" } else { "assert" }).to_owned(),
-            name.filter(|&name| Some(name) != source)
-                .cloned()
-                .unwrap_or_default(),
-            source.cloned().unwrap_or_default(),
+            shown_name(name, source),
+            source.to_owned(),
             result(answer, is_cover),
             answer
                 .waveform

@@ -280,13 +280,16 @@ impl Importer<'_, '_, '_> {
 
     fn memory_port(&mut self) -> Option<()> {
         let name = self.cell.parameters.get("MEMID")?.replace("\\\\", "\\");
-        let memory = self.instance.first_memory
-            + self
-                .instance
-                .module
-                .memories
-                .iter()
-                .position(|own| own.name == name)?;
+        if name.starts_with('$') {
+            return self.table_port();
+        }
+        let mut memories = self
+            .instance
+            .module
+            .memories
+            .iter()
+            .filter(|own| own.is_declared());
+        let memory = self.instance.first_memory + memories.position(|own| own.name == name)?;
         let (address, data) = (self.port("ADDR"), self.port("DATA"));
         let (clock, priority) = match (self.cell.kind, self.is_set("CLK_ENABLE")) {
             ("$memrd" | "$memrd_v2", false)
@@ -310,6 +313,29 @@ impl Importer<'_, '_, '_> {
             data,
             enable,
         });
+        Some(())
+    }
+
+    /// `read_slang` makes a memory of a large `case` whose branches are constants.
+    fn table_port(&mut self) -> Option<()> {
+        if self.cell.kind.starts_with("$meminit") {
+            return Some(());
+        }
+        let name = self.cell.parameters.get("MEMID");
+        let mut ports = self
+            .instance
+            .module
+            .cells
+            .iter()
+            .filter(|own| own.parameters.get("MEMID") == name);
+        let contents = ports.find(|own| own.kind.starts_with("$meminit"))?;
+        let (_, table) = contents.ports.iter().find(|(port, _)| *port == "\\DATA")?;
+        let (address, data) = (self.port("ADDR"), self.port("DATA"));
+        let is_whole = Some(table.len()) == data.len().checked_shl(address.len() as u32);
+        (is_whole && self.cell.kind.starts_with("$memrd") && !self.is_set("CLK_ENABLE"))
+            .then_some(())?;
+        let value = self.add(Kind::SelectWord, vec![table.clone(), address], data.len());
+        self.netlist.drive(&data, &value);
         Some(())
     }
 

@@ -38,10 +38,24 @@ impl Netlist<'_> {
         }
         let mut contested: Vec<u32> = drivers.several.keys().copied().collect();
         contested.sort_unstable();
+        let mut shared_counters: Vec<usize> = Vec::new();
         for net in contested {
-            drivers.first[net as usize] = Some(self.three_state_net(net, &mut drivers)?);
+            let (wire, _) = self.home(Bit::Net(net));
+            // Each loop has its own values, and what they leave depends on the order of their blocks.
+            let value = match self.declared(wire).is_some_and(|own| own.is_loop_variable) {
+                true => {
+                    shared_counters.push(wire);
+                    Bit::Unknown
+                }
+                false => self.three_state_net(net, &mut drivers)?,
+            };
+            drivers.first[net as usize] = Some(value);
+        }
+        for wire in shared_counters {
+            self.wires[wire].name = None;
         }
         let mut sources = drivers.first;
+        self.warnings.dedup();
         let driven_constants = self.driven_constants(&sources);
         for wire in 0..self.wires.len() {
             self.drive_the_undriven(wire, &mut sources)?;
@@ -79,7 +93,15 @@ impl Netlist<'_> {
 
     fn three_state_net(&mut self, net: u32, drivers: &mut Drivers) -> Result<Bit, Error> {
         let (mut values, mut enables): (Vec<Bit>, Vec<Bit>) = Default::default();
-        for value in drivers.several[&net].clone() {
+        let (all, (wire, _)) = (drivers.several[&net].clone(), self.home(Bit::Net(net)));
+        if all.iter().all(|&value| value == all[0]) {
+            self.warnings.push(
+                self.error_about(wire, "is assigned the same value twice")
+                    .to_string(),
+            );
+            return Ok(all[0]);
+        }
+        for value in all {
             let enable = self.enable(value, drivers, 0);
             if enable != Bit::Zero {
                 values.push(value);

@@ -48,13 +48,19 @@ impl Netlist<'_> {
                 first_memory: self.memories.len(),
             };
             self.memories
-                .extend(module.memories.iter().map(|memory| Memory {
-                    name: format!("{path}{}", memory.name.trim_start_matches('\\')),
-                    width: memory.width,
-                    size: memory.size,
-                    offset: memory.offset,
-                    writes: Vec::new(),
-                }));
+                .extend(
+                    module
+                        .memories
+                        .iter()
+                        .filter(|own| own.is_declared())
+                        .map(|memory| Memory {
+                            name: format!("{path}{}", memory.name.trim_start_matches('\\')),
+                            width: memory.width,
+                            size: memory.size,
+                            offset: memory.offset,
+                            writes: Vec::new(),
+                        }),
+                );
             for [target, source] in &module.connections {
                 self.drive(&instance.signal(target), &instance.signal(source));
             }

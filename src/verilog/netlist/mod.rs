@@ -308,17 +308,42 @@ impl<'a> Netlist<'a> {
         }
     }
 
-    /// The edge of the signal before any inverters that is the same event.
+    /// The same event as an edge of the signal before any inverters, and before any gates whose
+    /// other inputs are constants.
     pub(super) fn uninverted(&self, mut edge: Edge) -> Edge {
-        while let Some((id, offset)) = edge.signal.driver() {
-            match self[id].kind {
-                Kind::Apply(Operator::Not) => edge.is_rising ^= true,
-                Kind::Copy => {}
-                _ => break,
-            }
-            edge.signal = self[id].inputs[0][offset];
+        while let Some((source, is_inverted)) = self.only_source(edge.signal) {
+            edge.signal = source;
+            edge.is_rising ^= is_inverted;
         }
         edge
+    }
+
+    /// The bit that `bit` is a copy of, and whether it is inverted.
+    fn only_source(&self, bit: Bit) -> Option<(Bit, bool)> {
+        use Operator::*;
+        let (id, offset) = bit.driver()?;
+        let cell = &self[id];
+        let input = |port: usize| cell.inputs[port][offset.min(cell.inputs[port].len() - 1)];
+        let beside_constant = || {
+            [(input(0), input(1)), (input(1), input(0))]
+                .into_iter()
+                .find_map(|(own, other)| Some((own, other.value()?)))
+        };
+        match cell.kind {
+            Kind::Copy => Some((input(0), false)),
+            Kind::Apply(Not) => Some((input(0), true)),
+            Kind::Apply(operator @ (And | Or)) => beside_constant()
+                .filter(|&(_, constant)| constant == (operator == And))
+                .map(|(own, _)| (own, false)),
+            Kind::Apply(operator @ (Eq | Neq)) if cell.inputs[0].len() == 1 => {
+                beside_constant().map(|(own, constant)| (own, constant != (operator == Eq)))
+            }
+            Kind::Select => {
+                let (otherwise, then) = input(0).value().zip(input(1).value())?;
+                (then != otherwise).then(|| (input(2), otherwise))
+            }
+            _ => None,
+        }
     }
 
     /// Visits each cell that drives `roots`, and those that drive the bits that `visit` adds.

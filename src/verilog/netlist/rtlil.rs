@@ -33,6 +33,12 @@ pub(super) struct Wire<'a> {
     pub(super) attributes: Settings<'a>,
 }
 
+impl Wire<'_> {
+    pub(super) fn is_declared(&self) -> bool {
+        self.name.starts_with('\\')
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Cell<'a> {
     pub(super) kind: &'a str,

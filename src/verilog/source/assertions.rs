@@ -4,8 +4,10 @@
 //! `wire picket$3; always @(posedge clk) if (!(rst)) assert (picket$3 == !(ok));`.
 //! Both readers take that, and the marker ties the check to its statement and its instance.
 
+use rustc_hash::FxHashSet;
+
 use super::manifest::{Marker, Statement, Timing, wire};
-use super::outline::{Assertion, ItemKind, ProcedureKind};
+use super::outline::{Assertion, ItemKind, Procedure, ProcedureKind};
 use super::property::Property;
 use super::tokens::{Kind, Span};
 use super::translator::Translator;
@@ -42,7 +44,8 @@ impl Translator<'_> {
                 .filter(|call| tokens.kind(call.start) == Kind::System)
             {
                 let name = tokens.text(call.start);
-                if matches!(name, "$error" | "$fatal") || name.starts_with("$assert") {
+                let is_check = matches!(name, "$error" | "$fatal") || name.starts_with("$assert");
+                if is_check && self.elaborated_unit(outline.items[item].scope).is_some() {
                     self.warn(
                         call.start,
                         format_args!("`{name}` has no effect on a formal check"),
@@ -51,6 +54,9 @@ impl Translator<'_> {
                 if !LOADERS.contains(&name) && name != "$cast" {
                     self.edits.replace(call.clone(), "begin end");
                 }
+            }
+            if procedure.kind == ProcedureKind::Initial {
+                self.make_blocking(procedure, outline.items[item].span.clone());
             }
             let is_block = matches!(
                 procedure.kind,
@@ -67,6 +73,24 @@ impl Translator<'_> {
             }
         }
         Ok(())
+    }
+
+    /// `read_slang` takes no `<=` in an `initial` block. It means the same as `=` unless the block
+    /// mixes the two, or reads what it assigns.
+    fn make_blocking(&mut self, block: &Procedure, span: Span) {
+        let tokens = self.tokens;
+        let targets = || block.assignments.iter().flat_map(|own| &own.targets);
+        let assigned: FxHashSet<&str> = targets().map(|&at| tokens.text(at)).collect();
+        let mentions = tokens.names(span).filter(|name| assigned.contains(name));
+        if mentions.count() == targets().count()
+            && block.assignments.iter().all(|own| !own.is_blocking)
+        {
+            let operators = block
+                .assignments
+                .iter()
+                .filter_map(|own| tokens.find(own.span.clone(), &["<="]));
+            operators.for_each(|at| self.edits.replace(at..at + 1, "="));
+        }
     }
 
     fn has_effects(&self, item: usize) -> bool {

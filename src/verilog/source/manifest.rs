@@ -61,6 +61,8 @@ pub(in crate::verilog) struct DeclaredSignal {
     pub(in crate::verilog) is_constant: bool,
     /// Whether the source only uses it, as a port's connection or the target of `assign`.
     pub(in crate::verilog) is_implicit: bool,
+    /// Whether a `for` loop counts with it. Several blocks often share one.
+    pub(in crate::verilog) is_loop_variable: bool,
 }
 
 #[derive(Default)]

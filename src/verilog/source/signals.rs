@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::declaration::Declaration;
 use super::manifest::{Marker, attribute};
-use super::outline::UnitKind;
+use super::outline::{Unit, UnitKind};
 use super::tokens::Span;
 use super::translator::Translator;
 use crate::error::Error;
@@ -46,6 +46,7 @@ impl<'a> Translator<'a> {
             if declaration.prefix.end == declaration.name {
                 self.keep_attributes(declaration)?;
             }
+            self.drop_unread_initialiser(declaration, &outline.units[unit]);
             let markers = [
                 self.dimensions_marker(declaration),
                 self.enumeration_marker(declaration, &types),
@@ -58,6 +59,27 @@ impl<'a> Translator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// `logic unused = &{a, b};` quiets a linter. `read_slang` refuses an initialiser that is no
+    /// constant, and this one cannot matter.
+    fn drop_unread_initialiser(&mut self, declaration: &Declaration, unit: &Unit) {
+        let (tokens, name) = (self.tokens, self.tokens.text(declaration.name));
+        let Some(value) = declaration
+            .value
+            .clone()
+            .filter(|_| name.starts_with("unused") && declaration.has_initialiser(tokens))
+        else {
+            return;
+        };
+        if tokens
+            .texts(unit.span.clone())
+            .filter(|&text| text == name)
+            .count()
+            == 1
+        {
+            self.edits.remove(value.start - 1..value.end);
+        }
     }
 
     /// All others are dropped. Some would tell a reader to depart from the source.

@@ -154,7 +154,14 @@ impl Hierarchy {
         let holders: Vec<usize> = roots.iter().copied().filter(holds_properties).collect();
         match (&marked[..], &holders[..], &roots[..]) {
             (&[top], ..) | (_, &[top], _) | (_, [], &[top]) => Ok(top),
-            (_, _, []) if outline.units.is_empty() => Err(refuse("there is no module".to_owned())),
+            (_, _, [])
+                if outline
+                    .units
+                    .iter()
+                    .all(|unit| unit.kind != UnitKind::Module) =>
+            {
+                Err(refuse("there is no module".to_owned()))
+            }
             (_, _, []) => Err(refuse(
                 "every module is instantiated by another; name the top with --top".to_owned(),
             )),

@@ -144,15 +144,27 @@ impl Translator<'_> {
             .flat_map(|own| &own.targets)
             .map(|&at| tokens.text(at))
             .collect();
+        let loops = unit
+            .items
+            .clone()
+            .filter_map(|item| outline.procedure(item))
+            .flat_map(|own| &own.loops);
+        let counters: FxHashSet<&str> = loops
+            .filter(|span| tokens.text(span.start) == "for")
+            .map(|span| tokens.text(span.start + 2))
+            .collect();
         let mut signals: FxHashMap<String, DeclaredSignal> = FxHashMap::default();
         for declaration in declarations {
             let name = tokens.text(declaration.name);
-            let is_constant = declaration.has_initialiser(tokens) && !assigned.contains(name);
+            let is_constant = declaration.has_initialiser(tokens)
+                && !assigned.contains(name)
+                && !counters.contains(name);
             let signal = signals
                 .entry(self.netlist_name(name))
                 .or_insert(DeclaredSignal {
                     line: tokens.line(declaration.name),
                     is_constant,
+                    is_loop_variable: counters.contains(name),
                     ..DeclaredSignal::default()
                 });
             signal.is_constant &= is_constant;

@@ -1,0 +1,71 @@
+//! Designs in Verilog. These tests run the Yosys that `YOSYS` names, or else the one on the path:
+//!
+//!     cargo test --test cli verilog -- --ignored
+
+mod cases;
+mod clocks;
+mod differential;
+mod evidence;
+mod files;
+mod properties;
+mod random_design;
+mod reading;
+
+use std::sync::OnceLock;
+
+use regex_lite::Regex;
+
+use crate::desk::{Desk, Run};
+
+fn has_slang() -> bool {
+    static HAS_SLANG: OnceLock<bool> = OnceLock::new();
+    *HAS_SLANG.get_or_init(|| {
+        let run = with_design("module top; endmodule").run("list top.sv");
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        run.stderr.contains("read_slang")
+    })
+}
+
+/// The lines of a table, without its titles.
+fn rows(table: &str) -> Vec<&str> {
+    table.lines().skip(1).collect()
+}
+
+fn with_design(text: &str) -> Desk {
+    let desk = Desk::new();
+    desk.put("top.sv", text);
+    desk
+}
+
+fn matches(pattern: &str, text: &str) -> bool {
+    Regex::new(pattern).unwrap().is_match(text)
+}
+
+#[track_caller]
+fn assert_run(run: &Run, status: i32, patterns: &[&str]) {
+    let output = format!("{}{}", run.stdout, run.stderr);
+    assert_eq!(run.status, status, "{output}");
+    for pattern in patterns {
+        assert!(
+            matches(pattern, &output),
+            "`{pattern}` is missing from:\n{output}"
+        );
+    }
+}
+
+/// Checks a design under the best reader that this Yosys has.
+#[track_caller]
+fn expect(design: &str, options: &str, status: i32, patterns: &[&str]) {
+    let reader = if has_slang() { "slang" } else { "verilog" };
+    let run = with_design(design).run(&format!("top.sv --recheck --frontend {reader} {options}"));
+    assert_run(&run, status, patterns);
+}
+
+/// The same for a module `top` with a clock, two inputs, and a counter `n` that wraps after 3.
+#[track_caller]
+fn expect_of(items: &str, options: &str, status: i32, patterns: &[&str]) {
+    let design = format!(
+        "module top (input clk, input a, input b);\nreg [1:0] n = 0; always @(posedge clk) n <= n + 1;\n{items}\nendmodule\n"
+    );
+    expect(&design, options, status, patterns);
+}
