@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Version;
-use super::reduction::{Pass, Reduction};
+use super::cut::cut;
 use crate::control::{Control, Stopped};
 use crate::evidence::Stimulus;
 use crate::ir::{Aig, Node, Reset};
@@ -73,7 +73,7 @@ impl<'a> Abstraction<'a> {
     /// The abstraction as a version after `concrete`, whose circuit it must be of.
     pub(crate) fn version<'v>(&self, concrete: &Version<'v>) -> Result<Version<'v>, Stopped> {
         let mut version = concrete.clone();
-        version.advance::<Reduction>(Pass::Abstract(&self.is_cut), self.control)?;
+        version.change(self.control, |aig| cut(aig, &self.is_cut))?;
         Ok(version)
     }
 

@@ -5,6 +5,7 @@ use super::reduction::{Facts, Reduction};
 use crate::ir::{Aig, LitMap, Node};
 use crate::logic::Lit;
 
+/// `is_cut` goes by variable. This pass alone adds paths, so a trace may not lift.
 pub(super) fn cut(aig: &Aig, is_cut: &[bool]) -> (Aig, Reduction) {
     let mut is_read = vec![false; aig.var_count()];
     let mut pending: Vec<Lit> = [&aig.bads[..], &aig.constraints].concat();

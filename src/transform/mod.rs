@@ -1,5 +1,6 @@
 //! Changes to a model. Each is a [`Transform`], and gives a new [`Version`] that knows its way
-//! back.
+//! back. A pass is a function from a circuit to the changed one and its transform, which
+//! [`Version::advance`] takes.
 
 mod abstraction;
 mod classes;
@@ -50,20 +51,6 @@ use crate::logic::Lit;
 ///
 /// `after` has a failing path if `before` has one, and apart from an abstraction only then.
 pub(crate) trait Transform: Send + Sync {
-    /// What to do, and with how much effort.
-    type Plan<'p>
-    where
-        Self: Sized;
-
-    /// The changed circuit and the way back from it, or `None` if there is nothing to change.
-    fn apply(
-        plan: Self::Plan<'_>,
-        before: &Aig,
-        control: &Control,
-    ) -> Result<Option<(Aig, Self)>, Stopped>
-    where
-        Self: Sized;
-
     /// How many steps of `before` are clear if `steps` of `after` are. It is linear.
     fn earlier_steps(&self, steps: usize) -> usize {
         steps

@@ -30,12 +30,10 @@ fn waves(aig: &Aig, lasso: &Lasso, period: usize) -> Vec<Option<Vec<bool>>> {
     (0..aig.latches.len()).map(wave).collect()
 }
 
-impl Transform for Phase {
-    type Plan<'p> = &'p Lasso;
-
-    fn apply(
-        lasso: &Lasso,
+impl Phase {
+    pub(super) fn apply(
         before: &Aig,
+        lasso: &Lasso,
         control: &Control,
     ) -> Result<Option<(Aig, Phase)>, Stopped> {
         let is_clock = |wave: &Vec<bool>| wave.contains(&!wave[0]);
@@ -99,7 +97,9 @@ impl Transform for Phase {
         };
         Ok(Some((after, phase)))
     }
+}
 
+impl Transform for Phase {
     fn earlier_steps(&self, steps: usize) -> usize {
         steps * self.clocks.len()
     }

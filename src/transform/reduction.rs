@@ -2,45 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::classes::Classes;
-use super::merge::Merge;
+use super::Transform;
 use super::rebuild::{Origins, Rebuilder, restate};
-use super::{
-    Transform, correspondence, cut, known, latches, resets, retime, rewrite, select, sweep,
-};
 use crate::control::{Control, Stopped};
-use crate::evidence::{Certificate, History, Invariant, InvariantBuilder, Stimulus};
-use crate::ir::{Aig, LitMap, Node, PropertyId};
+use crate::evidence::{History, Invariant, InvariantBuilder, Stimulus};
+use crate::ir::{Aig, LitMap, Node};
 use crate::logic::{Dnf, Lit, Var};
-
-/// Each has a file of its own. A budget is an effort.
-pub(super) enum Pass<'p> {
-    /// The properties in question, and others to keep beside them.
-    Select(&'p [PropertyId], &'p [PropertyId]),
-    AssumeProved(&'p [Certificate]),
-    /// A circuit that reads the inputs and latches, and those of its signals to keep.
-    Observe(&'p Aig, &'p [Var]),
-    Cone,
-    FreeResets,
-    AddTwinLatches(&'p [retime::Twin]),
-    /// One that the caller has proved.
-    Merge(Merge),
-    MergeLatches(Classes),
-    Sweep {
-        budget: u64,
-        seed: u64,
-    },
-    Correspond {
-        candidates: Classes,
-        budget: u64,
-        seed: u64,
-    },
-    Rewrite {
-        takes_ties: bool,
-    },
-    /// By variable, whether it becomes an input. This alone adds paths, so a trace may not lift.
-    Abstract(&'p [bool]),
-}
 
 /// What a pass relied on, about the earlier circuit. With the property and the facts of earlier
 /// versions it is inductive.
@@ -64,7 +31,7 @@ impl Facts {
     }
 
     /// The comparisons that a checker must make. Constants it finds by propagation.
-    fn weight(&self) -> usize {
+    pub(super) fn weight(&self) -> usize {
         let pairs = self.equalities.iter().chain(&self.hints);
         pairs.filter(|[_, image]| !image.is_constant()).count()
     }
@@ -131,43 +98,6 @@ impl Reduction {
 }
 
 impl Transform for Reduction {
-    type Plan<'p> = Pass<'p>;
-
-    fn apply(
-        pass: Pass<'_>,
-        before: &Aig,
-        control: &Control,
-    ) -> Result<Option<(Aig, Reduction)>, Stopped> {
-        let proved = match pass {
-            Pass::Select(properties, others) => {
-                return Ok(Some(select::select(before, properties, others)));
-            }
-            Pass::AssumeProved(proved) => return known::assume_proved(before, proved, control),
-            Pass::Observe(observer, signals) => {
-                return Ok(Some(known::observe(before, observer, signals)));
-            }
-            Pass::FreeResets => return Ok(resets::free_reset_functions(before)),
-            Pass::AddTwinLatches(twins) => return Ok(Some(retime::add_latches(before, twins))),
-            Pass::Rewrite { takes_ties } => return rewrite::rewrite(before, takes_ties, control),
-            Pass::Abstract(is_cut) => return Ok(Some(cut::cut(before, is_cut))),
-            Pass::Cone => return Merge::nothing(before).rebuild(before, control).map(Some),
-            Pass::Merge(merge) => Some(merge),
-            Pass::MergeLatches(candidates) => latches::merge_latches(before, candidates, control)?,
-            Pass::Sweep { budget, seed } => sweep::sweep(before, budget, seed, control)?,
-            Pass::Correspond {
-                candidates,
-                budget,
-                seed,
-            } => correspondence::correspond(before, candidates, 1, budget, seed, control)?
-                .filter(Merge::changes_something),
-        };
-        let merged = proved
-            .map(|merge| merge.rebuild(before, control))
-            .transpose()?;
-        Ok(merged
-            .filter(|(_, reduction)| reduction.facts.weight() <= control.tuning().heaviest_merge))
-    }
-
     fn follow(&self, after: &Aig, signals: &mut [Option<Lit>]) {
         let leaders: FxHashMap<Var, Lit> = self
             .facts

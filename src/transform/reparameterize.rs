@@ -60,21 +60,21 @@ fn find_handles(aig: &Aig) -> Vec<(Var, Handle)> {
     handles
 }
 
-impl Transform for Reparameterization {
-    type Plan<'p> = ();
-
-    fn apply((): (), before: &Aig, _: &Control) -> Result<Option<(Aig, Self)>, Stopped> {
+impl Reparameterization {
+    pub(super) fn apply(before: &Aig) -> Option<(Aig, Reparameterization)> {
         let handles = find_handles(before);
         let mut is_cut = vec![false; before.var_count()];
         handles
             .iter()
             .for_each(|(gate, _)| is_cut[gate.index()] = true);
-        Ok((!handles.is_empty()).then(|| {
+        (!handles.is_empty()).then(|| {
             let (after, reduction) = cut(before, &is_cut);
             (after, Reparameterization { reduction, handles })
-        }))
+        })
     }
+}
 
+impl Transform for Reparameterization {
     fn lift_trace(
         &self,
         before: &Aig,

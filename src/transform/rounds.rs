@@ -4,9 +4,10 @@ use super::Version;
 use super::classes::Classes;
 use super::correspondence::correspond;
 use super::phase::Phase;
-use super::reduction::{Pass, Reduction};
 use super::reparameterize::Reparameterization;
+use super::rewrite;
 use super::schedule::{is_worthwhile, merge_latches, retime};
+use super::sweep::sweep;
 use super::temporal::Temporal;
 use super::ternary::Lasso;
 use crate::control::{Control, Stopped};
@@ -68,15 +69,11 @@ fn with_more_effort(tuning: &Tuning, level: u32) -> Tuning {
 fn rewrite(version: &mut Version<'_>, control: &Control) -> Result<(), Stopped> {
     let mut has_changed = false;
     for pass in 0..control.tuning().rewriting_passes {
-        has_changed |= version.advance::<Reduction>(
-            Pass::Rewrite {
-                takes_ties: pass % 2 == 1,
-            },
-            control,
-        )?;
+        has_changed |=
+            version.advance(control, |aig| rewrite::rewrite(aig, pass % 2 == 1, control))?;
     }
     if has_changed {
-        version.advance::<Reduction>(Pass::Cone, control)?;
+        version.cut_to_cone(control)?;
     }
     Ok(())
 }
@@ -93,11 +90,11 @@ fn restructure(
         for changes_phase in [true, false].into_iter().filter(|_| !keeps_steps) {
             let mut trial = version.clone();
             let applies = match changes_phase {
-                true => trial.advance::<Phase>(&lasso, control)?,
-                false => trial.advance::<Temporal>(&lasso, control)?,
+                true => trial.advance(control, |aig| Phase::apply(aig, &lasso, control))?,
+                false => trial.advance(control, |aig| Temporal::apply(aig, &lasso, control))?,
             };
             if applies {
-                trial.advance::<Reduction>(Pass::Cone, control)?;
+                trial.cut_to_cone(control)?;
                 merge_latches(&mut trial, seed, control)?;
                 if is_worthwhile(&trial, version, control) {
                     control.note(
@@ -114,11 +111,11 @@ fn restructure(
             }
         }
         if !has_changed && let Some(merge) = lasso.merge_constants(version.aig()) {
-            version.advance::<Reduction>(Pass::Merge(merge), control)?;
+            version.merge(merge, control)?;
         }
     }
     if tuning.reparameterization {
-        version.advance::<Reparameterization>((), control)?;
+        version.advance(control, |aig| Ok(Reparameterization::apply(aig)))?;
     }
     rewrite(version, control)?;
     if tuning.retiming {
@@ -143,12 +140,14 @@ fn merge_harder(
         let Some(merge) = correspond(aig, candidates, depth, budget, seed, control)? else {
             // Sweeping keeps what it finds within its budget.
             let budget = (tuning.sweeping_effort + for_gates) / tuning.effort_growth;
-            version.advance::<Reduction>(Pass::Sweep { budget, seed }, control)?;
+            if let Some(merge) = sweep(aig, budget, seed, control)? {
+                version.merge(merge, control)?;
+            }
             return Ok(true);
         };
         if merge.changes_something() {
             let mut trial = version.clone();
-            if !trial.advance::<Reduction>(Pass::Merge(merge), control)? {
+            if !trial.merge(merge, control)? {
                 return Ok(depth > 1);
             }
             // Its certificate remembers a step of the circuit for each further step of depth.

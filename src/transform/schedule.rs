@@ -1,8 +1,12 @@
 //! Which transforms run before the engines start, in which order, and with what budgets.
 
 use super::classes::Classes;
-use super::reduction::{Pass, Reduction};
-use super::{Merges, Transform, Version, retime};
+use super::correspondence::correspond;
+use super::merge::Merge;
+use super::resets::free_reset_functions;
+use super::select::select;
+use super::sweep::sweep;
+use super::{Merges, Version, known, latches, retime};
 use crate::control::{Control, Stopped};
 use crate::evidence::Certificate;
 use crate::ir::{Aig, PropertyId};
@@ -14,12 +18,8 @@ pub(crate) fn as_given<'a>(
     original: &Version<'a>,
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    let (_, properties) = original.question();
-    apply_all(
-        original,
-        [Pass::Select(properties, &[]), Pass::FreeResets],
-        control,
-    )
+    let version = selected(original, original.question().1, &[], control)?;
+    with_free_resets(version, control)
 }
 
 /// The original after the passes that take linear time. `proved` certifies other properties.
@@ -28,14 +28,9 @@ pub(crate) fn structural<'a>(
     proved: &[Certificate],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    let (_, properties) = original.question();
-    let passes = [
-        Pass::Select(properties, &[]),
-        Pass::AssumeProved(proved),
-        Pass::Cone,
-        Pass::FreeResets,
-    ];
-    apply_all(original, passes, control)
+    let mut version = selected(original, original.question().1, &[], control)?;
+    version.advance(control, |aig| known::assume_proved(aig, proved, control))?;
+    in_cone(version, control)
 }
 
 /// The original with the properties that are not in question as further bad literals.
@@ -48,15 +43,7 @@ pub(crate) fn with_other_properties<'a>(
         .properties()
         .filter(|other| !properties.contains(other))
         .collect();
-    apply_all(
-        original,
-        [
-            Pass::Select(properties, &others),
-            Pass::Cone,
-            Pass::FreeResets,
-        ],
-        control,
-    )
+    in_cone(selected(original, properties, &others, control)?, control)
 }
 
 /// The cone of some bad literals, which follow a first that is false. So no later pass assumes one
@@ -66,11 +53,7 @@ pub(crate) fn side_by_side<'a>(
     bads: &[PropertyId],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    apply_all(
-        version,
-        [Pass::Select(&[], bads), Pass::Cone, Pass::FreeResets],
-        control,
-    )
+    in_cone(selected(version, &[], bads, control)?, control)
 }
 
 /// The original with `signals` of an observer as further bad literals.
@@ -80,13 +63,35 @@ pub(crate) fn with_observer<'a>(
     signals: &[Var],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    let passes = [
-        Pass::Select(original.question().1, &[]),
-        Pass::Observe(observer, signals),
-        Pass::Cone,
-        Pass::FreeResets,
-    ];
-    apply_all(original, passes, control)
+    let mut version = selected(original, original.question().1, &[], control)?;
+    version.change(control, |aig| known::observe(aig, observer, signals))?;
+    in_cone(version, control)
+}
+
+/// With one bad literal for `properties`, and then one for each of `others`.
+fn selected<'a>(
+    start: &Version<'a>,
+    properties: &[PropertyId],
+    others: &[PropertyId],
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    let mut version = start.clone();
+    version.change(control, |aig| select(aig, properties, others))?;
+    Ok(version)
+}
+
+fn with_free_resets<'a>(
+    mut version: Version<'a>,
+    control: &Control,
+) -> Result<Version<'a>, Stopped> {
+    version.advance(control, |aig| Ok(free_reset_functions(aig)))?;
+    Ok(version)
+}
+
+/// The cone of influence, in the form that a system needs.
+fn in_cone<'a>(mut version: Version<'a>, control: &Control) -> Result<Version<'a>, Stopped> {
+    version.cut_to_cone(control)?;
+    with_free_resets(version, control)
 }
 
 /// Whether `trial` is enough smaller than `version` to be worth a harder certificate.
@@ -100,9 +105,10 @@ pub(super) fn merge_latches(
     control: &Control,
 ) -> Result<(), Stopped> {
     let candidates = Classes::from_walks(version.aig(), seed, control)?;
-    version
-        .advance::<Reduction>(Pass::MergeLatches(candidates), control)
-        .map(drop)
+    if let Some(merge) = latches::merge_latches(version.aig(), candidates, control)? {
+        version.merge(merge, control)?;
+    }
+    Ok(())
 }
 
 /// Merges equal gates across steps, if that pays.
@@ -120,28 +126,14 @@ pub(super) fn retime(
     {
         return Ok(());
     }
-    let mut trial = apply_all(version, [Pass::AddTwinLatches(&twins)], control)?;
-    trial.advance::<Reduction>(
-        Pass::Merge(retime::merge(aig, trial.aig(), &twins)),
-        control,
-    )?;
+    let mut trial = version.clone();
+    trial.change(control, |aig| retime::add_latches(aig, &twins))?;
+    trial.merge(retime::merge(aig, trial.aig(), &twins), control)?;
     merge_latches(&mut trial, seed, control)?;
     if is_worthwhile(&trial, version, control) {
         *version = trial;
     }
     Ok(())
-}
-
-fn apply_all<'a, 'p>(
-    start: &Version<'a>,
-    passes: impl IntoIterator<Item = Pass<'p>>,
-    control: &Control,
-) -> Result<Version<'a>, Stopped> {
-    let mut version = start.clone();
-    for pass in passes {
-        version.advance::<Reduction>(pass, control)?;
-    }
-    Ok(version)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -188,21 +180,19 @@ pub(crate) fn merge_signals<'a>(
                 .map_or_else(|| Classes::from_walks(aig, seed, control), Ok)?;
             Ok(unchanged_candidates.insert(classes).clone())
         };
-        let pass = match merger {
-            Merger::Latches => Pass::MergeLatches(candidates()?),
-            Merger::Sweeping => Pass::Sweep {
-                budget: budget(tuning.sweeping_effort),
-                seed,
-            },
-            Merger::Correspondence => Pass::Correspond {
-                candidates: candidates()?,
-
-                budget: budget(tuning.correspondence_effort),
-                seed,
-            },
+        let proved = match merger {
+            Merger::Latches => latches::merge_latches(aig, candidates()?, control)?,
+            Merger::Sweeping => sweep(aig, budget(tuning.sweeping_effort), seed, control)?,
+            Merger::Correspondence => {
+                let budget = budget(tuning.correspondence_effort);
+                correspond(aig, candidates()?, 1, budget, seed, control)?
+                    .filter(Merge::changes_something)
+            }
         };
         idle_passes += 1;
-        if let Some((after, reduction)) = Reduction::apply(pass, aig, control)? {
+        if let Some(merge) = proved
+            && let Some((after, reduction)) = merge.apply(aig, control)?
+        {
             merges.record(&reduction, merger == Merger::Correspondence);
             version = version.derive(after, reduction);
             // Correspondence ends at a fixpoint that includes what the other passes can find.

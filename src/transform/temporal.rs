@@ -88,12 +88,10 @@ fn steps_to_skip(aig: &Aig, lasso: &Lasso, most: usize) -> usize {
         .unwrap_or(most)
 }
 
-impl Transform for Temporal {
-    type Plan<'p> = &'p Lasso;
-
-    fn apply(
-        lasso: &Lasso,
+impl Temporal {
+    pub(super) fn apply(
         before: &Aig,
+        lasso: &Lasso,
         control: &Control,
     ) -> Result<Option<(Aig, Temporal)>, Stopped> {
         let skipped = steps_to_skip(before, lasso, control.tuning().most_skipped_steps);
@@ -171,7 +169,9 @@ impl Transform for Temporal {
         };
         Ok(Some((after, temporal)))
     }
+}
 
+impl Transform for Temporal {
     fn earlier_steps(&self, steps: usize) -> usize {
         self.skipped + steps
     }

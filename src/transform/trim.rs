@@ -1,7 +1,7 @@
 //! Cuts a version down to what a proof by induction needs, so that its certificate remembers less.
 
 use super::Version;
-use super::reduction::{Pass, Reduction};
+use super::cut::cut;
 use crate::control::{Control, Stopped};
 use crate::ir::Node;
 use crate::logic::Lit;
@@ -79,7 +79,7 @@ pub(crate) fn trim_to_induction<'a>(
         solver.add_clause(&[!bad]);
     }
     let mut trimmed = version.clone();
-    trimmed.advance::<Reduction>(Pass::Abstract(&is_cut), control)?;
+    trimmed.change(control, |aig| cut(aig, &is_cut))?;
     Ok(Some(trimmed))
 }
 

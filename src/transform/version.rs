@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Transform;
+use super::merge::Merge;
 use super::rebuild::Rebuilder;
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
@@ -38,18 +39,39 @@ impl<'a> Version<'a> {
         &self.0.aig
     }
 
-    /// Moves on to the transform's result. False if it found nothing to change.
-    pub(crate) fn advance<T: Transform + 'static>(
+    /// Moves on to the result of `pass`. False if it found nothing to change.
+    pub(super) fn advance<T: Transform + 'static>(
         &mut self,
-        plan: T::Plan<'_>,
         control: &Control,
+        pass: impl FnOnce(&Aig) -> Result<Option<(Aig, T)>, Stopped>,
     ) -> Result<bool, Stopped> {
         control.checkpoint()?;
-        let Some((aig, transform)) = T::apply(plan, self.aig(), control)? else {
+        let Some((aig, transform)) = pass(self.aig())? else {
             return Ok(false);
         };
         *self = self.derive(aig, transform);
         Ok(true)
+    }
+
+    /// The same for a pass that always has a result.
+    pub(super) fn change<T: Transform + 'static>(
+        &mut self,
+        control: &Control,
+        pass: impl FnOnce(&Aig) -> (Aig, T),
+    ) -> Result<(), Stopped> {
+        self.advance(control, |aig| Ok(Some(pass(aig)))).map(drop)
+    }
+
+    /// Makes a merge that the caller has proved. False if it is too heavy for a certificate.
+    pub(super) fn merge(&mut self, merge: Merge, control: &Control) -> Result<bool, Stopped> {
+        self.advance(control, |aig| merge.apply(aig, control))
+    }
+
+    pub(super) fn cut_to_cone(&mut self, control: &Control) -> Result<(), Stopped> {
+        self.advance(control, |aig| {
+            Merge::nothing(aig).rebuild(aig, control).map(Some)
+        })
+        .map(drop)
     }
 
     pub(super) fn derive(&self, aig: Aig, transform: impl Transform + 'static) -> Version<'a> {

@@ -6,7 +6,6 @@ use crate::evidence::{Invariant, InvariantBuilder, Stimulus};
 use crate::ir::{Aig, Builder};
 use crate::logic::Lit;
 use crate::transform::rebuild::restate;
-use crate::transform::reduction::{Pass, Reduction};
 use crate::transform::{Transform, Version};
 
 struct Predication {
@@ -85,33 +84,29 @@ impl Vocabulary {
         control: &Control,
     ) -> Result<Version<'a>, Stopped> {
         let mut abstraction = version.clone();
-        abstraction.advance::<Predication>((self, chosen), control)?;
-        abstraction.advance::<Reduction>(Pass::Cone, control)?;
+        abstraction.change(control, |_| Predication::apply(self, chosen))?;
+        abstraction.cut_to_cone(control)?;
         Ok(abstraction)
     }
 }
 
-impl Transform for Predication {
-    type Plan<'p> = (&'p Vocabulary, &'p [usize]);
-
-    fn apply(
-        (vocabulary, chosen): Self::Plan<'_>,
-        _: &Aig,
-        _: &Control,
-    ) -> Result<Option<(Aig, Self)>, Stopped> {
+impl Predication {
+    fn apply(vocabulary: &Vocabulary, chosen: &[usize]) -> (Aig, Predication) {
         let (mut gates, ties, meanings) = vocabulary.untied(chosen, false);
         gates
             .constraints
             .extend(ties.into_iter().filter(|&tie| tie != Lit::TRUE));
-        Ok(Some((
+        (
             gates.finish(),
             Predication {
                 vocabulary: vocabulary.clone(),
                 meanings,
             },
-        )))
+        )
     }
+}
 
+impl Transform for Predication {
     fn lift_trace(
         &self,
         before: &Aig,

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::Collector;
+use super::collector::Collector;
 use super::words::NamedWord;
 use crate::blast::{Word, Words};
 use crate::control::{Control, Stopped};

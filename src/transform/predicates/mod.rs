@@ -5,6 +5,7 @@
 //! ordinary circuit, so every engine works over predicates as it does over latches.
 
 mod abstraction;
+mod collector;
 mod comparisons;
 mod relations;
 mod words;
@@ -13,20 +14,11 @@ use rustc_hash::FxHashSet;
 
 use super::Version;
 use crate::control::{Control, Stopped};
-use crate::ir::{Aig, Builder, Node, Reset, Walks, ternary_and};
+use crate::ir::{Aig, Reset, Walks, ternary_and};
 use crate::logic::Lit;
+use collector::{Collector, Predicate};
 use words::NamedWord;
 pub(crate) use words::named_words;
-
-/// A signal that reads only latches.
-#[derive(Clone)]
-pub(crate) struct Predicate {
-    pub(crate) lit: Lit,
-    /// As a person would write it.
-    text: Option<String>,
-    /// A single bit of a word, and so the last resort.
-    pub(crate) is_data: bool,
-}
 
 #[derive(Clone)]
 pub(crate) struct Vocabulary {
@@ -40,35 +32,6 @@ pub(crate) struct Vocabulary {
     pub(crate) conjectures: Vec<Lit>,
     /// Those of them that are inductive together with the property.
     pub(crate) facts: Vec<Lit>,
-}
-
-/// Collects predicates within a budget of gates.
-struct Collector {
-    gates: Builder,
-    most_signals: usize,
-    predicates: Vec<Predicate>,
-    texts: FxHashSet<String>,
-}
-
-impl Collector {
-    /// `build` is called only for a new text, and while the budget lasts.
-    fn offer(&mut self, text: String, build: impl FnOnce(&mut Builder) -> Lit) {
-        if self.gates.var_count() < self.most_signals && !self.texts.contains(&text) {
-            let lit = build(&mut self.gates);
-            self.add(lit, Some(text));
-        }
-    }
-
-    fn add(&mut self, lit: Lit, text: Option<String>) {
-        self.texts.extend(text.clone());
-        if matches!(self.gates.node(lit.var()), Node::Gate(_)) {
-            self.predicates.push(Predicate {
-                lit,
-                text,
-                is_data: false,
-            });
-        }
-    }
 }
 
 /// The states of some steps of 64 random walks: by sample and latch variable, a bit for each walk.
@@ -102,12 +65,7 @@ impl Vocabulary {
         } else {
             sample(aig, seed, control)?
         };
-        let mut collector = Collector {
-            gates: Builder::extending(aig),
-            most_signals: aig.var_count() + tuning.predicate_gates,
-            predicates: Vec::new(),
-            texts: FxHashSet::default(),
-        };
+        let mut collector = Collector::new(aig, tuning.predicate_gates);
         comparisons::collect(aig, &words, &mut collector, control)?;
         relations::collect(&words, &samples, &mut collector, control)?;
         let Collector {

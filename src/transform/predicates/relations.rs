@@ -1,6 +1,6 @@
 //! Sums, bounds and equalities between words that random walks suggest.
 
-use super::Collector;
+use super::collector::Collector;
 use super::comparisons::{aligned, constant};
 use super::words::NamedWord;
 use crate::blast::{Word, Words};

@@ -9,8 +9,8 @@ use crate::logic::Lit;
 use crate::testing::{control, options, random_circuit, shortest_failure, tuned};
 use crate::transform::classes::Classes;
 use crate::transform::phase::Phase;
-use crate::transform::reduction::{Pass, Reduction};
 use crate::transform::reparameterize::Reparameterization;
+use crate::transform::rewrite::rewrite;
 use crate::transform::temporal::Temporal;
 use crate::transform::ternary::Lasso;
 use crate::transform::{Version, correspondence, schedule, structural};
@@ -72,7 +72,7 @@ fn lasso(version: &Version<'_>) -> Lasso {
 fn rewriting() {
     for takes_ties in [false, true] {
         assert_lifts(500, 50, |version| {
-            _ = version.advance::<Reduction>(Pass::Rewrite { takes_ties }, &control())
+            _ = version.advance(&control(), |aig| rewrite(aig, takes_ties, &control()))
         });
     }
 }
@@ -81,9 +81,7 @@ fn rewriting() {
 fn constants_from_ternary_simulation() {
     assert_lifts(600, 30, |version| {
         if let Some(merge) = lasso(version).merge_constants(version.aig()) {
-            version
-                .advance::<Reduction>(Pass::Merge(merge), &control())
-                .unwrap();
+            version.merge(merge, &control()).unwrap();
         }
     });
 }
@@ -91,21 +89,23 @@ fn constants_from_ternary_simulation() {
 #[test]
 fn temporal_decomposition() {
     assert_lifts(1500, 30, |version| {
-        _ = version.advance::<Temporal>(&lasso(version), &control())
+        let lasso = lasso(version);
+        _ = version.advance(&control(), |aig| Temporal::apply(aig, &lasso, &control()))
     });
 }
 
 #[test]
 fn phase_abstraction() {
     assert_lifts(1500, 30, |version| {
-        _ = version.advance::<Phase>(&lasso(version), &control())
+        let lasso = lasso(version);
+        _ = version.advance(&control(), |aig| Phase::apply(aig, &lasso, &control()))
     });
 }
 
 #[test]
 fn reparameterization() {
     assert_lifts(6000, 15, |version| {
-        _ = version.advance::<Reparameterization>((), &control())
+        _ = version.advance(&control(), |aig| Ok(Reparameterization::apply(aig)))
     });
 }
 
@@ -128,9 +128,7 @@ fn correspond(version: &mut Version<'_>, depth: usize) {
         &control(),
     );
     if let Some(merge) = merge.unwrap().filter(|merge| merge.changes_something()) {
-        version
-            .advance::<Reduction>(Pass::Merge(merge), &control())
-            .unwrap();
+        version.merge(merge, &control()).unwrap();
     }
 }
 

@@ -9,7 +9,8 @@ mod refine;
 mod trackers;
 mod witness;
 
-use rustc_hash::FxHashSet;
+use num_bigint::BigUint;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::word::{Design, Operator, TermId};
 pub(crate) use build::Coarse;
@@ -32,6 +33,9 @@ struct Link {
     earlier: TermId,
     age: usize,
 }
+
+/// By step, the values that the abstraction gave to the cuts and to their operands.
+type Guesses = Vec<FxHashMap<TermId, BigUint>>;
 
 pub(crate) struct WordAbstraction<'a> {
     /// In normal form, with one property.

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::{Coarse, Link, WordAbstraction, cone_of};
+use super::{Coarse, Guesses, Link, WordAbstraction, cone_of};
 use crate::control::{Control, Stopped};
 use crate::evidence::{Trace, path_of_bits};
 use crate::word::{FreeValues, Operator, Path, Simulation, TermId, Value, obeys_unit_law};
@@ -16,9 +16,6 @@ pub(crate) enum Refinement {
     /// No tracked cell would: it takes two arrays for equal that differ somewhere else.
     Stuck,
 }
-
-/// By step, the values that the abstraction gave to the cuts and to their operands.
-pub(super) type Guesses = Vec<FxHashMap<TermId, BigUint>>;
 
 impl WordAbstraction<'_> {
     pub(crate) fn refine(

@@ -2,8 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::refine::Guesses;
-use super::{Tracker, WordAbstraction};
+use super::{Guesses, Tracker, WordAbstraction};
 use crate::control::{Control, Stopped};
 use crate::word::{Design, Operator, Path, Simulation, TermId};
 
