@@ -184,15 +184,19 @@ impl<'scope, 'env> Crew<'scope, 'env> {
             };
             return control.scheduled(&self.scheduler, weight);
         };
-        let control = control.with_tuning(worker.tuning(self.options));
+        let limit = self.options.effort_limit;
+        let control = control
+            .with_tuning(worker.tuning(self.options))
+            .with_allowance(limit);
         if job.stage != Stage::Structural {
             return control.scheduled(&self.scheduler, worker.weight);
         }
         let control = control.scheduled(&self.scheduler, worker.weight * self.preparation_weight);
         control.note("first_look", true);
         match self.options.jobs.get() {
-            1 => control
-                .with_allowance((worker.weight * self.options.tuning.first_look_effort) as u64),
+            1 => control.with_allowance(
+                limit.min((worker.weight * self.options.tuning.first_look_effort) as u64),
+            ),
             _ => control,
         }
     }

@@ -173,6 +173,15 @@ impl Log {
         Arc::clone(&self.shared_bound)
     }
 
+    /// That of all its jobs.
+    pub(super) fn effort(&self) -> u64 {
+        self.jobs
+            .lock()
+            .iter()
+            .map(|(_, control)| control.effort())
+            .sum()
+    }
+
     /// The job that has cleared the most steps, and their number.
     fn furthest(&self) -> Option<(usize, JobId)> {
         let jobs = self.jobs.lock();

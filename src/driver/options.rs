@@ -167,6 +167,9 @@ pub struct Options {
     pub(crate) needs_trace: bool,
     /// With a verdict for each property, let BMC go first, since its traces are the shortest.
     pub(crate) prefers_short_traces: bool,
+    /// Each worker stops after this much effort, and none is replaced once a search has spent as
+    /// much in all. Tests set it in place of a timeout.
+    pub(crate) effort_limit: u64,
     /// From the proof of an earlier design.
     pub(crate) hints: Option<Arc<Hints>>,
     pub(crate) tuning: Tuning,
@@ -192,6 +195,7 @@ impl Default for Options {
             prefers_aiger: true,
             needs_trace: true,
             prefers_short_traces: false,
+            effort_limit: u64::MAX,
             hints: None,
             tuning: Tuning::default(),
         }

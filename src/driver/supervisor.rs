@@ -310,6 +310,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         }
     }
 
+    fn has_effort_left(&self) -> bool {
+        self.log.effort() < self.options.effort_limit
+    }
+
     fn fill_free_core(&mut self) {
         if let Some(Migration {
             home: (version, stage),
@@ -317,6 +321,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         }) = self.migration
             && self.crew.jobs().count() < self.options.jobs.get()
             && self.limits.memory_share() < self.options.tuning.memory_pressure / 2.0
+            && self.has_effort_left()
             && let Some(worker) = table::replacement(self.options, self.replacements)
         {
             self.replacements += 1;
@@ -327,6 +332,7 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
     /// A new seed sends a search down other paths. Only the default mix is ours to restart.
     fn replace_stalled(&mut self) {
         if self.migration.is_some()
+            && self.has_effort_left()
             && let Some(mut job) = self.crew.dismiss_stalled()
             && let Duty::Search(worker) = &mut job.duty
         {

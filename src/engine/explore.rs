@@ -187,7 +187,9 @@ impl Explorer<'_> {
         let mut alive = u64::MAX;
         let length = guide.len() + self.task.tuning().exploring_steps;
         for step in (0..length).take_while(|step| self.task.allows_depth(start + step)) {
-            self.task.control.checkpoint()?;
+            self.task
+                .control
+                .spend(self.task.system.aig.var_count() as u64)?;
             aig.input_vars()
                 .zip(walk.inputs(step))
                 .for_each(|(var, word)| self.simulator.set_word(var, word));

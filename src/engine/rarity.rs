@@ -67,7 +67,7 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
             .shortest_hunt_walk
             .saturating_mul(1 << round.trailing_zeros());
         for step in 0..length.min(most_steps) {
-            task.control.checkpoint()?;
+            task.control.spend((aig.var_count() + Wide::RUNS) as u64)?;
             if let Some(walk) = walks.failing().first_run() {
                 return expedition
                     .repeat(aig, walk, step, task.control)

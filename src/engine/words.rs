@@ -108,7 +108,7 @@ impl WordTask<'_> {
         let anywhere = || Steps::new(self, Unrolling::from_any_state(design));
         let mut induction = tries_induction.then(anywhere).transpose()?;
         for step in (0..).take_while(|&step| self.max_depth.is_none_or(|limit| step <= limit)) {
-            control.checkpoint()?;
+            control.spend(design.terms.len() as u64)?;
             control.set(Counter::Depth, step + usize::from(tries_induction));
             if !self.port.is_cleared(step) {
                 while base.last < step {

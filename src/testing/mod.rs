@@ -12,7 +12,6 @@ pub(crate) use liveness::{has_fair_component, with_justice_lines, with_random_ju
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -145,12 +144,9 @@ pub(crate) fn options(engine: Engine) -> Options {
     }
 }
 
-/// For engines that need not end: repeats `attempt` with longer timeouts until it has seen enough
-/// verdicts, so that a slow machine only makes the test slower.
-pub(crate) fn with_growing_timeout(context: &str, mut attempt: impl FnMut(Duration) -> bool) {
-    let mut timeouts = (0..5).map(|round| Duration::from_millis(100) * 3u32.pow(round));
-    assert!(timeouts.any(&mut attempt), "{context}: too few verdicts");
-}
+/// For an engine that need not end. Most cases take far less, and the rest are exponential for their
+/// engine and teach nothing more.
+pub(crate) const EFFORT: u64 = 300_000;
 
 /// Checks `aig`, and asserts that no worker failed and that a certificate passes. A trace has
 /// been replayed already.

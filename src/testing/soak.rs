@@ -4,21 +4,17 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use fastrand::Rng;
 
 use super::designs::random_design;
 use super::shrink::shrink;
-use super::{options, random_btor2, tuned, with_justice_lines, with_random_justice};
+use super::{EFFORT, options, random_btor2, tuned, with_justice_lines, with_random_justice};
 use crate::format::btor2::read_unblasted;
 use crate::ir::Aig;
 use crate::tuning::{TUNABLES, Tunable};
-use crate::{Cancel, Encoding, Engine, Model, Options, Outcome, Verdict};
+use crate::{Cancel, Encoding, Engine, Model, Options, Outcome, Reason, Verdict};
 
-/// Most cases take a millisecond. The rest are exponential for their engine, and teach nothing
-/// more.
-const PATIENCE: Duration = Duration::from_millis(60);
 /// A claim of cleared steps is checked this far.
 const CHECKED_STEPS: usize = 24;
 
@@ -67,13 +63,18 @@ fn random_case(rng: &mut Rng) -> Case {
     for _ in 0..rng.usize(..TUNABLES.len() / 3) {
         settings.push(random_setting(&TUNABLES[rng.usize(..TUNABLES.len())], rng));
     }
+    // The searches behind the warnings of vacuity would take longer than the cases.
+    settings.push(format!(
+        "fair-path-seconds=0,vacuity-signals={}",
+        rng.usize(..3000)
+    ));
     let is_endless = engines
         .iter()
         .all(|engine| matches!(engine, Engine::Bmc | Engine::Kind | Engine::BmcJump));
     let exact = rng.u8(..8) == 0;
     let options = Options {
         jobs: NonZeroUsize::new([1, 1, 2, 3, 16][rng.usize(..5)]).unwrap(),
-        timeout: Some(PATIENCE),
+        effort_limit: EFFORT,
         depth: (rng.u8(..4) == 0).then(|| rng.usize(..6)),
         max_depth: (is_endless || rng.u8(..6) == 0).then(|| rng.usize(..CHECKED_STEPS)),
         exact,
@@ -117,15 +118,17 @@ fn fails_within(model: &Model, property: Option<usize>, steps: usize) -> bool {
         exact: true,
         max_depth: Some(last),
         property,
-        timeout: Some(10 * PATIENCE),
         // CaDiCaL shares no code with the solver that the engines use by default.
         ..tuned(options(Engine::Bmc), "embedded-unrolling=0")
     };
-    crate::check(model, &reference, &Cancel::new())
+    match crate::check(model, &reference, &Cancel::new())
         .unwrap()
         .verdict
-        .word()
-        == "sat"
+    {
+        Verdict::Unsafe(_) => true,
+        Verdict::Safe(_) | Verdict::Unknown(Reason::Bounded(_)) => false,
+        Verdict::Unknown(reason) => panic!("the reference gave no answer: {reason}"),
+    }
 }
 
 fn judge(
@@ -200,8 +203,9 @@ fn report(seed: u64, aig: Aig, case: &Case, fault: &str) -> String {
     )
 }
 
-/// `attempt` gives the verdicts of one case, or its fault.
-fn soak(attempt: impl Fn(u64, Case) -> Result<Vec<&'static str>, String>) {
+/// `attempt` gives the verdicts of one case, or its fault. At least `floor` percent of them must be
+/// `sat` or `unsat`, and a tenth each.
+fn soak(floor: usize, attempt: impl Fn(u64, Case) -> Result<Vec<&'static str>, String>) {
     let range = std::env::var("PICKET_SOAK").unwrap_or_else(|_| "0..600".to_owned());
     let (first, end) = range.split_once("..").expect("PICKET_SOAK is FIRST..END");
     let mut verdicts: BTreeMap<&str, usize> = BTreeMap::new();
@@ -219,12 +223,17 @@ fn soak(attempt: impl Fn(u64, Case) -> Result<Vec<&'static str>, String>) {
     }
     println!("cases {range}: {verdicts:?}");
     assert!(faults.is_empty(), "{}", faults.join("\n"));
-    assert!(verdicts.contains_key("sat") && verdicts.contains_key("unsat"));
+    let [sat, unsat] = ["sat", "unsat"].map(|word| verdicts.get(word).copied().unwrap_or(0));
+    let all: usize = verdicts.values().sum();
+    assert!(
+        100 * (sat + unsat) >= floor * all && 10 * sat.min(unsat) >= all,
+        "too few cases are decided: {verdicts:?}"
+    );
 }
 
 #[test]
 fn every_answer_on_random_designs_is_certified() {
-    soak(|seed, case| {
+    soak(80, |seed, case| {
         let aig = random_design(seed);
         assert!((10..=60).contains(&aig.latches.len()));
         try_case(&aig, &case).map_err(|fault| report(seed, aig, &case, &fault))
@@ -233,7 +242,7 @@ fn every_answer_on_random_designs_is_certified() {
 
 #[test]
 fn every_answer_on_random_words_and_arrays_is_certified() {
-    soak(|seed, case| {
+    soak(85, |seed, case| {
         let text = random_btor2(seed, 4);
         let blasted = Model::parse(text.as_bytes()).unwrap();
         let written = &blasted.words().unwrap().written;
@@ -264,13 +273,15 @@ fn every_answer_on_random_words_and_arrays_is_certified() {
 
 #[test]
 fn every_answer_on_random_justice_properties_is_certified() {
-    soak(|seed, case| {
+    soak(78, |seed, case| {
         let text = (seed % 4 == 0).then(|| with_justice_lines(&random_btor2(seed, 3)));
         let model = match &text {
-            Some(text) if seed % 8 == 0 && text.contains("array") => {
-                read_unblasted(text.as_bytes()).unwrap()
-            }
-            Some(text) => Model::parse(text.as_bytes()).unwrap(),
+            Some(text) => match Model::parse(text.as_bytes()).unwrap() {
+                model if seed % 8 == 0 && model.words().unwrap().written.has_arrays() => {
+                    read_unblasted(text.as_bytes()).unwrap()
+                }
+                model => model,
+            },
             None => with_random_justice(&random_design(seed), seed),
         };
         try_model(&model, &model, &case).map_err(|fault| {

@@ -192,6 +192,7 @@ impl Run<'_> {
             jobs: self.options.jobs,
             tuning: self.options.tuning.clone(),
             needs_certificate: false,
+            effort_limit: self.options.effort_limit,
             ..Options::default()
         };
         options.tuning.closing_gates = 0;

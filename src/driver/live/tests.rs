@@ -1,6 +1,5 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -8,13 +7,10 @@ use crate::format::btor2::read_unblasted;
 use crate::ir::Aig;
 use crate::logic::{Lit, Var};
 use crate::testing::{
-    has_fair_component, options, random_btor2, random_circuit, shortest_failure, tuned,
-    with_growing_timeout, with_justice_lines, with_random_justice,
+    EFFORT, has_fair_component, options, random_btor2, random_circuit, shortest_failure, tuned,
+    with_justice_lines, with_random_justice,
 };
 use crate::{Cancel, Certified, Circuit, Encoding, Engine, Model, Options, Outcome, Verdict};
-
-/// Only so that a fault ends the test.
-const PATIENCE: Duration = Duration::from_secs(120);
 
 fn random_model(seed: u64) -> Model {
     with_random_justice(&random_circuit(seed), seed)
@@ -56,12 +52,9 @@ fn certify(model: &Model, property: Option<usize>, outcome: &Outcome, context: &
     );
 }
 
-/// Returns how often each verdict came.
-fn compare_with_search(
-    seeds: std::ops::Range<u64>,
-    options: &Options,
-) -> BTreeMap<&'static str, usize> {
-    let mut verdicts = BTreeMap::new();
+/// Returns how many were `sat`, and how many `unsat`.
+fn compare_with_search(seeds: std::ops::Range<u64>, options: &Options) -> [usize; 2] {
+    let mut verdicts: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in seeds {
         let (model, context) = (
             random_model(seed),
@@ -71,7 +64,7 @@ fn compare_with_search(
             &model,
             &Options {
                 seed,
-                timeout: options.timeout.or(Some(PATIENCE)),
+
                 ..options.clone()
             },
             &Cancel::new(),
@@ -86,7 +79,7 @@ fn compare_with_search(
         certify(&model, None, &outcome, &context);
         *verdicts.entry(outcome.verdict.word()).or_default() += 1;
     }
-    verdicts
+    ["sat", "unsat"].map(|word| verdicts.get(word).copied().unwrap_or(0))
 }
 
 #[test]
@@ -110,39 +103,29 @@ fn every_complete_engine_agrees_with_the_search_for_fair_components() {
     ] {
         // The paper's algorithms can take exponentially long on the copy of a state.
         let is_quick = ![CdnfBack, ItpBack, Ai, AiDirect].contains(&engine);
-        with_growing_timeout(&engine.to_string(), |timeout| {
-            let options = |engine| Options {
-                timeout: (!is_quick).then_some(timeout),
-                ..options(engine)
-            };
-            // Simplification and stabilizers would leave the engines little to do.
-            let bare = tuned(
-                options(engine),
-                "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
-            );
-            let mut verdicts = BTreeMap::new();
-            for (seeds, options) in [
-                (0..40, options(engine)),
-                (40..100, bare),
-                (
-                    100..115,
-                    Options {
-                        exact: true,
-                        ..options(engine)
-                    },
-                ),
-            ] {
-                verdicts.extend(compare_with_search(
-                    seeds,
-                    &tuned(options, "fair-path-seconds=0"),
-                ));
-            }
-            assert!(
-                !is_quick || !verdicts.contains_key("unknown"),
-                "{engine}: {verdicts:?}"
-            );
-            verdicts.contains_key("sat") && verdicts.contains_key("unsat")
-        });
+        let options = Options {
+            effort_limit: if is_quick { u64::MAX } else { EFFORT },
+            ..tuned(options(engine), "fair-path-seconds=0")
+        };
+        // Simplification and stabilizers would leave the engines little to do.
+        let bare = tuned(
+            options.clone(),
+            "first-look=0,stabilizing-effort=0,correspondence=0,counted-rounds=2",
+        );
+        let exact = Options {
+            exact: true,
+            ..options.clone()
+        };
+        let [mut sat, mut unsat] = [0, 0];
+        for (seeds, options) in [(0..40, options), (40..100, bare), (100..115, exact)] {
+            let counts = compare_with_search(seeds, &options);
+            (sat, unsat) = (sat + counts[0], unsat + counts[1]);
+        }
+        println!("{engine}: {sat} sat and {unsat} unsat");
+        assert!(
+            sat + unsat >= if is_quick { 115 } else { 85 } && sat.min(unsat) >= 25,
+            "{engine}"
+        );
     }
 }
 
@@ -154,17 +137,22 @@ fn the_incomplete_engines_are_right_when_they_answer() {
         Engine::Simulation,
         Engine::Kind,
     ] {
-        with_growing_timeout(&engine.to_string(), |timeout| {
-            let options = Options {
-                max_depth: Some(20),
-                timeout: Some(timeout),
-                ..tuned(options(engine), "hunt-steps=20")
-            };
-            let verdicts = compare_with_search(0..60, &options);
-            let (proves, can_prove) = (verdicts.contains_key("unsat"), engine == Engine::Kind);
-            assert!(can_prove || !proves, "{engine}: {verdicts:?}");
-            verdicts.get("sat").is_some_and(|&count| count > 10) && proves == can_prove
-        });
+        let options = Options {
+            max_depth: Some(20),
+            effort_limit: EFFORT,
+            ..tuned(options(engine), "hunt-steps=20,fair-path-seconds=0")
+        };
+        let [sat, unsat] = compare_with_search(0..60, &options);
+
+        let proves_enough = if engine == Engine::Kind {
+            unsat >= 30
+        } else {
+            unsat == 0
+        };
+        assert!(
+            sat >= 18 && proves_enough,
+            "{engine}: {sat} sat and {unsat} unsat"
+        );
     }
 }
 
@@ -278,45 +266,47 @@ fn each_check_of_a_ranking_rejects_a_witness_of_its_own() {
 
 #[test]
 fn words_and_arrays_get_the_verdict_of_their_bits() {
-    with_growing_timeout("blasted and not, sat and unsat", |timeout| {
-        let mut verdicts: BTreeSet<(bool, &str)> = BTreeSet::new();
-        for seed in 0..60 {
-            let text = with_justice_lines(&random_btor2(seed, 2));
-            let blasted = Model::parse(text.as_bytes()).unwrap();
-            if blasted.aig.leaves().len() > 14 {
-                continue;
-            }
-            let wrong = if failures(&blasted).contains(&true) {
-                "unsat"
-            } else {
-                "sat"
-            };
-            let unblasted = blasted
-                .words()
-                .unwrap()
-                .written
-                .has_arrays()
-                .then(|| read_unblasted(text.as_bytes()).unwrap());
-            for model in [blasted].into_iter().chain(unblasted) {
-                let options = Options {
-                    timeout: Some(timeout),
-                    ..Options::default()
-                };
-                let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
-                assert_ne!(outcome.verdict.word(), wrong, "{text}");
-                certify(&model, None, &outcome, &text);
-                verdicts.insert((model.is_blasted(), outcome.verdict.word()));
-            }
+    let mut verdicts: BTreeMap<(bool, &str), usize> = BTreeMap::new();
+    for seed in 0..60 {
+        let text = with_justice_lines(&random_btor2(seed, 2));
+        let blasted = Model::parse(text.as_bytes()).unwrap();
+        if blasted.aig.leaves().len() > 14 {
+            continue;
         }
-        [
-            (true, "sat"),
-            (true, "unsat"),
-            (false, "sat"),
-            (false, "unsat"),
-        ]
-        .iter()
-        .all(|kind| verdicts.contains(kind))
-    });
+        let wrong = if failures(&blasted).contains(&true) {
+            "unsat"
+        } else {
+            "sat"
+        };
+        let unblasted = blasted
+            .words()
+            .unwrap()
+            .written
+            .has_arrays()
+            .then(|| read_unblasted(text.as_bytes()).unwrap());
+        for model in [blasted].into_iter().chain(unblasted) {
+            let options = Options {
+                effort_limit: EFFORT,
+                recheck: true,
+                ..Options::default()
+            };
+            let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
+            assert_ne!(outcome.verdict.word(), wrong, "{text}");
+            certify(&model, None, &outcome, &text);
+            *verdicts
+                .entry((model.is_blasted(), outcome.verdict.word()))
+                .or_default() += 1;
+        }
+    }
+
+    for is_blasted in [true, false] {
+        let [sat, unsat, unknown] = ["sat", "unsat", "unknown"]
+            .map(|word| verdicts.get(&(is_blasted, word)).copied().unwrap_or(0));
+        assert!(
+            sat.min(unsat) >= 7 && 5 * unknown <= sat + unsat,
+            "{verdicts:?}"
+        );
+    }
 }
 
 #[test]

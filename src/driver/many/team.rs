@@ -192,6 +192,7 @@ impl<'a> Team<'a> {
         };
         let control = Control::standalone(&self.cancel)
             .with_tuning(tuning)
+            .with_allowance(run.options.effort_limit)
             .scheduled(&self.cores, weight);
         self.controls.lock().push(control.clone());
         let (name, own) = (engine.map_or("simplify", Engine::name), control.clone());

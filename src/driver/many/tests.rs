@@ -7,9 +7,7 @@ use crate::driver::{Limits, Monitor, Run};
 use crate::evidence::Joint;
 use crate::ir::{Aig, Builder, PropertyId};
 use crate::logic::Var;
-use crate::testing::{
-    control, random_btor2, random_circuit, shortest_failure, tuned, with_growing_timeout,
-};
+use crate::testing::{EFFORT, control, random_btor2, random_circuit, shortest_failure, tuned};
 use crate::{Cancel, Encoding, Engine, Family, Model, Options, Outcome, Verdict};
 
 /// A random circuit with a dozen properties.
@@ -155,49 +153,47 @@ fn bmc_alone_gives_each_property_a_shortest_trace() {
 
 #[test]
 fn certificates_about_words_and_arrays_are_joined() {
-    with_growing_timeout("joint certificates", |timeout| {
-        let mut joined = 0;
-        for seed in 0..120 {
-            let text = random_btor2(seed, 3);
-            let model = match seed % 2 {
-                0 => crate::format::btor2::read_unblasted(text.as_bytes()),
-                _ => Model::parse(text.as_bytes()),
-            }
-            .unwrap();
+    let mut joined = 0;
+    for seed in 0..120 {
+        let text = random_btor2(seed, 3);
+        let model = match seed % 2 {
+            0 => crate::format::btor2::read_unblasted(text.as_bytes()),
+            _ => Model::parse(text.as_bytes()),
+        }
+        .unwrap();
+        let options = Options {
+            effort_limit: EFFORT,
+            ..two_jobs("blasted-way=0")
+        };
+        let (mut joint, mut proved) = (Joint::new(&model), Vec::new());
+        for property in model
+            .aig
+            .properties()
+            .filter(|_| model.words().unwrap().written.has_arrays())
+        {
             let options = Options {
-                timeout: Some(timeout),
-                ..two_jobs("blasted-way=0")
+                property: Some(property.index()),
+                ..options.clone()
             };
-            let (mut joint, mut proved) = (Joint::new(&model), Vec::new());
-            for property in model
-                .aig
-                .properties()
-                .filter(|_| model.words().unwrap().written.has_arrays())
+            if let Verdict::Safe(certificate) = crate::check(&model, &options, &Cancel::new())
+                .unwrap()
+                .verdict
             {
-                let options = Options {
-                    property: Some(property.index()),
-                    ..options.clone()
-                };
-                if let Verdict::Safe(certificate) = crate::check(&model, &options, &Cancel::new())
-                    .unwrap()
-                    .verdict
-                {
-                    proved.extend(joint.add(&model, &certificate).then_some(property));
-                }
-            }
-            if let Some(certificate) = joint.finish() {
-                model
-                    .certify_under(
-                        &certificate.to_aiger(Encoding::Binary),
-                        Some(&proved),
-                        &control(),
-                    )
-                    .unwrap();
-                joined += usize::from(proved.len() > 1);
+                proved.extend(joint.add(&model, &certificate).then_some(property));
             }
         }
-        joined > 0
-    });
+        if let Some(certificate) = joint.finish() {
+            model
+                .certify_under(
+                    &certificate.to_aiger(Encoding::Binary),
+                    Some(&proved),
+                    &control(),
+                )
+                .unwrap();
+            joined += usize::from(proved.len() > 1);
+        }
+    }
+    assert!(joined >= 20, "only {joined} were joined");
 }
 
 #[test]

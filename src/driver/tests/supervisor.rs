@@ -1,7 +1,10 @@
 //! The supervisor's decisions, with stand-ins for the engines.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::time::Duration;
+
+use crossbeam::channel::{self, Sender};
+use parking_lot::Mutex;
 
 use super::with_jobs;
 use crate::control::{Control, Counter, Stopped};
@@ -45,7 +48,7 @@ fn supervise(
 
 fn never_end(control: &Control) -> Result<Report, Stopped> {
     loop {
-        control.checkpoint()?;
+        control.spend(1)?;
         std::thread::yield_now();
     }
 }
@@ -79,7 +82,7 @@ fn a_bound_that_any_worker_has_cleared_is_the_result() {
 fn a_bound_that_is_one_step_short_is_only_progress() {
     let options = Options {
         max_depth: Some(7),
-        timeout: Some(Duration::from_millis(600)),
+        effort_limit: 10,
         ..with_jobs(2)
     };
     let outcome = supervise(
@@ -91,7 +94,11 @@ fn a_bound_that_is_one_step_short_is_only_progress() {
             never_end(control)
         },
     );
-    assert!(matches!(outcome.verdict, Verdict::Unknown(Reason::Timeout)));
+    assert!(matches!(
+        outcome.verdict,
+        Verdict::Unknown(Reason::GaveUp(_))
+    ));
+    assert_eq!(outcome.cleared_steps, 7);
 }
 
 #[test]
@@ -127,13 +134,22 @@ fn some_verdict() -> Report {
 
 #[test]
 fn a_panic_is_reported_and_the_others_go_on() {
+    thread_local! {
+        /// Dropped when its thread ends, which is after that has reported.
+        static HELD: Cell<Option<Sender<()>>> = const { Cell::new(None) };
+    }
+    let (sender, ended) = channel::bounded(0);
+    let sender = Mutex::new(Some(sender));
     let outcome = supervise(
         &[Engine::Bmc, Engine::Kind],
         &with_jobs(1),
         || None,
         |engine, control| {
-            assert!(engine != Engine::Bmc, "broken on purpose");
-            control.off_core(|| std::thread::sleep(Duration::from_millis(300)));
+            if engine == Engine::Bmc {
+                HELD.set(sender.lock().take());
+                panic!("broken on purpose");
+            }
+            control.off_core(|| ended.recv()).unwrap_err();
             Ok(some_verdict())
         },
     );
@@ -182,8 +198,6 @@ fn supervise_in_100_bytes(
 ) -> Outcome {
     let options = Options {
         memory_limit: Some(100),
-        // The stand-ins wait for a drop, so without one the test would never end.
-        timeout: Some(Duration::from_secs(60)),
         ..with_jobs(jobs)
     };
     supervise(
@@ -319,4 +333,22 @@ fn a_worker_that_ends_or_stalls_is_replaced() {
         // On a busy machine the replacement may stall too.
         assert!(outcome.verdict.word() == "unsat" && outcome.engines.len() >= 2);
     }
+}
+
+#[test]
+fn no_worker_is_replaced_once_the_effort_is_spent() {
+    let options = Options {
+        effort_limit: 1000,
+        ..tuned(with_jobs(1), "rounds=0")
+    };
+    let outcome = supervise_portfolio(&[Engine::Ai], &options, |_, _, control| {
+        control.spend(400)?;
+        Ok(Report::Verdict(Verdict::Unknown(Reason::GaveUp(
+            String::new(),
+        ))))
+    });
+    assert_eq!(
+        (outcome.verdict.word(), outcome.engines.len()),
+        ("unknown", 3)
+    );
 }

@@ -31,7 +31,8 @@ fn walk(
     let mut walks: Walks<'_, Wide> = Walks::new(rounds.aig(), plan.seed);
     let (mut saved, mut seen): (Vec<Wide>, Vec<Wide>) = Default::default();
     for step in 0..plan.length {
-        task.control.spend(rounds.aig().var_count() as u64 / 4)?;
+        task.control
+            .spend((rounds.aig().var_count() as u64 / 4).max(1))?;
         let simulator = &mut walks.simulator;
         if step == 0 || step.is_power_of_two() {
             saved = rounds

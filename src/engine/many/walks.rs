@@ -35,7 +35,7 @@ pub(crate) fn walk(
         // By walk, the goals that it was the first to meet, and when.
         let mut finds: BTreeMap<usize, Vec<(usize, usize)>> = BTreeMap::new();
         for step in 0..length {
-            control.checkpoint()?;
+            control.spend(aig.var_count() as u64)?;
             let alive = walks.simulator.constrained();
             open.retain(|&goal| {
                 let walk = (alive & walks.simulator.word(aig.bads[1 + goal])).first_run();
