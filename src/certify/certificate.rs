@@ -36,7 +36,6 @@ pub(crate) enum Obligation {
 }
 
 /// Checks that `witness` proves `model` safe, sharing inputs and latches by position.
-#[cfg(test)]
 pub(crate) fn check_certificate(
     model: &Aig,
     witness: &Aig,

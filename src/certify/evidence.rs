@@ -219,7 +219,8 @@ impl Model {
         if btor2::witness::is_witness(text) {
             let model = self.word_model("starts with `sat` like a BTOR2 witness")?;
             let claim = btor2::witness::read(text, &model.written)?;
-            let check = |tally: Tally| word_path::check_claim(model, &claim, tally, control);
+            let check =
+                |tally: Tally| word_path::check_claim((self, model), &claim, tally, control);
             return Tally::new(self, &claim, only)?.map(check).transpose();
         }
         if !self.is_blasted() {
@@ -306,7 +307,7 @@ fn check_round_limit(
             position.map_err(|_| Error::new(format!("the certificate is not about j{number}")))?;
         bads.push(PropertyId::new(model.written.bads.len() + position));
     }
-    check_words(&limit.monitor(model), &bads, witness, control)
+    check_words(&limit.checked_monitor(model), &bads, witness, control)
 }
 
 fn check_words(

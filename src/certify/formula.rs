@@ -49,6 +49,33 @@ impl Formulas {
         self.both(!only_a, !only_b)
     }
 
+    pub(super) fn all(&mut self, conjuncts: Vec<Lit>) -> Lit {
+        conjuncts
+            .into_iter()
+            .fold(Lit::TRUE, |all, one| self.both(all, one))
+    }
+
+    /// The values of `watched` somewhere that all `conditions` hold, if they can.
+    pub(super) fn example(
+        &self,
+        conditions: &[Lit],
+        watched: &[Lit],
+        control: &Control,
+    ) -> Result<Option<Vec<bool>>, Stopped> {
+        if conditions.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        let mut solver = Cadical::new(control);
+        let encoded = self.encode(&[conditions, watched].concat(), &mut solver, control)?;
+        let (conditions, watched) = encoded.split_at(conditions.len());
+        for &condition in conditions {
+            solver.add_clause(&[condition]);
+        }
+        let exists = solver.solve(&[])?;
+        let value = |&lit: &SatLit| solver.value(lit) == Some(true);
+        Ok(exists.then(|| watched.iter().map(value).collect()))
+    }
+
     /// Whether the premises together imply every conclusion.
     pub(super) fn entails(
         &self,

@@ -8,16 +8,16 @@ mod formula;
 mod liveness;
 mod path;
 mod product;
+mod recurrence;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod word_certificate;
 mod word_path;
 
-#[cfg(test)]
-pub(crate) use certificate::check_certificate;
-pub(crate) use certificate::{Obligation, check_mapped};
+pub(crate) use certificate::{Obligation, check_certificate, check_mapped};
 pub use evidence::Certified;
+pub(crate) use recurrence::repeats_fairly;
 
 use crate::control::Stopped;
 

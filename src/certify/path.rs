@@ -1,10 +1,10 @@
 //! Simulates a claimed counterexample.
 
-use super::Certified;
 use super::tally::Tally;
+use super::{Certified, repeats_fairly};
 use crate::control::Control;
 use crate::error::{Error, Place};
-use crate::evidence::Claim;
+use crate::evidence::{Claim, ClaimedStep, Lasso, Stimulus};
 use crate::ir::{LatchId, Model, Reset, Simulator};
 
 /// Each claimed property, or `only` that one, with the first step in which it fails.
@@ -68,6 +68,22 @@ pub(super) fn check_claim(
         }
         visited.extend((!tally.justice.is_empty()).then(|| state(&simulator)));
         simulator.advance();
+    }
+    if let Some(start) = tally.named_loop(claim)? {
+        let inputs = |step: &ClaimedStep| {
+            let mut inputs = vec![false; aig.inputs];
+            step.high_inputs
+                .iter()
+                .for_each(|&position| inputs[position] = true);
+            inputs
+        };
+        let path = Stimulus {
+            initial: visited.swap_remove(0),
+            inputs: claim.steps.iter().map(inputs).collect(),
+        };
+        let signals: Vec<_> = liveness.each().collect();
+        let repeats = repeats_fairly(aig, &signals, &Lasso { path, start }, control);
+        return tally.conclude_named(start, repeats.map_err(Error::new)?);
     }
     let last = state(&simulator);
     tally.conclude(visited.iter().position(|earlier| *earlier == last))

@@ -82,6 +82,28 @@ impl Tally {
         self.open.is_empty() && self.justice.is_empty()
     }
 
+    /// The start of the loop that the claim names, if it is about justice.
+    pub(super) fn named_loop<Step>(&self, claim: &Claim<Step>) -> Result<Option<usize>, Error> {
+        match claim.loop_start.filter(|_| !self.justice.is_empty()) {
+            Some(start) if start >= claim.steps.len() => Err(Error::at(
+                Place::Line(self.line),
+                format!("the loop is to start in step {start}, which the trace does not have"),
+            )),
+            start => Ok(start),
+        }
+    }
+
+    /// For a loop that the claim names.
+    pub(super) fn conclude_named(self, start: usize, repeats: bool) -> Result<Certified, Error> {
+        if repeats {
+            return self.conclude(Some(start));
+        }
+        let cause = format!(
+            "the loop from step {start} cannot be shown to meet the constraints and every signal for ever"
+        );
+        Err(Error::at(Place::Line(self.line), cause))
+    }
+
     /// `start` is the first step whose state comes again after the last one.
     pub(super) fn conclude(self, start: Option<usize>) -> Result<Certified, Error> {
         let fault = |cause: String| Err(Error::at(Place::Line(self.line), cause));

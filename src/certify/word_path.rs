@@ -1,22 +1,27 @@
 //! Simulates a claimed BTOR2 witness on the model as it is written.
 
-use super::Certified;
 use super::tally::Tally;
-use crate::control::Control;
+use super::{Certified, repeats_fairly};
+use crate::control::{Control, Stopped};
 use crate::error::{Error, Place};
-use crate::evidence::{Assignment, Cell, Claim, WordStep};
-use crate::ir::WordModel;
-use crate::word::{FreeValues, Memory, Simulation, Value};
+use crate::evidence::{Assignment, Cell, Claim, Lasso, WordStep};
+use crate::ir::{Model, WordModel};
+use crate::word::{FreeValues, Memory, Path, Simulation, Value};
 
 /// Each claimed property, or `only` that one, with the first step in which it fails.
 pub(super) fn check_claim(
-    model: &WordModel,
+    (whole, model): (&Model, &WordModel),
     claim: &Claim<WordStep>,
     mut tally: Tally,
     control: &Control,
 ) -> Result<Certified, Error> {
     let (design, liveness) = (&model.written, model.liveness.only(&tally.justice));
-    let (states, mut visited): (_, Vec<Vec<Value>>) = (design.held_states(), Vec::new());
+    let named_loop = tally.named_loop(claim)?;
+    let states = match named_loop {
+        Some(_) => design.states_behind(&Vec::from_iter(liveness.each())),
+        None => design.held_states(),
+    };
+    let mut visited: Vec<Vec<Value>> = Vec::new();
     let mut simulation = Simulation::new(design);
     for (number, step) in claim.steps.iter().enumerate() {
         control.checkpoint().map_err(Error::new)?;
@@ -66,11 +71,33 @@ pub(super) fn check_claim(
         }
         visited.extend((!tally.justice.is_empty()).then(|| simulation.values(&states)));
     }
+    if let Some(start) = named_loop {
+        let repeats = simulation.returns_to(&states, &visited[start])
+            || model.is_blasted
+                && bits_repeat((whole, model), claim, start, &tally.justice, control)
+                    .map_err(Error::new)?;
+        return tally.conclude_named(start, repeats);
+    }
     tally.conclude(
         visited
             .iter()
             .position(|earlier| simulation.returns_to(&states, earlier)),
     )
+}
+
+fn bits_repeat(
+    (whole, model): (&Model, &WordModel),
+    claim: &Claim<WordStep>,
+    start: usize,
+    justice: &[usize],
+    control: &Control,
+) -> Result<bool, Stopped> {
+    let path: Path = claim.steps.iter().map(stated_values).collect();
+    let signals: Vec<_> = whole.liveness.only(justice).each().collect();
+    let lasso = Lasso::of_words(model, path, start, control)?;
+    lasso.map_or(Ok(false), |lasso| {
+        repeats_fairly(&whole.aig, &signals, &lasso, control)
+    })
 }
 
 fn stated_values(step: &WordStep) -> FreeValues {

@@ -214,8 +214,6 @@ pub(super) fn recheck(
 ) -> Result<(), Error> {
     let (bytes, asked) = match verdict {
         Verdict::Safe(certificate) => (certificate.to_aiger(Encoding::Binary), properties),
-        // No checker accepts it. It was replayed on the cone of the original model.
-        Verdict::Unsafe(trace) if !trace.is_checkable() => return Ok(()),
         Verdict::Unsafe(trace) => (
             model.format_trace(trace).into_bytes(),
             &[PropertyId::new(trace.property)][..],

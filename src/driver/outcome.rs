@@ -138,6 +138,20 @@ impl Outcome {
             vacuous: false,
         }
     }
+
+    /// For evidence that failed its recheck. An engine that gives wrong evidence may have cleared
+    /// steps wrongly too, so none is claimed.
+    pub(super) fn withheld(mut self, cause: impl fmt::Display) -> Outcome {
+        self.warnings.push(format!(
+            "the evidence failed its recheck, which is a fault in Picket: {cause}"
+        ));
+        Outcome {
+            verdict: Verdict::Unknown(Reason::GaveUp("the evidence failed its recheck".to_owned())),
+            winner: None,
+            cleared_steps: 0,
+            ..self
+        }
+    }
 }
 
 /// One outcome for several properties.

@@ -342,16 +342,10 @@ impl<'scope, 'env> Supervisor<'scope, 'env> {
         }
     }
 
-    /// An engine that gives wrong evidence may have cleared steps wrongly too, so none is claimed.
     fn withhold(&self, cause: impl std::fmt::Display) -> Outcome {
-        (self.log).warn(format!(
-            "the evidence failed its recheck, which is a fault in Picket: {cause}"
-        ));
-        let reason = Reason::GaveUp("the evidence failed its recheck".to_owned());
-        Outcome {
-            cleared_steps: 0,
-            ..self.log.outcome(Verdict::Unknown(reason), None)
-        }
+        self.log
+            .outcome(Verdict::Unknown(Reason::Cancelled), None)
+            .withheld(cause)
     }
 
     fn record_failure(&mut self, message: String) {

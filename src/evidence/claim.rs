@@ -11,6 +11,8 @@ pub(crate) struct Claim<Step = ClaimedStep> {
     pub(crate) properties: Vec<usize>,
     /// The justice properties that fail on its loop.
     pub(crate) justice: Vec<usize>,
+    /// The first step of that loop, if a comment names it. Not every latch need come back then.
+    pub(crate) loop_start: Option<usize>,
     /// The line that lists the properties.
     pub(crate) line: usize,
     pub(crate) steps: Vec<Step>,

@@ -82,6 +82,28 @@ impl Invariant {
         self
     }
 
+    /// The invariant without the equalities that read a gate of `version`, and how many those
+    /// are. It may not be inductive.
+    pub(crate) fn without_merged_gates(&self, version: &Aig) -> (Invariant, usize) {
+        let mut statements = self.statements.clone();
+        let count = statements.equalities.len() + statements.hints.len();
+        let is_on_latches = |pair: &[Lit; 2]| {
+            pair.iter()
+                .all(|lit| lit.var().index() < version.first_gate())
+        };
+        statements.equalities.retain(is_on_latches);
+        statements.hints.clear();
+        let dropped = count - statements.equalities.len();
+        (
+            Invariant {
+                observer: self.observer.clone(),
+                statements,
+                argument: self.argument,
+            },
+            dropped,
+        )
+    }
+
     /// Whether it holds of the signals `watched`. It must not remember earlier steps.
     pub(crate) fn holds(&self, gates: &mut Builder, watched: &LitMap) -> Lit {
         assert!(self.observer.latches.is_empty() && self.statements.equalities.is_empty());

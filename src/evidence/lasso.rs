@@ -6,7 +6,7 @@ use super::{Stimulus, Trace};
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, PropertyId, Reset, Simulator, WordModel};
 use crate::logic::{Lit, Var};
-use crate::word::{FreeValues, Path, Simulation, TermId, Value};
+use crate::word::{Design, FreeValues, Path, Simulation, TermId, Value};
 
 /// The states of words are compared in pairs, so their loop is walked for only this many steps.
 const MOST_WORD_STEPS: usize = 2048;
@@ -17,7 +17,7 @@ pub(crate) struct Cycle {
     pub(crate) justice: usize,
     /// The step that follows the last one.
     pub(crate) start: usize,
-    /// On all latches, not only on those in the property's cone.
+    /// Every latch comes back. Otherwise it is only the inputs that repeat.
     pub(crate) closes_everywhere: bool,
 }
 
@@ -109,14 +109,50 @@ impl Lasso {
         Ok(None)
     }
 
-    /// The trace of a lasso that was found on a reduced version of `aig`.
+    /// The bits of a path of a blasted model. None if it breaks a constraint.
+    pub(crate) fn of_words(
+        model: &WordModel,
+        mut path: Path,
+        start: usize,
+        control: &Control,
+    ) -> Result<Option<Lasso>, Stopped> {
+        // A state without `next` is fed by inputs of the step before, so the last step needs a successor.
+        path[0] = spelled_out(&model.written, &path[0]);
+        path.push(path[start].clone());
+        let mut steps = 0;
+        let trace = Trace::replay_words_until(model, &path, control, |_| {
+            steps += 1;
+            (steps == path.len()).then_some(PropertyId::new(0))
+        })?;
+        Ok(trace.map(|mut trace| {
+            trace.inputs.pop();
+            Lasso {
+                path: trace.stimulus(),
+                start,
+            }
+        }))
+    }
+
+    /// The trace of a lasso that was found on a reduced version of `aig`. Unless it closes
+    /// everywhere, the caller must check that it can go on for ever.
     pub(crate) fn trace(
         &self,
         aig: &Aig,
         signals: &[Lit],
         (property, justice): (PropertyId, usize),
         control: &Control,
-    ) -> Result<Option<Trace>, Stopped> {
+    ) -> Result<Trace, Stopped> {
+        let trace = |Lasso { path, start }: Lasso, closes_everywhere: bool| Trace {
+            property: property.index(),
+            initial: path.initial,
+            inputs: path.inputs,
+            memories: Path::new(),
+            cycle: Some(Cycle {
+                justice,
+                start,
+                closes_everywhere,
+            }),
+        };
         // Merged latches settle within a few more rounds. Those outside the cone may take many.
         let affordable = control.tuning().closing_gates / aig.var_count().max(1000);
         let most_steps = affordable.max(4 * self.path.inputs.len() + 4);
@@ -126,24 +162,28 @@ impl Lasso {
                 .latch_vars()
                 .filter(|var| closes_everywhere || cone[var.index()])
                 .collect();
-            if let Some(Lasso { path, start }) =
-                self.close(aig, signals, &latches, most_steps, control)?
-            {
-                return Ok(Some(Trace {
-                    property: property.index(),
-                    initial: path.initial,
-                    inputs: path.inputs,
-                    memories: Path::new(),
-                    cycle: Some(Cycle {
-                        justice,
-                        start,
-                        closes_everywhere,
-                    }),
-                }));
+            if let Some(lasso) = self.close(aig, signals, &latches, most_steps, control)? {
+                return Ok(trace(lasso, closes_everywhere));
             }
         }
-        Ok(None)
+        // Simplification has shown that some latches of the cone do not matter, and those run on.
+        let (mut lasso, simulator) = (self.clone(), self.path.first_step(aig));
+        lasso.path.initial = aig
+            .latch_vars()
+            .map(|var| simulator.bit(var.lit()))
+            .collect();
+        Ok(trace(lasso, false))
     }
+}
+
+/// In step 0 a state with `init` is not free, so a later pass of a loop needs its value stated.
+fn spelled_out(design: &Design, first: &FreeValues) -> FreeValues {
+    let mut simulation = Simulation::new(design);
+    simulation.step(first);
+    let variables = design.each_variable();
+    variables
+        .map(|(id, own)| (id, simulation.value(own.term).clone()))
+        .collect()
 }
 
 impl Trace {
@@ -179,17 +219,11 @@ impl Trace {
         let Some(on_cone) = close(path, &design.states_behind(&signals), false)? else {
             return Ok(None);
         };
-        // In step 0 a state with `init` is not free, so its value is spelled out for the next round.
         let (mut steps, start) = (
             path[..on_cone.inputs.len()].to_vec(),
             on_cone.loop_start().unwrap_or(0),
         );
-        let mut first = Simulation::new(design);
-        first.step(&steps[0]);
-        steps[0] = design
-            .each_variable()
-            .map(|(id, own)| (id, first.value(own.term).clone()))
-            .collect();
+        steps[0] = spelled_out(design, &steps[0]);
         let longer: Path = unwound(&steps, start)
             .take(MOST_WORD_STEPS.max(steps.len()))
             .cloned()

@@ -41,8 +41,8 @@ impl Trace {
         self.cycle.map(|cycle| cycle.start)
     }
 
-    /// False for a lasso whose loop brings back only the latches that the property depends on. The
-    /// property fails all the same, but no checker accepts such a trace.
+    /// False for a lasso whose loop does not bring every latch back. The property fails all the
+    /// same, but only [`Model::certify`] accepts such a trace, and no other checker.
     pub fn is_checkable(&self) -> bool {
         self.cycle.is_none_or(|cycle| cycle.closes_everywhere)
     }
@@ -159,4 +159,17 @@ pub(crate) struct Stimulus {
     pub(crate) initial: Vec<bool>,
     /// By step, then by input position.
     pub(crate) inputs: Vec<Vec<bool>>,
+}
+
+impl Stimulus {
+    /// A simulator in step 0. Only the free latches are read; the others take their reset values.
+    pub(crate) fn first_step<'a>(&self, aig: &'a Aig) -> Simulator<'a> {
+        let mut simulator = Simulator::new(aig);
+        for ((var, latch), &value) in aig.each_latch().zip(&self.initial) {
+            simulator.set_bit(var, value && latch.reset == Reset::Free);
+        }
+        simulator.set_inputs(&self.inputs[0]);
+        simulator.reset();
+        simulator
+    }
 }

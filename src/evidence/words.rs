@@ -34,10 +34,20 @@ impl RoundLimit {
     /// The largest limit that is tried or accepted: each round takes a state.
     pub(crate) const MOST: usize = 1 << 16;
 
-    /// The model with one more bad property for each justice property: that it exceeds the limit.
+    /// The model with one more bad property for each justice property: that this step exceeds the
+    /// limit. A property that stayed false afterwards would have no read at a fixed distance to track.
     pub(crate) fn monitor(&self, model: &WordModel) -> Design {
         model.monitored(&self.justice, |design, signals| {
-            design.exceeds_rounds(signals, self.rounds)
+            design.exceeds_rounds(signals, self.rounds)[0]
+        })
+    }
+
+    /// The same for a checker: that this step and an earlier one exceed the limit. So a certificate
+    /// may rule out either, and stored ones do rule out the second.
+    pub(crate) fn checked_monitor(&self, model: &WordModel) -> Design {
+        model.monitored(&self.justice, |design, signals| {
+            let conditions = design.exceeds_rounds(signals, self.rounds);
+            design.terms.all(conditions)
         })
     }
 }

@@ -146,7 +146,6 @@ fn judge(
     }
     let (evidence, cleared_steps) = match &outcome.verdict {
         Verdict::Safe(certificate) => (Some(certificate.to_aiger(Encoding::Binary)), 0),
-        Verdict::Unsafe(trace) if !trace.is_checkable() => (None, 0),
         Verdict::Unsafe(trace) => {
             let is_shortest = case.options.engines == [Engine::Bmc];
             let earlier = if is_shortest {

@@ -219,21 +219,11 @@ impl<'a> Version<'a> {
         proof: &Proof,
         control: &Control,
     ) -> Result<Certificate, Stopped> {
-        self.certificate_of(self.question().1, proof, control)
-    }
-
-    /// The same for some of the properties in question.
-    pub(crate) fn certificate_of(
-        &self,
-        properties: &[PropertyId],
-        proof: &Proof,
-        control: &Control,
-    ) -> Result<Certificate, Stopped> {
         let invariant = Invariant::of(proof, self.aig(), control)?;
         let invariant = self.lift_invariant(invariant, control)?;
         Ok(Certificate::new(
             self.question().0,
-            properties,
+            self.question().1,
             &invariant,
             control.tuning(),
         ))

@@ -43,6 +43,9 @@ tunables! {
     stalled_seconds: f64 = 120, 0.001..=1e9;
     /// With `--all`, a property that takes longer than this lets the others go first.
     first_turn_milliseconds: u64 = 2000, 1..=1e7;
+    /// The same in a run that has justice properties. Many lassos take a few milliseconds, and no
+    /// engine for many properties looks for them meanwhile.
+    first_justice_turn_milliseconds: u64 = 125, 1..=1e7;
     /// Its next turn is this many times as long, so that the lost turns add up to little.
     turn_growth: u32 = 4, 2..=100;
     /// The vacuity warning is a courtesy, so it must not hold up a verdict.
@@ -375,6 +378,11 @@ largest_diagram: usize = 30_000, 0..=1e9;
     heaviest_history: usize = 20_000, 0..=1e15;
     /// It also takes minutes to follow a decision diagram with more nodes than this.
     heaviest_diagram: usize = 6000, 0..=1e15;
+    /// With `--all`, signals are merged for all properties at once, and one proof may need few of
+    /// those merges. A certificate with this many merged gates is first tried without them.
+    spare_merges: usize = 1000, 0..=1e15;
+    /// The checker gets this much effort for that, for each signal of the model.
+    spare_merges_effort: u64 = 50, 0..=1e6;
     /// A plain solver compares two copies of this many gates faster than it takes in more hints.
     hint_spacing: usize = 32, 0..=1e9;
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic

@@ -12,8 +12,18 @@ impl Design {
         self.connect(flag, Some(low), Some(next));
     }
 
-    /// True once more than `rounds` rounds are complete, in each of which every signal was true.
-    pub(crate) fn exceeds_rounds(&mut self, signals: &[TermId], rounds: usize) -> TermId {
+    /// Makes `flag` a register that keeps its value while `holds`, and otherwise takes `value`. In
+    /// that form the abstraction of arrays can track the read that set it, however long ago.
+    fn hold_while(&mut self, flag: TermId, holds: TermId, value: TermId) {
+        let next = self.terms.ite(holds, flag, value);
+        self.start_low(flag, next);
+    }
+
+    /// Counts the rounds, in each of which every signal was true. The first condition is that this
+    /// step completes one beyond the first `rounds`, and the second that an earlier step did.
+    ///
+    /// Certificates share its states by position, so their order and functions are a file format.
+    pub(crate) fn exceeds_rounds(&mut self, signals: &[TermId], rounds: usize) -> [TermId; 2] {
         let seen: Vec<TermId> = signals.iter().map(|_| self.flag()).collect();
         let by_now: Vec<TermId> = seen
             .iter()
@@ -21,17 +31,20 @@ impl Design {
             .map(|(&seen, &signal)| self.terms.or(seen, signal))
             .collect();
         let completes = self.terms.all(by_now.iter().copied());
-        let goes_on = self.terms.not(completes);
-        for (seen, by_now) in seen.into_iter().zip(by_now) {
-            let next = self.terms.and(goes_on, by_now);
-            self.start_low(seen, next);
+        // A lone signal completes a round at once.
+        let goes_on = match signals {
+            [_] => self.terms.zero(1),
+            _ => self.terms.not(completes),
+        };
+        for (seen, &signal) in seen.into_iter().zip(signals) {
+            let [holds, value] = [seen, signal].map(|term| self.terms.and(goes_on, term));
+            self.hold_while(seen, holds, value);
         }
         let always = self.terms.ones(1);
-        (0..=rounds).fold(always, |earlier, _| {
+        (0..=rounds).fold([always; 2], |[_, earlier], _| {
             let (link, rises) = (self.flag(), self.terms.and(earlier, completes));
-            let next = self.terms.or(link, rises);
-            self.start_low(link, next);
-            link
+            self.hold_while(link, link, rises);
+            [rises, link]
         })
     }
 

@@ -179,3 +179,21 @@ fn bench_rechecks_lassos_and_rankings() {
         15
     );
 }
+
+#[test]
+fn a_counter_that_simplification_removes_does_not_cost_the_verdict() {
+    let desk = Desk::with_all("faults");
+    let run = desk.run("--recheck masked-timer.btor2 --tune closing-gates=1000");
+    assert_eq!((run.stdout.trim(), run.status), ("sat", 10));
+    assert!(!run.stderr.contains("internal error"), "{}", run.stderr);
+    let run = desk
+        .run("--property j0 -e k-liveness -j 1 fair-path-panic.aag --tune fair-path-seconds=1000");
+    assert_eq!((run.stdout.trim(), run.status), ("unsat", 0));
+    assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
+}
+
+#[test]
+fn a_stored_certificate_with_a_round_limit_stays_valid() {
+    let run = Desk::with_all("faults").run("certify round-limit.btor2 round-limit.cert.btor2");
+    assert_eq!(run.status, 0, "{}", run.stderr);
+}

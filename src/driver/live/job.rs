@@ -1,6 +1,7 @@
 //! The jobs of the search for one justice property of a circuit.
 
 use super::table;
+use crate::certify::repeats_fairly;
 use crate::control::{Control, Stopped};
 use crate::driver::job::{Duty, Job, Report, Search, recheck};
 use crate::driver::table::{Stage, Worker};
@@ -105,7 +106,15 @@ impl<'a> LiveSearch<'a> {
                     (self.property, self.justice),
                     control,
                 )?;
-                Verdict::Unsafe(trace.expect("the lasso replays on the original model"))
+                if let Some(start) = trace.loop_start().filter(|_| !trace.is_checkable()) {
+                    let lasso = Lasso {
+                        path: trace.stimulus(),
+                        start,
+                    };
+                    let repeats = repeats_fairly(aig, &aig.bads, &lasso, control)?;
+                    assert!(repeats, "the lasso replays on the original model");
+                }
+                Verdict::Unsafe(trace)
             }
             LiveFinding::Bounded(depth) => Verdict::Unknown(Reason::Bounded(depth)),
             LiveFinding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),

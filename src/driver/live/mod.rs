@@ -1,6 +1,7 @@
 //! Searches whose properties include justice.
 
 mod job;
+mod recheck;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,8 @@ use crate::logic::Lit;
 use crate::transform::Version;
 use job::LiveSearch;
 
-const UNCLOSED: &str = "the loop does not close on the latches outside the property's cone, so there is no trace that a checker would accept";
+const UNCLOSED: &str =
+    "the loop does not close on every latch, so no checker but Picket's own accepts its trace";
 
 impl Run<'_> {
     /// Asks whether any of `properties` fails, where some are justice properties.
@@ -36,16 +38,25 @@ impl Run<'_> {
             }
             deliver(outcome)
         };
-        match (
-            properties,
-            self.model.words().filter(|words| !words.is_blasted),
-        ) {
-            (_, Some(words)) => self
-                .search_live_words(words, properties, &limits)
-                .map(deliver),
-            (&[property], _) => self.search_justice(property, limits, deliver),
-            _ => self.take_turns(properties, &limits).map(deliver),
+        let words = self.model.words().filter(|words| !words.is_blasted);
+        if let (&[property], None) = (properties, words) {
+            return self.search_justice(property, limits, deliver);
         }
+        // What these searches find is only a part of the evidence, or is about a monitor.
+        let options = &Options {
+            recheck: false,
+            ..self.options.clone()
+        };
+        let run = Run {
+            options,
+            properties: Vec::new(),
+            ..*self
+        };
+        let outcome = match words {
+            Some(words) => run.search_live_words(words, properties, &limits)?,
+            None => run.take_turns(properties, &limits)?,
+        };
+        Ok(deliver(self.rechecked(properties, outcome, &limits)))
     }
 
     fn search_justice<T>(
@@ -99,7 +110,7 @@ impl Run<'_> {
             ..*self
         };
         let (bads, justice) = properties.split_at(model.by_kind(properties).0.len());
-        let first_turn = Duration::from_millis(tuning.first_turn_milliseconds) / tuning.turn_growth;
+        let first_turn = Duration::from_millis(tuning.first_justice_turn_milliseconds);
         let parts = [bads]
             .into_iter()
             .filter(|bads| !bads.is_empty())

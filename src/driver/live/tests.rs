@@ -3,12 +3,15 @@ use std::num::NonZeroUsize;
 
 use fastrand::Rng;
 
+use crate::certify::repeats_fairly;
+use crate::driver::{Limits, Monitor, Run};
+use crate::evidence::{Lasso, Stimulus};
 use crate::format::btor2::read_unblasted;
 use crate::ir::Aig;
 use crate::logic::{Lit, Var};
 use crate::testing::{
-    EFFORT, has_fair_component, options, random_btor2, random_circuit, shortest_failure, tuned,
-    with_justice_lines, with_random_justice,
+    EFFORT, control, has_fair_component, options, random_btor2, random_circuit, shortest_failure,
+    tuned, with_justice_lines, with_random_justice,
 };
 use crate::{Cancel, Certified, Circuit, Encoding, Engine, Model, Options, Outcome, Verdict};
 
@@ -35,7 +38,7 @@ fn certify(model: &Model, property: Option<usize>, outcome: &Outcome, context: &
         outcome
             .warnings
             .iter()
-            .all(|warning| warning.contains("vacuous")),
+            .all(|warning| warning.contains("vacuous") || warning.contains("does not close")),
         "{context}: {:?}",
         outcome.warnings
     );
@@ -347,4 +350,187 @@ fn a_circuit_takes_justice_and_fairness() {
             other => panic!("{other:?}"),
         }
     }
+}
+
+fn data(file: &str) -> Model {
+    Model::read(format!(
+        "{}/tests/data/faults/{file}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+/// Lines are separated by ` / `.
+fn btor2(lines: &str) -> Model {
+    Model::parse(lines.replace(" / ", "\n").as_bytes()).unwrap()
+}
+
+/// Node 5 counts up from 0, and so does node 9.
+const COUNTERS: &str = "1 sort bitvec 1 / 2 sort bitvec 40 / 3 zero 2 / 4 input 1 / 5 state 2 / 6 init 2 5 3 / 7 inc 2 5 / 8 next 2 5 7 \
+    / 9 state 2 / 10 init 2 9 3 / 11 inc 2 9 / 12 next 2 9 11";
+
+#[test]
+fn a_lasso_that_a_wide_counter_keeps_open_has_evidence() {
+    let outside = format!("{COUNTERS} / 13 justice 1 4");
+    let equal = format!("{COUNTERS} / 13 eq 1 5 9 / 14 and 1 13 4 / 15 justice 1 14");
+    let constrained = format!(
+        "{COUNTERS} / 13 eq 1 5 9 / 14 constraint 13 / 15 zero 1 / 16 state 1 / 17 init 1 16 15 / 18 justice 2 16 -16"
+    );
+    let large = format!(
+        "{COUNTERS} / 13 sort array 2 1 / 14 state 13 / 15 next 13 14 14 / 16 read 1 14 3 / 17 justice 1 16"
+    );
+    let mut models = Vec::from([outside, equal, constrained, large].map(|text| btor2(&text)));
+    models.push(data("masked-timer.btor2"));
+    for (number, words) in models.into_iter().enumerate() {
+        let gates = words
+            .is_blasted()
+            .then(|| Model::parse(&words.to_aiger(Encoding::Binary)).unwrap());
+        for model in [words].into_iter().chain(gates) {
+            let options = Options {
+                recheck: true,
+                ..tuned(options(Engine::KLiveness), "closing-gates=0")
+            };
+            let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
+            let Verdict::Unsafe(trace) = &outcome.verdict else {
+                panic!("model {number}: {outcome:?}")
+            };
+            assert!(!trace.is_checkable());
+            certify(&model, None, &outcome, &format!("model {number}"));
+        }
+    }
+}
+
+#[test]
+fn a_named_loop_is_refused_if_it_ends_however_late() {
+    let witness = |start: usize| format!("sat\nj0\n@0\n0 1\n; loop from step {start}\n.\n");
+    let trace = |start: usize| {
+        format!(
+            "1\nj0\n{}\n1\nc loop from step {start}\n.\n",
+            "0".repeat(80)
+        )
+    };
+    for (lines, start, is_valid) in [
+        ("13 justice 1 4", 0, true),
+        ("13 justice 1 4", 1, false),
+        ("13 justice 1 -4", 0, false),
+        (
+            "13 redand 1 5 / 14 constraint -13 / 15 justice 1 4",
+            0,
+            false,
+        ),
+        ("13 neq 1 5 9 / 14 justice 1 13", 0, false),
+        ("13 neq 1 5 9 / 14 justice 1 -13", 0, true),
+    ] {
+        let words = btor2(&format!("{COUNTERS} / {lines}"));
+        let gates = Model::parse(&words.to_aiger(Encoding::Binary)).unwrap();
+        for (model, evidence) in [(words, witness(start)), (gates, trace(start))] {
+            let certified = model.certify(evidence.as_bytes(), None, &Cancel::new());
+            assert_eq!(certified.is_ok(), is_valid, "{lines}: {certified:?}");
+        }
+    }
+}
+
+#[test]
+fn a_named_loop_is_accepted_only_if_its_inputs_can_repeat_for_ever() {
+    let mut counts = [0, 0];
+    for seed in 0..1500 {
+        let (model, rng) = (random_model(seed), &mut Rng::with_seed(seed));
+        let (aig, signals) = (&model.aig, model.liveness.signals(0));
+        let steps = rng.usize(1..5);
+        let mut bits = |count: usize| (0..count).map(|_| rng.bool()).collect();
+        let path = Stimulus {
+            initial: bits(aig.latches.len()),
+            inputs: (0..steps).map(|_| bits(aig.inputs)).collect(),
+        };
+        let lasso = Lasso {
+            path,
+            start: rng.usize(..steps),
+        };
+        let is_accepted = repeats_fairly(aig, &signals, &lasso, &control()).unwrap();
+        counts[usize::from(is_accepted)] += 1;
+        // After as many passes as there are states, each further pass repeats an earlier one.
+        let (mut simulator, inputs) = (lasso.path.first_step(aig), &lasso.path.inputs);
+        for pass in (0..=1 << aig.latches.len()).filter(|_| is_accepted) {
+            let mut unseen = signals.clone();
+            for (step, inputs) in
+                inputs
+                    .iter()
+                    .enumerate()
+                    .skip(if pass == 0 { 0 } else { lasso.start })
+            {
+                simulator.set_inputs(inputs);
+                simulator.evaluate();
+                assert_ne!(simulator.constrained(), 0, "circuit {seed}");
+                unseen.retain(|&signal| step < lasso.start || !simulator.bit(signal));
+                simulator.advance();
+            }
+            assert!(unseen.is_empty(), "circuit {seed}");
+        }
+    }
+    assert!(counts[0] > 100 && counts[1] > 100, "{counts:?}");
+}
+
+#[test]
+fn a_signal_that_a_large_array_silences_is_proved() {
+    let rom = "1 sort bitvec 1 / 2 sort bitvec 20 / 3 sort array 2 1 / 4 zero 1 / 5 state 3 / 6 init 3 5 4 / 7 next 3 5 5 \
+        / 8 input 2 / 9 read 1 5 8 / 10 input 1";
+    // Node 14 is true at most once, in any step.
+    let once = "11 state 1 / 12 init 1 11 4 / 13 or 1 11 10 / 14 and 1 10 -11 / 15 next 1 11 13 / 16 or 1 9 14 / 17 justice 1 16";
+    let others = ["11 justice 2 9 10", "11 fair 9 / 12 justice 1 10", once]
+        .map(|lines| btor2(&format!("{rom} / {lines}")));
+    for (number, model) in [data("zero-rom-justice.btor2")]
+        .iter()
+        .chain(&others)
+        .enumerate()
+    {
+        let options = Options {
+            effort_limit: EFFORT,
+            recheck: true,
+            ..tuned(Options::default(), "fair-path-seconds=0")
+        };
+        let outcome = crate::check(model, &options, &Cancel::new()).unwrap();
+        assert_eq!(
+            outcome.verdict.word(),
+            "unsat",
+            "model {number}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_lasso_does_not_wait_for_the_turn_of_a_bad_property() {
+    // BMC never ends on b0 or j0, and the turn of a bad property would last for hours.
+    let options = Options {
+        jobs: NonZeroUsize::new(2).unwrap(),
+        ..tuned(options(Engine::Bmc), "first-turn-milliseconds=10000000")
+    };
+    let (model, cancel, mut verdicts) = (data("justice-starved.aag"), Cancel::new(), [""; 3]);
+    let outcome = crate::check(&model, &options, &cancel).unwrap();
+    assert_eq!(outcome.verdict.word(), "sat");
+    crate::check_each(&model, &options, &cancel, |property, outcome| {
+        verdicts[property] = outcome.verdict.word();
+        cancel.cancel();
+    })
+    .unwrap();
+    assert_eq!(verdicts, ["unknown", "unknown", "sat"]);
+}
+
+#[test]
+fn evidence_that_is_put_together_gets_a_recheck() {
+    let model = Model::parse(b"aag 1 0 1 0 0 1 0 1\n2 2\n2\n1\n2\n").unwrap();
+    let changed = Model::parse(b"aag 1 0 1 0 0 1 0 1\n2 2\n2\n1\n3\n").unwrap();
+    let options = Options {
+        recheck: true,
+        ..Options::default()
+    };
+    let outcome = crate::check(&model, &options, &Cancel::new()).unwrap();
+    assert_eq!(outcome.verdict.word(), "unsat");
+    let (limits, monitor) = (
+        Limits::starting_now(&options, &Cancel::new()),
+        Monitor::new(&options),
+    );
+    let run = Run::new(&changed, &options, &limits, &monitor).unwrap();
+    let outcome = run.rechecked(&run.properties, outcome, &limits);
+    assert_eq!(outcome.verdict.word(), "unknown");
+    assert!(outcome.warnings[0].contains("failed its recheck"));
 }

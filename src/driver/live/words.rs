@@ -90,7 +90,7 @@ impl Run<'_> {
         let options = Options {
             engines: vec![Engine::Bmc],
             excluded_engines: Vec::new(),
-            max_depth: Some(path.len()),
+            max_depth: Some(path.len() + 1),
             ..self.options.clone()
         };
         match Run::search_aside(

@@ -29,6 +29,8 @@ pub(super) struct Board<'a> {
     /// By property.
     statuses: Vec<AtomicU8>,
     has_failure: AtomicBool,
+    /// Set once a certificate has not done without its merged gates, so that no more are tried.
+    pub(super) needs_merges: AtomicBool,
     /// The properties of the search that is running, and what ends it.
     search: Mutex<(Vec<PropertyId>, Cancel)>,
     /// They go out with the next verdict.
@@ -51,6 +53,7 @@ impl<'a> Board<'a> {
                 .map(|property| AtomicU8::new(status(property) as u8))
                 .collect(),
             has_failure: AtomicBool::new(false),
+            needs_merges: AtomicBool::new(false),
             search: Mutex::default(),
             warnings: Mutex::default(),
             verdicts,

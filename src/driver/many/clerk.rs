@@ -1,11 +1,14 @@
 //! Turns what an engine finds on a version into evidence for the board.
 
+use std::sync::atomic::Ordering;
+
 use super::board::{Board, Status};
-use crate::control::{Control, Stopped};
+use crate::certify::check_certificate;
+use crate::control::{Cancel, Control, Stopped};
 use crate::driver::{EngineStatistics, Outcome, Verdict};
 use crate::engine::many::Docket;
-use crate::evidence::{Certificate, Proof, Stimulus};
-use crate::ir::PropertyId;
+use crate::evidence::{Certificate, Invariant, Proof, Stimulus};
+use crate::ir::{Aig, PropertyId};
 use crate::transform::Version;
 
 pub(super) struct Clerk<'c, 'a> {
@@ -25,6 +28,42 @@ impl Clerk<'_, '_> {
             ..Outcome::new(verdict, Some(winner))
         };
         self.board.settle(properties, outcome, self.control)
+    }
+
+    /// A checker must prove every merge that a certificate states, so it leaves out those of gates
+    /// if that is quickly seen to do.
+    fn certificate(
+        &self,
+        properties: &[PropertyId],
+        proof: &Proof,
+    ) -> Result<Certificate, Stopped> {
+        let (model, control, tuning) = (
+            self.version.question().0,
+            self.control,
+            self.control.tuning(),
+        );
+        let invariant = Invariant::of(proof, self.version.aig(), control)?;
+        let invariant = self.version.lift_invariant(invariant, control)?;
+        if !self.board.needs_merges.load(Ordering::Relaxed)
+            && let (light, dropped) = invariant.without_merged_gates(model)
+            && dropped > tuning.spare_merges
+        {
+            let light = Certificate::new(model, properties, &light, tuning);
+            let effort = tuning.spare_merges_effort * model.var_count() as u64;
+            let trial = Control::standalone(&Cancel::new()).with_allowance(effort);
+            let question = Aig {
+                bads: properties
+                    .iter()
+                    .map(|&property| model.bad(property))
+                    .collect(),
+                ..model.clone()
+            };
+            if check_certificate(&question, &light.circuit, &trial).is_ok() {
+                return Ok(light);
+            }
+            self.board.needs_merges.store(true, Ordering::Relaxed);
+        }
+        Ok(Certificate::new(model, properties, &invariant, tuning))
     }
 }
 
@@ -57,9 +96,7 @@ impl Docket for Clerk<'_, '_> {
         let open = goals.iter().filter(|&&goal| self.is_open(goal));
         let properties: Vec<PropertyId> = open.map(|&goal| self.properties[goal]).collect();
         let certificate = match self.board.run.options.needs_certificate && !properties.is_empty() {
-            true => self
-                .version
-                .certificate_of(&properties, &proof, self.control)?,
+            true => self.certificate(&properties, &proof)?,
             false => Certificate::without_circuit(proof),
         };
         self.settle(&properties, Verdict::Safe(certificate))

@@ -2,12 +2,16 @@ use std::num::NonZeroUsize;
 
 use fastrand::Rng;
 
+use super::board::Board;
+use super::clerk::Clerk;
 use crate::certify::check_certificate;
 use crate::driver::{Limits, Monitor, Run};
-use crate::evidence::Joint;
+use crate::engine::many::Docket;
+use crate::evidence::{Joint, Proof};
 use crate::ir::{Aig, Builder, PropertyId};
-use crate::logic::Var;
+use crate::logic::{Cdnf, Lit, Var};
 use crate::testing::{EFFORT, control, random_btor2, random_circuit, shortest_failure, tuned};
+use crate::transform::{self, Version};
 use crate::{Cancel, Encoding, Engine, Family, Model, Options, Outcome, Verdict};
 
 /// A random circuit with a dozen properties.
@@ -213,5 +217,49 @@ fn the_parts_of_a_design_are_even_and_have_each_property_once() {
         }
         all.sort();
         assert!(all.into_iter().eq(model.aig.properties()));
+    }
+}
+
+#[test]
+fn a_certificate_leaves_out_the_merges_that_its_property_does_not_need() {
+    let file = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/data/faults/divider-slow-certificate.btor2"
+    );
+    let model = Model::read(file).unwrap();
+    let options = Options::default();
+    let (limits, monitor) = (
+        Limits::starting_now(&options, &Cancel::new()),
+        Monitor::new(&options),
+    );
+    let run = Run::new(&model, &options, &limits, &monitor).unwrap();
+    let (original, control) = (Version::original(&model.aig, Vec::new()), control());
+    let whole = transform::side_by_side(&original, &run.properties, &control).unwrap();
+    let (version, _) = transform::merge_signals(&whole, 0, &control).unwrap();
+    let (sender, verdicts) = crossbeam::channel::unbounded();
+    let clerk = Clerk {
+        board: &Board::new(&run, sender),
+        version: &version,
+        properties: &run.properties,
+        name: "simplify",
+        control: &control,
+    };
+    // Only the first reads the divider, on which thousands of gates are merged.
+    for goal in [1, 5] {
+        assert_eq!(version.aig().bads[1 + goal], Lit::FALSE);
+        clerk
+            .prove(&[goal], Proof::inductive(Cdnf::default()))
+            .unwrap();
+        let Verdict::Safe(certificate) = verdicts.recv().unwrap().unwrap().outcome.verdict else {
+            panic!("b{goal} holds")
+        };
+        assert!(certificate.circuit.gates.len() < model.aig.gates.len() + 100);
+        model
+            .certify(
+                &certificate.to_aiger(Encoding::Binary),
+                Some(goal),
+                &Cancel::new(),
+            )
+            .unwrap();
     }
 }

@@ -28,9 +28,12 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
         &options.tuning,
         Control::standalone(over).with_tuning(options.tuning.clone()),
     );
-    let first_turn = Duration::from_millis(tuning.first_turn_milliseconds);
-    // Turns depend on the clock, so a run that promises to repeat goes without them.
     let has_justice = board.run.bads().len() < board.run.properties.len();
+    let first_turn = Duration::from_millis(match has_justice {
+        true => tuning.first_justice_turn_milliseconds,
+        false => tuning.first_turn_milliseconds,
+    });
+    // Turns depend on the clock, so a run that promises to repeat goes without them.
     let is_timed =
         (has_justice || !run.is_bmc_alone()) && (!run.must_repeat() || options.timeout.is_some());
     let mut singles: VecDeque<(PropertyId, Duration)> = board
@@ -38,6 +41,10 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
         .into_iter()
         .map(|property| (property, first_turn))
         .collect();
+    // The bad properties have the joint turns too.
+    singles
+        .make_contiguous()
+        .sort_by_key(|&(property, _)| run.model.justice_of(property).is_none());
     let mut joint_turn = (run.is_bmc_alone() || !run.must_repeat()).then_some(first_turn);
     let (mut joint_time, mut single_time) = (Duration::ZERO, Duration::ZERO);
     let mut proved: Vec<Certificate> = Vec::new();
@@ -46,7 +53,10 @@ pub(super) fn take(board: &Board<'_>, limits: &Limits, over: &Cancel) {
         let Some(&(first, single_turn)) = singles.front() else {
             return;
         };
-        let (bads, is_due) = (board.open_bads(), joint_time <= single_time);
+        // Each justice property has had a turn before the bad ones get a second.
+        let is_untried = run.model.justice_of(first).is_some() && single_turn == first_turn;
+        let is_due = joint_time.is_zero() || joint_time <= single_time && !is_untried;
+        let bads = board.open_bads();
         let joint = joint_turn.filter(|_| {
             run.is_bmc_alone() && !bads.is_empty() && (is_due || !has_justice)
                 || bads.len() > 1 && is_due

@@ -1,5 +1,7 @@
 //! AIGER counterexamples.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Error, Place};
 use crate::evidence::Trace;
 use crate::evidence::{Claim, ClaimedStep};
@@ -12,7 +14,25 @@ pub(crate) fn write(trace: &Trace) -> String {
         text.extend(line.iter().map(|&value| if value { '1' } else { '0' }));
         text.push('\n');
     }
-    text + ".\n"
+    text + &loop_comment(trace, 'c') + ".\n"
+}
+
+const LOOP: &str = " loop from step ";
+
+/// The line that says where a lasso's loop starts, if its states do not show that. `lead` opens a
+/// comment.
+pub(crate) fn loop_comment(trace: &Trace, lead: char) -> String {
+    let start = trace.loop_start().filter(|_| !trace.is_checkable());
+    start.map_or_else(String::new, |start| format!("{lead}{LOOP}{start}\n"))
+}
+
+/// By line, the steps that such comments name.
+pub(crate) fn loop_comments(text: &[u8], lead: u8) -> BTreeMap<usize, usize> {
+    let start =
+        |line: &[u8]| source::number(line.strip_prefix(&[lead])?.strip_prefix(LOOP.as_bytes())?);
+    source::lines(text)
+        .filter_map(|(number, line)| Some((number, start(line)?)))
+        .collect()
 }
 
 type Line<'a> = (usize, &'a [u8]);
@@ -28,7 +48,7 @@ fn unexpected((number, line): Line<'_>, what: &str) -> Error {
 /// The counterexamples in decoded text. Blocks with status 0 or 2 hold none.
 pub(crate) fn read(text: &[u8], aig: &Aig) -> Result<Vec<Claim>, Error> {
     let mut lines = source::lines(text).filter(|(_, line)| !matches!(line, [b'c' | b'u', ..]));
-    let mut claims = Vec::new();
+    let (mut claims, loops) = (Vec::new(), loop_comments(text, b'c'));
     while let Some(status) = lines.find(|(_, line)| !line.is_empty()) {
         if !matches!(status.1, b"0" | b"1" | b"2") {
             return Err(unexpected(
@@ -50,6 +70,10 @@ pub(crate) fn read(text: &[u8], aig: &Aig) -> Result<Vec<Claim>, Error> {
             claims.push(Claim {
                 properties,
                 justice,
+                loop_start: loops
+                    .range(heading.0..last_line)
+                    .next()
+                    .map(|(_, &start)| start),
                 line: heading.0,
                 steps,
             });

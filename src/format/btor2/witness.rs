@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Place};
 use crate::evidence::{Assignment, Cell, Claim, Trace, WordStep};
+use crate::format::aiger::trace::{loop_comment, loop_comments};
 use crate::format::source;
 use crate::ir::WordModel;
 use crate::word::{Design, Value, VariableId};
@@ -45,7 +46,7 @@ pub(crate) fn write(trace: &Trace, model: &WordModel) -> String {
             }
         }
     }
-    text + ".\n"
+    text + &loop_comment(trace, ';') + ".\n"
 }
 
 /// A formatting width cannot be as large as a word's.
@@ -76,6 +77,7 @@ pub(crate) fn read(text: &[u8], design: &Design) -> Result<Claim<WordStep>, Erro
         part: None,
         assigned: FxHashSet::default(),
     };
+    reader.claim.loop_start = loop_comments(text, b';').into_values().next();
     let mut lines = statements(text).skip(1);
     let mut last_line = 1;
     while let Some((number, line)) = lines.next() {
