@@ -1,7 +1,7 @@
 //! The five checks, for a witness circuit over words and arrays. They are those of
 //! [`super::certificate`], except that the safety check may choose the prophecies.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Obligation, Rejection};
 use crate::control::{Control, Stopped};
@@ -10,14 +10,17 @@ use crate::evidence::WordWitness;
 use crate::smt::WordSolver;
 use crate::word::{Design, Operator, TermId, Terms, Unrolling, Variable, VariableId};
 
-/// Checks that `witness` proves `bads` of `model` unreachable. Inputs and states are shared by position.
+/// Checks that `witness` proves `bads` of `model` unreachable.
 pub(super) fn check_witness(
     model: &Design,
     bads: &[TermId],
     witness: &WordWitness,
     control: &Control,
 ) -> Result<(), Error> {
-    let shared = shared_variables(model, &witness.design)?;
+    let shared = match witness.mapping.is_empty() {
+        true => shared_by_position(model, &witness.design)?,
+        false => shared_by_mapping(model, witness)?,
+    };
     ensure_prophecies_are_free(witness, &shared)?;
     let checker = Checker {
         model,
@@ -30,8 +33,33 @@ pub(super) fn check_witness(
     checker.check().map_err(Error::new)
 }
 
+/// Each variable of the model that the witness names, with the witness's. An input may stand for a
+/// state, or the reverse: the checks take `init` and `next` from whichever has them.
+fn shared_by_mapping(model: &Design, witness: &WordWitness) -> Result<Vec<[VariableId; 2]>, Error> {
+    let by_id: FxHashMap<usize, VariableId> = model
+        .each_variable()
+        .map(|(id, own)| (own.file_id, id))
+        .collect();
+    let pair = |&(other, id): &(VariableId, usize)| {
+        let missing = || {
+            Error::new(format!(
+                "the certificate names `={id}`, which is no input or state of the model"
+            ))
+        };
+        let own = *by_id.get(&id).ok_or_else(missing)?;
+        let (expected, found) = (model.sort(own), witness.design.sort(other));
+        if expected != found {
+            return Err(Error::new(format!(
+                "`={id}` has {expected} in the model, but {found} in the certificate"
+            )));
+        }
+        Ok([own, other])
+    };
+    witness.mapping.iter().map(pair).collect()
+}
+
 /// Each variable of the model with the witness's, as far as both have them.
-fn shared_variables(model: &Design, witness: &Design) -> Result<Vec<[VariableId; 2]>, Error> {
+fn shared_by_position(model: &Design, witness: &Design) -> Result<Vec<[VariableId; 2]>, Error> {
     let mut shared: Vec<[VariableId; 2]> = Vec::new();
     for (is_state, kind) in [(false, "input"), (true, "state")] {
         let pairs = model.of_kind(is_state).zip(witness.of_kind(is_state));

@@ -28,12 +28,11 @@ impl Joint {
         let words = model
             .words()
             .filter(|words| !words.is_blasted)
-            .map(|words| WordWitness {
-                design: Design {
+            .map(|words| {
+                WordWitness::extending(Design {
                     bads: Vec::new(),
                     ..words.written.rewritten()
-                },
-                prophecies: Vec::new(),
+                })
             });
         Joint {
             gates,

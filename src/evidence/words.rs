@@ -5,13 +5,30 @@ use crate::ir::{Names, WordModel};
 use crate::logic::Cdnf;
 use crate::word::{Design, Sort, TermId, Unrolling, VariableId};
 
-/// Its first inputs and states are the model's. Its property is inductive.
+/// A design whose property is inductive, and that shares inputs and states with the model.
 #[derive(Clone, Debug)]
 pub(crate) struct WordWitness {
     pub(crate) design: Design,
     /// States of its own that start free and never change. Its property holds whatever they are,
     /// and so need imply the model's only where each has the value of its term.
     pub(crate) prophecies: Vec<(VariableId, TermId)>,
+    /// The shared variables, each with its id in the model's file. Without any, inputs and states
+    /// are shared by position.
+    pub(crate) mapping: Vec<(VariableId, usize)>,
+}
+
+impl WordWitness {
+    /// The start of a witness: the model, with all its variables shared.
+    pub(crate) fn extending(model: Design) -> WordWitness {
+        WordWitness {
+            mapping: model
+                .each_variable()
+                .map(|(id, own)| (id, own.file_id))
+                .collect(),
+            design: model,
+            prophecies: Vec::new(),
+        }
+    }
 }
 
 /// The part of a [`Certificate`] that a method on words adds.
@@ -62,7 +79,8 @@ impl Certificate {
             .iter()
             .filter(|own| cone[own.term.index()])
             .collect();
-        let mut witness = model.clone();
+        let mut extended = WordWitness::extending(model.clone());
+        let witness = &mut extended.design;
         // Its step is an age: 0 is the present.
         let mut past = Unrolling::from_any_state(model);
         remembered
@@ -105,12 +123,8 @@ impl Certificate {
         }
         let invariant = witness.terms.all(claims);
         witness.bads = vec![witness.terms.not(invariant)];
-        let witness = WordWitness {
-            design: witness,
-            prophecies: Vec::new(),
-        };
         let proof = Proof::new(Cdnf::default(), Argument::Induction(depth));
-        Certificate::without_circuit(proof).with_words(witness, Names::default())
+        Certificate::without_circuit(proof).with_words(extended, Names::default())
     }
 
     pub(crate) fn with_words(self, witness: WordWitness, names: Names) -> Certificate {

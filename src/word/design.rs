@@ -16,6 +16,8 @@ pub(crate) struct Variable {
     pub(crate) init: Option<TermId>,
     pub(crate) next: Option<TermId>,
     pub(crate) name: String,
+    /// Its id in the file. One that no file declares takes the id after that of the variable before.
+    pub(crate) file_id: usize,
 }
 
 impl Variable {
@@ -65,12 +67,17 @@ impl Design {
     pub(crate) fn declare(&mut self, sort: Sort, is_state: bool, name: String) -> TermId {
         let operator = Operator::Variable(VariableId::new(self.variables.len()));
         let term = self.terms.push(Term::new(operator, sort, &[]));
+        let file_id = self
+            .variables
+            .last()
+            .map_or(1, |last| last.file_id.saturating_add(1));
         self.variables.push(Variable {
             term,
             is_state,
             init: None,
             next: None,
             name,
+            file_id,
         });
         term
     }

@@ -39,6 +39,8 @@ pub(super) struct Parsed {
     pub(super) justice_names: FxHashMap<usize, String>,
     pub(super) fairness_names: FxHashMap<usize, String>,
     pub(super) prophecies: Vec<(VariableId, TermId)>,
+    /// The variables of a witness circuit whose symbols name an id of the model, as `=8` does.
+    pub(super) mapping: Vec<(VariableId, usize)>,
 }
 
 impl Parsed {
@@ -328,13 +330,31 @@ impl Parser {
             }
             _ => {}
         }
+        let own = VariableId::new(self.parsed.design.variables.len());
+        if let Some(shared) = self.mapped_id(symbol.as_deref())? {
+            self.parsed.mapping.push((own, shared));
+        }
         let kind = if is_state { "state" } else { "input" };
         let name = symbol
             .clone()
             .unwrap_or_else(|| format!("{kind}{}", self.id));
         self.parsed.symbols.push(symbol);
         self.parsed.init_lines.push(0);
-        Ok(self.parsed.design.declare(sort, is_state, name))
+        let term = self.parsed.design.declare(sort, is_state, name);
+        self.parsed.design.variables[own.index()].file_id = self.id;
+        Ok(term)
+    }
+
+    /// The id in a witness circuit's symbol such as `=8`. As in Cerbtora, any text may follow it.
+    fn mapped_id(&self, symbol: Option<&str>) -> Result<Option<usize>, String> {
+        let symbol = symbol.filter(|_| self.role == Role::Witness);
+        let Some(rest) = symbol.and_then(|symbol| symbol.as_bytes().strip_prefix(b"=")) else {
+            return Ok(None);
+        };
+        let length = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let id = source::number(&rest[..length]);
+        id.map(Some)
+            .ok_or_else(|| expected("the id of an input or state after `=`", rest))
     }
 
     fn defined_input(

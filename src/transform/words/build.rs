@@ -63,10 +63,7 @@ impl WordAbstraction<'_> {
             plan: self,
             flat: &self.flat,
             design: Design::default(),
-            witness: WordWitness {
-                design,
-                prophecies: Vec::new(),
-            },
+            witness: WordWitness::extending(design),
             images: FxHashMap::default(),
             cells: FxHashMap::default(),
             addresses: Vec::new(),

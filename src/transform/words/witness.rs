@@ -15,6 +15,7 @@ impl Coarse {
         let WordWitness {
             mut design,
             prophecies,
+            mapping,
         } = self.witness;
         // With both circuits in one builder, the certificate's copy of a cut is the cut.
         let mut gates = Builder::new();
@@ -83,6 +84,13 @@ impl Coarse {
         let holds = term(&mut design, &bits, !own.get(circuit.bads[0]));
         let invariant = design.terms.all(self.claims.into_iter().chain([holds]));
         design.bads = vec![design.terms.not(invariant)];
-        certificate.with_words(WordWitness { design, prophecies }, self.blasted.names)
+        certificate.with_words(
+            WordWitness {
+                design,
+                prophecies,
+                mapping,
+            },
+            self.blasted.names,
+        )
     }
 }

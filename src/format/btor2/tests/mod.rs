@@ -1,3 +1,4 @@
+mod circuits;
 mod lines;
 mod operators;
 mod witnesses;
