@@ -95,7 +95,7 @@ impl Words<'_> {
             .collect()
     }
 
-    pub(super) fn negate_if(&mut self, word: &[Lit], condition: Lit) -> Word {
+    pub(crate) fn negate_if(&mut self, word: &[Lit], condition: Lit) -> Word {
         let flipped = self.complement_if(word, condition);
         self.increment_if(&flipped, condition)
     }

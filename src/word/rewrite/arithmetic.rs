@@ -1,31 +1,34 @@
 //! Rules for arithmetic and order. A constant operand of a sum or product comes last.
 
+use super::rule::{Rewritten, rule};
 use crate::word::Operator::{self, *};
 use crate::word::{TermId, Terms};
 
 impl Terms {
-    pub(super) fn simplify_sum(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+    pub(super) fn simplify_sum(&mut self, a: TermId, b: TermId) -> Option<Rewritten> {
         match (self.view(a), self.view(b)) {
-            _ if self.uniform(b) == Some(false) => Some(a),
+            _ if self.uniform(b) == Some(false) => rule("sum with zero", a),
             ((Add, [word, k, _]), _) if self.is_constant(k) && self.is_constant(b) => {
                 let constant = self.binary(Add, k, b);
-                Some(self.binary(Add, word, constant))
+                rule("sum with two constants", self.binary(Add, word, constant))
             }
-            (_, (Sub, [word, subtracted, _])) if subtracted == a => Some(word),
-            ((Sub, [word, subtracted, _]), _) if subtracted == b => Some(word),
+            // A difference is newer than what it subtracts, and so comes second.
+            (_, (Sub, [word, subtracted, _])) if subtracted == a => {
+                rule("sum with a difference", word)
+            }
             _ => None,
         }
     }
 
-    pub(super) fn simplify_difference(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+    pub(super) fn simplify_difference(&mut self, a: TermId, b: TermId) -> Option<Rewritten> {
         match self.view(a) {
-            _ if a == b => Some(self.zero(self.width(a))),
+            _ if a == b => rule("difference of equals", self.zero(self.width(a))),
             _ if self.is_constant(b) => {
                 let negative = self.negative(b);
-                Some(self.binary(Add, a, negative))
+                rule("difference with a constant", self.binary(Add, a, negative))
             }
-            (Add, [word, added, _]) if added == b => Some(word),
-            (Add, [added, word, _]) if added == b => Some(word),
+            (Add, [word, added, _]) if added == b => rule("sum less its second operand", word),
+            (Add, [added, word, _]) if added == b => rule("sum less its first operand", word),
             _ => None,
         }
     }
@@ -36,20 +39,26 @@ impl Terms {
         operator: Operator,
         a: TermId,
         b: TermId,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         let (width, value) = (self.width(a), self.value_of(b)?);
-        let (operator, operand) = match (operator, value.trailing_zeros()) {
-            _ if value.count_ones() > 1 => return None,
-            (Mul, None) => return Some(b),
-            (Udiv, None) => return Some(self.ones(width)),
-            (Mul, Some(power)) => (Sll, self.constant(width, power)),
-            (Udiv, Some(power)) => (Srl, self.constant(width, power)),
+        match (operator, value.trailing_zeros()) {
+            _ if value.count_ones() > 1 => None,
+            (Mul, None) => rule("product with zero", b),
+            (Udiv, None) => rule("quotient by zero", self.ones(width)),
+            (Mul, Some(power)) => {
+                let power = self.constant(width, power);
+                rule("product with a power of two", self.binary(Sll, a, power))
+            }
+            (Udiv, Some(power)) => {
+                let power = self.constant(width, power);
+                rule("quotient by a power of two", self.binary(Srl, a, power))
+            }
             _ => {
                 let one = self.constant(width, 1u8);
-                (And, self.binary(Sub, b, one))
+                let mask = self.binary(Sub, b, one);
+                rule("remainder as a mask", self.and(a, mask))
             }
-        };
-        Some(self.binary(operator, a, operand))
+        }
     }
 
     /// For `Ult` and `Slt`.
@@ -58,9 +67,13 @@ impl Terms {
         operator: Operator,
         a: TermId,
         b: TermId,
-    ) -> Option<TermId> {
-        let is_extreme = self.uniform(a) == Some(true) || self.uniform(b) == Some(false);
-        (a == b || operator == Ult && is_extreme).then(|| self.zero(1))
+    ) -> Option<Rewritten> {
+        match (operator, self.uniform(a), self.uniform(b)) {
+            _ if a == b => rule("below itself", self.zero(1)),
+            (Ult, Some(true), _) => rule("above the largest", self.zero(1)),
+            (Ult, _, Some(false)) => rule("below zero", self.zero(1)),
+            _ => None,
+        }
     }
 
     /// What a multiplier or divider gives when an operand is zero or one, each with that condition.

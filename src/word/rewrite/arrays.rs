@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rule::{Rewritten, rule};
 use crate::word::Operator::*;
 use crate::word::{Term, TermId, Terms};
 
@@ -9,18 +10,21 @@ use crate::word::{Term, TermId, Terms};
 const MOST_SKIPPED_WRITES: usize = 64;
 
 impl Terms {
-    pub(super) fn simplify_read(&mut self, array: TermId, address: TermId) -> Option<TermId> {
+    pub(super) fn simplify_read(&mut self, array: TermId, address: TermId) -> Option<Rewritten> {
         let mut rest = array;
         for _ in 0..MOST_SKIPPED_WRITES {
             match self.view(rest) {
-                (Fill, [value, ..]) => return Some(value),
-                (Write, [_, written, value]) if written == address => return Some(value),
+                (Fill, [value, ..]) => return rule("read of a filled array", value),
+                (Write, [_, written, value]) if written == address => {
+                    return rule("read of the written cell", value);
+                }
                 (Write, [older, written, _])
                     if self.is_constant(written) && self.is_constant(address) =>
                 {
                     rest = older;
                 }
-                _ => return (rest != array).then(|| self.read(rest, address)),
+                _ if rest == array => return None,
+                _ => return rule("read past other cells", self.read(rest, address)),
             }
         }
         None
@@ -31,11 +35,13 @@ impl Terms {
         array: TermId,
         address: TermId,
         value: TermId,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         match (self.view(array), self.view(value)) {
-            (_, (Read, [source, read, _])) if (source, read) == (array, address) => Some(array),
+            (_, (Read, [source, read, _])) if (source, read) == (array, address) => {
+                rule("write of what is there", array)
+            }
             ((Write, [older, written, _]), _) if written == address => {
-                Some(self.write(older, address, value))
+                rule("write over a write", self.write(older, address, value))
             }
             _ => None,
         }

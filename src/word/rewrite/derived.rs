@@ -1,49 +1,58 @@
 //! The operators that are stated by others.
 
+use super::rule::{Rewritten, rule};
 use crate::word::Operator::{self, *};
 use crate::word::{Term, TermId, Terms};
 
 impl Terms {
-    pub(super) fn derive(&mut self, term: Term) -> Option<TermId> {
+    pub(super) fn derive(&mut self, term: Term) -> Option<Rewritten> {
         let [a, b, _] = term.slots;
         let width = self.width(*term.operands().first()?);
-        let (positive, is_negated) = match term.operator {
-            Nand => (self.and(a, b), true),
-            Nor => (self.or(a, b), true),
-            Xnor | Iff => (self.binary(Xor, a, b), true),
-            Implies => (self.implies(a, b), false),
-            Neq => (self.equal(a, b), true),
-            Usubo | Ugte => (self.predicate(Ult, a, b), term.operator == Ugte),
-            Ugt | Ulte => (self.predicate(Ult, b, a), term.operator == Ulte),
-            Sgte => (self.predicate(Slt, a, b), true),
-            Sgt | Slte => (self.predicate(Slt, b, a), term.operator == Slte),
+        match term.operator {
+            Nand => rule("nand", self.negation(|terms| terms.and(a, b))),
+            Nor => rule("nor", self.negation(|terms| terms.or(a, b))),
+            Xnor | Iff => rule("xnor", self.negation(|terms| terms.binary(Xor, a, b))),
+            Implies => rule("implies", self.implies(a, b)),
+            Neq => rule("neq", self.negation(|terms| terms.equal(a, b))),
+            Usubo => rule("usubo", self.predicate(Ult, a, b)),
+            Ugte => rule("ugte", self.negation(|terms| terms.predicate(Ult, a, b))),
+            Ugt => rule("ugt", self.predicate(Ult, b, a)),
+            Ulte => rule("ulte", self.negation(|terms| terms.predicate(Ult, b, a))),
+            Sgte => rule("sgte", self.negation(|terms| terms.predicate(Slt, a, b))),
+            Sgt => rule("sgt", self.predicate(Slt, b, a)),
+            Slte => rule("slte", self.negation(|terms| terms.predicate(Slt, b, a))),
             Redor => {
                 let zero = self.zero(width);
-                (self.equal(a, zero), true)
+                rule("redor", self.negation(|terms| terms.equal(a, zero)))
             }
             Redand => {
                 let ones = self.ones(width);
-                (self.equal(a, ones), false)
+                rule("redand", self.equal(a, ones))
             }
-            Inc | Dec => {
+            Inc => {
                 let one = self.constant(width, 1u8);
-                let operator = if term.operator == Inc { Add } else { Sub };
-                (self.binary(operator, a, one), false)
+                rule("inc", self.binary(Add, a, one))
             }
-            Neg => (self.negative(a), false),
-            Uext if term.sort.width == width => (a, false),
+            Dec => {
+                let one = self.constant(width, 1u8);
+                rule("dec", self.binary(Sub, a, one))
+            }
+            Neg => rule("neg", self.negative(a)),
+            Uext if term.sort.width == width => rule("uext by no bits", a),
             Uext => {
                 let zeros = self.zero(term.sort.width - width);
-                (self.concat(zeros, a), false)
+                rule("uext", self.concat(zeros, a))
             }
-            Sdiv | Srem | Smod => (self.divide_signed(term.operator, a, b), false),
-            _ => return None,
-        };
-        Some(if is_negated {
-            self.not(positive)
-        } else {
-            positive
-        })
+            Sdiv => rule("sdiv", self.divide_signed(Sdiv, a, b)),
+            Srem => rule("srem", self.divide_signed(Srem, a, b)),
+            Smod => rule("smod", self.divide_signed(Smod, a, b)),
+            _ => None,
+        }
+    }
+
+    fn negation(&mut self, positive: impl FnOnce(&mut Terms) -> TermId) -> TermId {
+        let positive = positive(self);
+        self.not(positive)
     }
 
     pub(super) fn negative(&mut self, word: TermId) -> TermId {

@@ -1,5 +1,6 @@
 //! Rules for bitwise operators, choices and equality. A constant operand comes last.
 
+use super::rule::{Rewritten, rule};
 use crate::word::Operator::{self, *};
 use crate::word::{Sort, Term, TermId, Terms};
 
@@ -26,9 +27,15 @@ impl Terms {
         (self[id].operator == Not).then_some(self[id].slots[0])
     }
 
-    pub(super) fn simplify_not(&mut self, a: TermId) -> Option<TermId> {
-        let choice = self.constant_choice(a);
-        (self.negated(a)).or_else(|| Some(self.in_branches(choice?, Terms::not)))
+    pub(super) fn simplify_not(&mut self, a: TermId) -> Option<Rewritten> {
+        if let Some(positive) = self.negated(a) {
+            return rule("double negation", positive);
+        }
+        let choice = self.constant_choice(a)?;
+        rule(
+            "negated choice of constants",
+            self.in_branches(choice, Terms::not),
+        )
     }
 
     /// For `And` and `Or`.
@@ -37,28 +44,37 @@ impl Terms {
         operator: Operator,
         a: TermId,
         b: TermId,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         let is_and = operator == And;
         if let Some(bit) = self.uniform(b) {
-            return Some(if bit == is_and { a } else { b });
+            return rule(
+                "junction with a uniform word",
+                if bit == is_and { a } else { b },
+            );
         }
         if a == b {
-            return Some(a);
+            return rule("junction of equals", a);
         }
         if self.negated(b) == Some(a) {
             let width = self.width(a);
-            return Some(if is_and {
-                self.zero(width)
-            } else {
-                self.ones(width)
-            });
+            return rule(
+                "junction of opposites",
+                if is_and {
+                    self.zero(width)
+                } else {
+                    self.ones(width)
+                },
+            );
         }
         // Yosys writes "if enabled" as masks, which hides that the old value is then not read.
         for (mask, other) in [(a, b), (b, a)] {
             if let (Ite, choice @ [_, then, otherwise]) = self.view(mask)
                 && self.uniform(then).and(self.uniform(otherwise)).is_some()
             {
-                return Some(self.in_branches(choice, |terms, k| terms.binary(operator, k, other)));
+                return rule(
+                    "junction with a mask",
+                    self.in_branches(choice, |terms, k| terms.binary(operator, k, other)),
+                );
             }
         }
         match (self.view(a), self.view(b)) {
@@ -68,22 +84,28 @@ impl Terms {
                     && self.uniform(q).or(self.uniform(s)).is_some() =>
             {
                 let (then, otherwise) = (self.binary(operator, p, r), self.binary(operator, q, s));
-                Some(self.ite(condition, then, otherwise))
+                rule(
+                    "junction of two masked words",
+                    self.ite(condition, then, otherwise),
+                )
             }
             _ => None,
         }
     }
 
-    pub(super) fn simplify_xor(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+    pub(super) fn simplify_xor(&mut self, a: TermId, b: TermId) -> Option<Rewritten> {
         if a == b {
-            return Some(self.zero(self.width(a)));
+            return rule("xor of equals", self.zero(self.width(a)));
         }
         if let Some(flips) = self.uniform(b) {
-            return Some(if flips { self.not(a) } else { a });
+            return rule(
+                "xor with a uniform word",
+                if flips { self.not(a) } else { a },
+            );
         }
         let (a, b) = (self.negated(a).map(|a| (a, b))).or(self.negated(b).map(|b| (a, b)))?;
         let positive = self.binary(Xor, a, b);
-        Some(self.not(positive))
+        rule("xor with a negation", self.not(positive))
     }
 
     /// A term that equals `id` where `condition` has the given value.
@@ -107,39 +129,42 @@ impl Terms {
         condition: TermId,
         then: TermId,
         otherwise: TermId,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         if let Some(holds) = self.uniform(condition) {
-            return Some(if holds { then } else { otherwise });
+            return rule("choice by a constant", if holds { then } else { otherwise });
         }
         if then == otherwise {
-            return Some(then);
+            return rule("choice between equals", then);
         }
         if let Some(positive) = self.negated(condition) {
-            return Some(self.ite(positive, otherwise, then));
+            return rule("choice by a negation", self.ite(positive, otherwise, then));
         }
         let branches = [
             self.given(condition, true, then),
             self.given(condition, false, otherwise),
         ];
         if branches != [then, otherwise] {
-            return Some(self.ite(condition, branches[0], branches[1]));
+            return rule(
+                "choice within a choice",
+                self.ite(condition, branches[0], branches[1]),
+            );
         }
         match (self.uniform(then), self.uniform(otherwise)) {
             _ if self.width(then) > 1 => None,
-            (Some(true), _) => Some(self.or(condition, otherwise)),
+            (Some(true), _) => rule("true or else", self.or(condition, otherwise)),
             (Some(false), _) => {
                 let fails = self.not(condition);
-                Some(self.and(fails, otherwise))
+                rule("false or else", self.and(fails, otherwise))
             }
-            (_, Some(true)) => Some(self.implies(condition, then)),
-            (_, Some(false)) => Some(self.and(condition, then)),
+            (_, Some(true)) => rule("or else true", self.implies(condition, then)),
+            (_, Some(false)) => rule("or else false", self.and(condition, then)),
             (None, None) => None,
         }
     }
 
     /// Compares the branches of a choice, if the comparison with one of them exists anyway. A SAT solver
     /// can take exponential time to relate two comparators through a multiplexer.
-    fn reuse_comparison(&mut self, choice: TermId, word: TermId) -> Option<TermId> {
+    fn reuse_comparison(&mut self, choice: TermId, word: TermId) -> Option<Rewritten> {
         let (Ite, slots @ [_, then, otherwise]) = self.view(choice) else {
             return None;
         };
@@ -153,19 +178,27 @@ impl Terms {
         // Following a chain of choices would add a comparator for each.
         let is_cheap = |known: TermId, other: TermId| exists(known) && self[other].operator != Ite;
         let is_shared = is_cheap(then, otherwise) || is_cheap(otherwise, then);
-        (is_shared && !exists(choice))
-            .then(|| self.in_branches(slots, |terms, branch| terms.equal(branch, word)))
+        if !is_shared || exists(choice) {
+            return None;
+        }
+        rule(
+            "equality with a choice",
+            self.in_branches(slots, |terms, branch| terms.equal(branch, word)),
+        )
     }
 
-    pub(super) fn simplify_equality(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+    pub(super) fn simplify_equality(&mut self, a: TermId, b: TermId) -> Option<Rewritten> {
         if a == b {
-            return Some(self.ones(1));
+            return rule("equality of equals", self.ones(1));
         }
         if self[a].sort.bit_count() == 1 {
-            return Some(self.binary(Xnor, a, b));
+            return rule("equality of bits", self.binary(Xnor, a, b));
         }
         if let Some(choice) = self.constant_choice(a).filter(|_| self.is_constant(b)) {
-            return Some(self.in_branches(choice, |terms, k| terms.equal(k, b)));
+            return rule(
+                "equality with a choice of constants",
+                self.in_branches(choice, |terms, k| terms.equal(k, b)),
+            );
         }
         if let Some(shared) = self
             .reuse_comparison(a, b)
@@ -173,13 +206,16 @@ impl Terms {
         {
             return Some(shared);
         }
-        let (a, b) = match self.view(a) {
-            (Not, [a, ..]) if self.is_constant(b) || self.negated(b).is_some() => (a, self.not(b)),
-            (Add, [a, k, _]) if self.is_constant(k) && self.is_constant(b) => {
-                (a, self.binary(Sub, b, k))
+        match self.view(a) {
+            (Not, [a, ..]) if self.is_constant(b) || self.negated(b).is_some() => {
+                let b = self.not(b);
+                rule("equality of negations", self.equal(a, b))
             }
-            _ => return None,
-        };
-        Some(self.equal(a, b))
+            (Add, [a, k, _]) if self.is_constant(k) && self.is_constant(b) => {
+                let b = self.binary(Sub, b, k);
+                rule("equality with a constant added", self.equal(a, b))
+            }
+            _ => None,
+        }
     }
 }

@@ -4,17 +4,21 @@ mod arithmetic;
 mod arrays;
 mod derived;
 mod logic;
+mod rule;
+#[cfg(test)]
+mod tests;
 mod wiring;
 
 use super::evaluate::evaluate;
 use super::{Operator, Sort, Term, TermId, Terms};
+use rule::{Rewritten, rule};
 
 impl Terms {
     /// A term with the value of `term`, whose operands must be in normal form.
     pub(crate) fn rewrite(&mut self, mut term: Term) -> TermId {
         use Operator::*;
         if let Some(constant) = self.fold(term) {
-            return constant;
+            return constant.term();
         }
         if term.operator.is_commutative() {
             term.slots[..2].sort_by_key(|&id| (self.value_of(id).is_some(), id));
@@ -38,10 +42,10 @@ impl Terms {
             Write => self.simplify_write(a, b, c),
             _ => self.derive(term),
         };
-        simpler.unwrap_or_else(|| self.intern(term))
+        simpler.map_or_else(|| self.intern(term), Rewritten::term)
     }
 
-    fn fold(&mut self, term: Term) -> Option<TermId> {
+    fn fold(&mut self, term: Term) -> Option<Rewritten> {
         let (&first, &last) = term.operands().first().zip(term.operands().last())?;
         if matches!(term.operator, Operator::Ite | Operator::Fill) {
             return None;
@@ -53,7 +57,7 @@ impl Terms {
             self.value_of(first)?,
             self.value_of(last)?,
         );
-        Some(self.constant(term.sort.width, value))
+        rule("constant folding", self.constant(term.sort.width, value))
     }
 
     /// A term of `source` in normal form here, given the `image` of each operand. It must not be a

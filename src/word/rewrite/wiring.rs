@@ -1,5 +1,6 @@
 //! Rules for the operators that only move bits.
 
+use super::rule::{Rewritten, rule};
 use crate::word::Operator::{self, *};
 use crate::word::{TermId, Terms};
 
@@ -9,27 +10,35 @@ impl Terms {
         word: TermId,
         low: usize,
         width: usize,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         // A loop, since words are often joined bit by bit.
         let (mut part, mut low) = (word, low);
         loop {
-            (part, low) = match self.view(part) {
-                _ if width == self.width(part) => return Some(part),
-                (Slice(offset), [inner, ..]) => (inner, low + offset),
+            let inner;
+            (inner, low) = match self.view(part) {
+                _ if width == self.width(part) => return rule("slice of every bit", part),
+                (Slice(offset), [whole, ..]) => (rule("slice of a slice", whole), low + offset),
                 (Concat, [high, rest, _]) if low >= self.width(rest) => {
-                    (high, low - self.width(rest))
+                    (rule("slice of the high part", high), low - self.width(rest))
                 }
-                (Concat, [_, rest, _]) | (Sext, [rest, ..]) if low + width <= self.width(rest) => {
-                    (rest, low)
+                (Concat, [_, rest, _]) if low + width <= self.width(rest) => {
+                    (rule("slice of the low part", rest), low)
+                }
+                (Sext, [rest, ..]) if low + width <= self.width(rest) => {
+                    (rule("slice below the extension", rest), low)
                 }
                 _ => break,
             };
+            part = inner?.term();
         }
         if part != word {
-            return Some(self.slice(part, low, width));
+            return rule("slice of a part", self.slice(part, low, width));
         }
         let choice = self.constant_choice(word)?;
-        Some(self.in_branches(choice, |terms, k| terms.slice(k, low, width)))
+        rule(
+            "slice of a choice of constants",
+            self.in_branches(choice, |terms, k| terms.slice(k, low, width)),
+        )
     }
 
     /// If all bits of the word are one signal: that without its negation, and whether it has none.
@@ -59,30 +68,39 @@ impl Terms {
         }
     }
 
-    pub(super) fn simplify_concat(&mut self, high: TermId, low: TermId) -> Option<TermId> {
+    pub(super) fn simplify_concat(&mut self, high: TermId, low: TermId) -> Option<Rewritten> {
         let width = self.width(high) + self.width(low);
         if let Some(bit) = self.repeated_bit(high)
             && self.repeated_bit(low) == Some(bit)
         {
-            return Some(self.repeat(bit, width));
+            return rule("one bit joined to itself", self.repeat(bit, width));
         }
         if let (Concat, [middle, rest, _]) = self.view(low)
             && self.is_constant(high)
             && self.is_constant(middle)
         {
             let constant = self.concat(high, middle);
-            return Some(self.concat(constant, rest));
+            return rule("two constants joined", self.concat(constant, rest));
         }
         let (word, start) = self.source(low)?;
-        (self.source(high)? == (word, start + self.width(low)))
-            .then(|| self.slice(word, start, width))
+        if self.source(high)? != (word, start + self.width(low)) {
+            return None;
+        }
+        rule("adjacent slices", self.slice(word, start, width))
     }
 
-    pub(super) fn simplify_sign_extension(&mut self, word: TermId, width: usize) -> Option<TermId> {
+    pub(super) fn simplify_sign_extension(
+        &mut self,
+        word: TermId,
+        width: usize,
+    ) -> Option<Rewritten> {
         if width == self.width(word) {
-            return Some(word);
+            return rule("sext by no bits", word);
         }
-        Some(self.repeat(self.repeated_bit(word)?, width))
+        rule(
+            "sext of one bit",
+            self.repeat(self.repeated_bit(word)?, width),
+        )
     }
 
     /// For `Sll` and `Srl`.
@@ -91,23 +109,23 @@ impl Terms {
         operator: Operator,
         word: TermId,
         amount: TermId,
-    ) -> Option<TermId> {
+    ) -> Option<Rewritten> {
         let width = self.width(word);
         let amount = usize::try_from(self.value_of(amount)?).unwrap_or(width);
         if amount == 0 {
-            return Some(word);
+            return rule("shift by zero", word);
         }
         let zeros = self.zero(amount.min(width));
-        Some(match operator {
-            _ if amount >= width => zeros,
+        match operator {
+            _ if amount >= width => rule("shift beyond the width", zeros),
             Sll => {
                 let kept = self.slice(word, 0, width - amount);
-                self.concat(kept, zeros)
+                rule("constant shift to the left", self.concat(kept, zeros))
             }
             _ => {
                 let kept = self.slice(word, amount, width - amount);
-                self.concat(zeros, kept)
+                rule("constant shift to the right", self.concat(zeros, kept))
             }
-        })
+        }
     }
 }
