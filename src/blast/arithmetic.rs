@@ -25,6 +25,7 @@ impl Words<'_> {
         b: &[Lit],
         gate: impl Fn(&mut Builder, Lit, Lit) -> Lit,
     ) -> Word {
+        debug_assert_eq!(a.len(), b.len());
         a.iter()
             .zip(b)
             .map(|(&a, &b)| gate(self.gates, a, b))
@@ -50,6 +51,7 @@ impl Words<'_> {
     }
 
     pub(crate) fn less(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
+        debug_assert_eq!(a.len(), b.len());
         a.iter().zip(b).fold(Lit::FALSE, |less, (&a, &b)| {
             let (below, above) = (self.gates.and(!a, b), self.gates.and(a, !b));
             let still_less = self.gates.and(less, !above);
@@ -70,6 +72,7 @@ impl Words<'_> {
 
     /// The sum and the carry out.
     pub(crate) fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Word, Lit) {
+        debug_assert_eq!(a.len(), b.len());
         let mut sum = Word::with_capacity(a.len());
         for (&a, &b) in a.iter().zip(b) {
             let (partial, generated) = self.half_add(a, b);
@@ -101,6 +104,7 @@ impl Words<'_> {
     }
 
     pub(super) fn multiply(&mut self, a: &[Lit], b: &[Lit]) -> Word {
+        debug_assert_eq!(a.len(), b.len());
         // The sparser operand selects the rows. The fixed order makes a * b and b * a one circuit.
         let rows = |word: &[Lit]| word.iter().filter(|&&bit| bit != Lit::FALSE).count();
         let (selector, other) = if (rows(a), a) < (rows(b), b) {
@@ -121,6 +125,7 @@ impl Words<'_> {
     /// Restoring division: the quotient, and a remainder as wide as the divisor, which may be the
     /// narrower operand. Dividing by zero gives all ones and the dividend, as BTOR2 wants.
     pub(super) fn divide(&mut self, dividend: &[Lit], divisor: &[Lit]) -> (Word, Word) {
+        debug_assert!(divisor.len() <= dividend.len());
         let width = divisor.len();
         let divisor = [divisor, &[Lit::FALSE]].concat();
         let mut zero_from = vec![Lit::TRUE; width + 2];
@@ -134,7 +139,11 @@ impl Words<'_> {
             let (difference, covers) = self.subtract(&remainder, &divisor[..remainder.len()]);
             quotient[position] = self.gates.and(covers, zero_from[remainder.len()]);
             remainder.truncate(width);
-            remainder = self.select(quotient[position], &difference, &remainder);
+            remainder = self.select(
+                quotient[position],
+                &difference[..remainder.len()],
+                &remainder,
+            );
         }
         (quotient, remainder)
     }
@@ -161,6 +170,7 @@ impl Words<'_> {
     }
 
     pub(super) fn shift_right(&mut self, word: &[Lit], amount: &[Lit], fill: Lit) -> Word {
+        debug_assert_eq!(word.len(), amount.len());
         let (stages, beyond) = amount.split_at(stage_count(word.len()));
         let mut word = word.to_vec();
         for (stage, &bit) in stages.iter().enumerate() {

@@ -85,7 +85,11 @@ impl<'a> Blaster<'a> {
     fn add(&mut self, id: TermId) {
         let design = self.design;
         self.words[id.index()] = match design.variable_of(id) {
-            Some(variable) => self.declare(design.variable(variable), design.sort(variable)),
+            Some(variable) => {
+                // Stored certificates name bits by position, so variables keep their order.
+                debug_assert_eq!(variable.index(), self.places.len());
+                self.declare(design.variable(variable), design.sort(variable))
+            }
             None => {
                 let gates = &mut self.builder;
                 Words { gates }.of(&design.terms, id, |operand| &self.words[operand.index()])
@@ -120,6 +124,13 @@ impl<'a> Blaster<'a> {
         let word = |id: Option<TermId>| id.map_or(&[][..], |id| &self.words[id.index()]);
         for variable in &self.design.variables {
             let latches = word(Some(variable.term));
+            debug_assert!(
+                variable
+                    .init
+                    .into_iter()
+                    .chain(variable.next)
+                    .all(|id| word(Some(id)).len() == latches.len())
+            );
             for (&latch, &reset) in latches.iter().zip(word(variable.init)) {
                 self.builder.set_reset(latch, Reset::To(reset));
             }

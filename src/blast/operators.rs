@@ -47,11 +47,19 @@ impl Words<'_> {
             return self.write(word(array), word(condition)[0], word(address), word(value));
         }
         let operands: Vec<&[Lit]> = term.operands().iter().map(|&id| word(id)).collect();
-        self.apply(term, &operands)
+        debug_assert!(
+            term.operands()
+                .iter()
+                .all(|&id| word(id).len() == terms[id].sort.bit_count())
+        );
+        let result = self.apply(term, &operands);
+        debug_assert_eq!(result.len(), term.sort.bit_count());
+        result
     }
 
     fn read(&mut self, array: &[Lit], address: &[Lit]) -> Word {
         let width = array.len() >> address.len();
+        debug_assert_eq!(array.len(), width << address.len());
         address.iter().fold(array.to_vec(), |cells, &bit| {
             let pairs = cells.chunks(2 * width);
             pairs
@@ -61,6 +69,7 @@ impl Words<'_> {
     }
 
     fn write(&mut self, array: &[Lit], enable: Lit, address: &[Lit], value: &[Lit]) -> Word {
+        debug_assert_eq!(array.len(), value.len() << address.len());
         let hits = address.iter().rev().fold(vec![enable], |hits, &bit| {
             let halves = hits.into_iter().flat_map(|hit| [(hit, !bit), (hit, bit)]);
             halves.map(|(hit, bit)| self.gates.and(hit, bit)).collect()

@@ -32,6 +32,8 @@ impl Formulas {
     }
 
     pub(super) fn both(&mut self, a: Lit, b: Lit) -> Lit {
+        // Operands come first, so one sweep in either direction visits a cone in order.
+        debug_assert!(a.max(b).var().index() < self.count());
         match [a.min(b), a.max(b)] {
             [Lit::FALSE, _] => Lit::FALSE,
             [Lit::TRUE, other] => other,
@@ -213,8 +215,10 @@ impl Formulas {
             while let Some(lit) = pending.pop() {
                 let var = lit.var().index();
                 if uses[var] == Use::Inlined {
+                    debug_assert!(!lit.is_negated() && self.operands[var].is_some());
                     pending.extend(self.operands[var].into_iter().flatten());
                 } else {
+                    debug_assert!(var < index && uses[var] == Use::Shared);
                     let operand = encoded[var].negate_if(lit.is_negated());
                     solver.add_clause(&[!own, operand]);
                     closing.push(!operand);

@@ -43,11 +43,13 @@ pub(super) struct Product<'a> {
 impl<'a> Product<'a> {
     /// The product, the model's side and the witness's side.
     pub(super) fn new(model: &'a Aig, witness: &'a Aig, mapping: &Mapping) -> (Self, Side, Side) {
+        debug_assert!(model.is_well_formed() && witness.is_well_formed());
         let mut renamed: Vec<Lit> = (0..witness.var_count())
             .map(|index| Var::from_index(model.var_count() + index).lit())
             .collect();
         let mut shared_in_model = vec![false; model.var_count()];
         for (var, &lit) in mapping {
+            debug_assert!(lit.var().index() < model.var_count());
             renamed[var.index()] = lit;
             shared_in_model[lit.var().index()] = true;
         }
@@ -120,6 +122,8 @@ impl Valuation<'_> {
             }
             self.control.checkpoint()?;
             let var = self.pending.pop().unwrap_or(signal.var());
+            // A second formula for one signal would make two signals of it.
+            debug_assert!(self.values[var.index()].is_none());
             self.values[var.index()] = match self.product.operands(var) {
                 None => Some(formulas.unknown()),
                 Some([a, b]) => match (self.known(a), self.known(b)) {

@@ -107,6 +107,7 @@ impl Tally {
     /// `start` is the first step whose state comes again after the last one.
     pub(super) fn conclude(self, start: Option<usize>) -> Result<Certified, Error> {
         let fault = |cause: String| Err(Error::at(Place::Line(self.line), cause));
+        debug_assert!(start.is_none_or(|start| start < self.steps));
         if let Some(property) = self.open.first() {
             return fault(format!("the trace never reaches b{property}"));
         }

@@ -8,7 +8,7 @@ use crate::control::{Control, Stopped};
 use crate::error::Error;
 use crate::evidence::WordWitness;
 use crate::smt::WordSolver;
-use crate::word::{Design, Operator, TermId, Terms, Unrolling, Variable, VariableId};
+use crate::word::{Design, Operator, Sort, TermId, Terms, Unrolling, Variable, VariableId};
 
 /// Checks that `witness` proves `bads` of `model` unreachable.
 pub(super) fn check_witness(
@@ -22,6 +22,13 @@ pub(super) fn check_witness(
         false => shared_by_mapping(model, witness)?,
     };
     ensure_prophecies_are_free(witness, &shared)?;
+    debug_assert!(
+        shared
+            .iter()
+            .all(|&[own, other]| model.sort(own) == witness.design.sort(other))
+    );
+    // With a cycle the witness could have no initial state, and the base check would prove nothing.
+    debug_assert!(witness.design.initial_order().is_ok());
     let checker = Checker {
         model,
         bads,
@@ -274,6 +281,12 @@ fn entails(
     premises: Vec<TermId>,
     goals: Vec<TermId>,
 ) -> Result<bool, Stopped> {
+    debug_assert!(
+        premises
+            .iter()
+            .chain(&goals)
+            .all(|&id| solver.terms[id].sort == Sort::BIT)
+    );
     let mut seen = FxHashSet::from_iter([solver.terms.ones(1)]);
     let [premises, goals] = [premises, goals].map(|part| conjuncts(&solver.terms, part, &mut seen));
     for premise in premises.into_iter().filter(|_| !goals.is_empty()) {

@@ -32,6 +32,7 @@ impl Cnf {
     }
 
     fn image(&self, lit: Lit) -> SatLit {
+        debug_assert!(self.is_encoded(lit.var()));
         self.images[lit.var().index()].negate_if(lit.is_negated())
     }
 
@@ -89,6 +90,7 @@ impl Cnf {
     }
 
     pub(super) fn equate_if(&mut self, gates: &Builder, condition: SatLit, a: &[Lit], b: &[Lit]) {
+        debug_assert_eq!(a.len(), b.len());
         for (&a, &b) in a.iter().zip(b).filter(|(a, b)| a != b) {
             let (a, b) = (self.literal(gates, a), self.literal(gates, b));
             self.equate_bits(condition, a, b);

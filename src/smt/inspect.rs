@@ -256,6 +256,7 @@ impl<'s> Inspection<'s> {
 
     /// The contents of the array variables, in a model without faults.
     pub(super) fn memories(self) -> FxHashMap<TermId, Memory> {
+        debug_assert!(self.pending.is_empty() && self.faults.is_empty());
         let terms = &self.solver.terms;
         let elsewhere: FxHashMap<Sort, Option<BigUint>> = (self.equalities.iter())
             .map(|&equality| terms[terms[equality].slots[0]].sort)

@@ -13,7 +13,7 @@ use crate::control::{Control, Footprint, Stopped};
 use crate::ir::Builder;
 use crate::logic::Lit;
 use crate::sat::{Query, SatLit, Solver};
-use crate::word::{Memory, Operator, Term, TermId, Terms, Value};
+use crate::word::{Memory, Operator, Sort, Term, TermId, Terms, Value};
 use cnf::Cnf;
 use inspect::{Address, Fault, Inspection};
 
@@ -105,6 +105,13 @@ impl<'a> WordSolver<'a> {
                 answer => return Ok(answer),
             }
             self.values = self.cnf.values(&self.gates);
+            // The values are computed from the inputs alone, so this tests the clauses of the gates.
+            debug_assert!(
+                self.asserted
+                    .iter()
+                    .chain([&goal])
+                    .all(|&id| self.bits(id).eq([true]))
+            );
             let mut inspection = Inspection::of(self, goal)?;
             let faults = inspection.faults();
             if faults.is_empty() {
@@ -139,6 +146,7 @@ impl<'a> WordSolver<'a> {
     }
 
     fn literal(&mut self, condition: TermId) -> Result<SatLit, Stopped> {
+        debug_assert_eq!(self.terms[condition].sort, Sort::BIT);
         self.blast(condition)?;
         let bit = self.word(condition)[0];
         self.footprint
@@ -174,6 +182,10 @@ impl<'a> WordSolver<'a> {
                 _ if is_costly => self.free(sort.width),
                 _ => self.circuit(id),
             });
+            debug_assert_eq!(
+                self.word(id).len(),
+                if sort.is_array() { 0 } else { sort.width }
+            );
             self.costly.extend(is_costly.then_some(id));
         }
         Ok(())
@@ -212,6 +224,7 @@ impl<'a> WordSolver<'a> {
         if !self.expanded.insert(read) {
             return Ok(());
         }
+        debug_assert_eq!(self.terms[read].operator, Operator::Read);
         let [array, address, _] = self.terms[read].slots;
         let (always, spelled) = (
             self.terms.ones(1),
@@ -221,6 +234,8 @@ impl<'a> WordSolver<'a> {
     }
 
     fn compare(&mut self, one: TermId, other: TermId) -> Result<(), Stopped> {
+        debug_assert_eq!(self.terms[one].operator, self.terms[other].operator);
+        debug_assert_eq!(self.terms[one].sort, self.terms[other].sort);
         let [[a, b, _], [c, d, _]] = [one, other].map(|id| self.terms[id].slots);
         let are_alike = self
             .terms

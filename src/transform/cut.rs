@@ -7,6 +7,13 @@ use crate::logic::Lit;
 
 /// `is_cut` goes by variable. This pass alone adds paths, so a trace may not lift.
 pub(super) fn cut(aig: &Aig, is_cut: &[bool]) -> (Aig, Reduction) {
+    debug_assert_eq!(is_cut.len(), aig.var_count());
+    // Resets are copied as they are, and so can name no signal.
+    debug_assert!(
+        aig.latches
+            .iter()
+            .all(|latch| latch.reset.function().is_none())
+    );
     let mut is_read = vec![false; aig.var_count()];
     let mut pending: Vec<Lit> = [&aig.bads[..], &aig.constraints].concat();
     while let Some(var) = pending.pop().map(Lit::var) {

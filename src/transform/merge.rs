@@ -71,6 +71,13 @@ impl Merge {
         aig: &Aig,
         control: &Control,
     ) -> Result<(Aig, Reduction), Stopped> {
+        // Lifting follows each merged signal down to its leader, which must end.
+        debug_assert!(
+            self.facts
+                .equalities
+                .iter()
+                .all(|[own, image]| !own.is_negated() && image.var() < own.var())
+        );
         let merged = self.copy(aig, control)?;
         self.facts.add_hints(merged.twins);
         let (mut after, mut origins, _) = merged.builder.finish();
@@ -82,6 +89,8 @@ impl Merge {
             let (cut, cut_origins, _) = inside.builder.finish();
             (after, origins) = (cut, cut_origins.through(&origins));
         }
+        debug_assert!(after.leaves().all(|var| origins.of(var.lit()).is_some()));
+        debug_assert_eq!(after.bads.len(), aig.bads.len());
         Ok((after, Reduction::new(origins, self.facts)))
     }
 }

@@ -92,6 +92,7 @@ impl Rebuilder {
 
     /// Copies `aig` as `step`, with new inputs and the given latch values.
     pub(super) fn unfold(&mut self, aig: &Aig, step: usize, latches: &[Lit]) -> LitMap {
+        debug_assert_eq!(latches.len(), aig.latches.len());
         let inputs: Vec<Lit> = aig.input_vars().map(|_| self.gates.input()).collect();
         let map = self
             .gates

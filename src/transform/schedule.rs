@@ -85,6 +85,13 @@ fn with_free_resets<'a>(
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
     version.advance(control, |aig| Ok(free_reset_functions(aig)))?;
+    debug_assert!(
+        version
+            .aig()
+            .latches
+            .iter()
+            .all(|latch| latch.reset.function().is_none())
+    );
     Ok(version)
 }
 

@@ -76,6 +76,8 @@ impl<'a> Version<'a> {
 
     pub(super) fn derive(&self, aig: Aig, transform: impl Transform + 'static) -> Version<'a> {
         debug_assert!(aig.is_well_formed());
+        // A trace or a bound of the new version must speak of at least as many steps of this one.
+        debug_assert!(transform.earlier_steps(1) >= 1);
         Version(Arc::new(Link {
             aig: Cow::Owned(aig),
             source: Source::Derived(self.clone(), Box::new(transform)),
@@ -178,7 +180,10 @@ impl<'a> Version<'a> {
         control: &Control,
     ) -> Result<Stimulus, Stopped> {
         self.lift(stimulus, |transform, before, after, stimulus| {
-            transform.lift_trace(before, after, stimulus, control)
+            let lifted = transform.lift_trace(before, after, stimulus, control)?;
+            debug_assert_eq!(lifted.initial.len(), before.latches.len());
+            debug_assert!(lifted.inputs.iter().all(|step| step.len() == before.inputs));
+            Ok(lifted)
         })
     }
 

@@ -85,7 +85,32 @@ impl<S: Solver + Clone> Frames<S> {
         frame.steps().min(self.frames.len() - 1)
     }
 
+    /// Each live lemma is listed once, under its frame and beside its signature. Init has none.
+    fn is_well_listed(&self) -> bool {
+        let mut listed = vec![false; self.lemmas.len()];
+        let are_in_place = self.frames.iter().enumerate().all(|(slot, level)| {
+            level
+                .lemmas
+                .iter()
+                .zip(&level.signatures)
+                .all(|(&lemma, &bits)| {
+                    slot > 0
+                        && !std::mem::replace(&mut listed[lemma.index()], true)
+                        && self.frame_of(lemma).map(|frame| self.slot(frame)) == Some(slot)
+                        && bits == signature(self.cube(lemma))
+                })
+        });
+        are_in_place
+            && self
+                .lemmas
+                .iter()
+                .map(|lemma| lemma.frame.is_some())
+                .eq(listed)
+    }
+
     pub(super) fn open_next(&mut self) {
+        // The check visits every lemma, and some searches open many thousands of frames.
+        debug_assert!(!self.frames.len().is_power_of_two() || self.is_well_listed());
         let solver = self.frames[self.slot(Frame::FOREVER)].solver.clone();
         self.frames
             .insert(self.frames.len() - 1, Level::new(solver));
@@ -154,6 +179,7 @@ impl<S: Solver + Clone> Frames<S> {
 
     /// The last frame, from `frame` on, in which one lemma excludes all of `cube`.
     pub(super) fn blocked_through(&self, frame: Frame, cube: &[SatLit]) -> Option<Frame> {
+        debug_assert!(cube.is_sorted());
         let bits = signature(cube);
         let lemma = (self.slot(frame)..self.frames.len())
             .rev()
@@ -163,6 +189,7 @@ impl<S: Solver + Clone> Frames<S> {
 
     /// Adds the negation of `cube` to the frames up to `frame`, unless a lemma there implies it.
     pub(super) fn add(&mut self, frame: Frame, cube: &[SatLit]) -> Option<LemmaId> {
+        debug_assert!(frame > Frame::INITIAL);
         if self.blocked_through(frame, cube).is_some() {
             return None;
         }
@@ -185,6 +212,7 @@ impl<S: Solver + Clone> Frames<S> {
     pub(super) fn advance(&mut self, lemma: LemmaId, from: Frame) {
         let cube = self.cube(lemma).to_vec();
         debug_assert_eq!(self.frame_of(lemma), Some(from));
+        debug_assert!(from < self.last());
         self.unlist_subsumed(self.slot(from), &cube);
         self.unlist_subsumed(self.slot(from.next()), &cube);
         self.list(lemma, from.next());
@@ -226,6 +254,10 @@ impl<S: Solver + Clone> Frames<S> {
     }
 
     fn retire(&mut self, lemma: LemmaId, slot: usize) {
+        debug_assert_eq!(
+            self.frame_of(lemma).map(|frame| self.slot(frame)),
+            Some(slot)
+        );
         self.lemmas[lemma.index()] = Lemma {
             cube: Box::default(),
             frame: None,

@@ -290,6 +290,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     }
 
     fn proof(&self, empty_frame: Frame) -> Proof {
+        debug_assert!(self.frames.lemmas_in(empty_frame).is_empty());
         let own = self
             .frames
             .lemmas_after(empty_frame)

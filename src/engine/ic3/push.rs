@@ -4,6 +4,7 @@ use super::Ic3;
 use super::frames::LemmaId;
 use crate::control::{Counter, Stopped};
 use crate::encode::Frame;
+use crate::logic::is_sorted_subset;
 use crate::sat::{SatLit, Solver};
 
 impl<S: Solver + Clone> Ic3<'_, S> {
@@ -16,6 +17,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         while frame < self.frames.last()
             && let Some(core) = self.pushed_core(frame, &cube)?
         {
+            debug_assert!(is_sorted_subset(&core, &cube));
             (frame, cube) = (frame.next(), core);
         }
         if self.add_lemma(frame, &cube).is_some() {

@@ -48,6 +48,10 @@ impl Analysis {
             .for_each(|lit| self.in_core[lit.index()] = false);
     }
 
+    pub(super) fn core(&self) -> &[SatLit] {
+        &self.core
+    }
+
     pub(super) fn is_in_core(&self, assumption: SatLit) -> bool {
         self.in_core[assumption.index()]
     }
@@ -94,6 +98,11 @@ impl Embedded {
                 Kind::Learnt
             };
             let clause = self.attach(&learnt, kind, Usage::new(glue, self.conflicts as u32).0);
+            debug_assert!(
+                learnt[1..]
+                    .iter()
+                    .all(|&lit| self.state(lit) == Value::False)
+            );
             self.assign(asserting, clause);
         } else {
             self.backtrack(0);
@@ -104,6 +113,7 @@ impl Embedded {
 
     /// Leaves the asserting literal first.
     fn derive_first_uip(&mut self, conflict: ClauseRef, learnt: &mut Vec<SatLit>) {
+        debug_assert!(self.analysis.marked.is_empty());
         learnt.clear();
         learnt.push(SatLit::UNDEFINED);
         let (mut clause, mut unresolved, mut position) = (conflict, 0usize, self.trail.len());

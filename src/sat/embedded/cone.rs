@@ -155,6 +155,7 @@ impl Cone {
         as_operand: Membership,
         values: &mut [Value],
     ) -> usize {
+        debug_assert!(self.permanent_count <= self.members.len());
         let first = self.members.len();
         for var in roots.map(|lit| lit.var()) {
             if self.membership[var] == Membership::Outside {

@@ -7,6 +7,7 @@
 mod analyze;
 mod arena;
 mod cone;
+mod invariants;
 mod order;
 mod propagate;
 mod reduce;
@@ -141,10 +142,12 @@ impl Embedded {
         }
         // No clause holds the positive literal, so nothing followed from a root assignment.
         self.set_values(ACTIVATION, Value::Open, Value::Open);
+        debug_assert!(self.trail.is_empty() && self.propagated == 0);
     }
 
     /// Adds a clause at level 0, without its false and repeated literals.
     fn insert(&mut self, clause: impl Iterator<Item = SatLit>, kind: Kind, tag: u32) {
+        debug_assert_eq!(self.level(), 0);
         let mut lits = std::mem::take(&mut self.scratch);
         lits.clear();
         lits.extend(clause.filter(|&lit| self.state(lit) != Value::False));
@@ -165,6 +168,12 @@ impl Embedded {
     }
 
     fn attach(&mut self, lits: &[SatLit], kind: Kind, tag: u32) -> ClauseRef {
+        // What rests on the temporary clause must go with it.
+        debug_assert_eq!(
+            lits.contains(&!ACTIVATION),
+            matches!(kind, Kind::Temporary | Kind::TemporaryLearnt)
+        );
+        debug_assert!(!lits.contains(&ACTIVATION));
         let clause = self.arena.allocate(lits, kind, tag);
         self.watches.attach(clause, lits);
         self.register(clause, kind);

@@ -37,6 +37,7 @@ impl Embedded {
             return;
         }
         debug_assert_eq!(self.level(), 0);
+        debug_assert!(self.watches_match_clauses());
         let old = std::mem::take(&mut self.arena);
         self.temporary.clear();
         self.learnt_count = 0;

@@ -12,6 +12,7 @@ impl Embedded {
         while !self.inconsistent {
             if let Some(conflict) = self.propagate::<false>() {
                 self.conflicts += 1;
+                debug_assert!(self.level() > 0 && self.is_false(conflict));
                 self.learn_from(
                     conflict,
                     query.assumptions.len() + usize::from(query.clause.is_some()),
@@ -34,7 +35,14 @@ impl Embedded {
             } else if let Some(assumption) = assumption_at(&query, self.level()) {
                 match self.state(assumption) {
                     Value::False => {
+                        debug_assert!(!self.is_audited() || self.trail_is_justified());
                         self.collect_core(assumption);
+                        debug_assert!(
+                            !self.is_audited()
+                                || self.analysis.core().iter().all(
+                                    |lit| *lit == ACTIVATION || query.assumptions.contains(lit)
+                                )
+                        );
                         return Ok(Some(false));
                     }
                     Value::True => self.level_starts.push(self.trail.len()),
@@ -54,6 +62,7 @@ impl Embedded {
                         .clause
                         .is_none_or(|lits| lits.iter().any(|&lit| self.state(lit) == Value::True))
                 );
+                debug_assert!(!self.is_audited() || self.trail_is_justified() && self.has_model());
                 return Ok(Some(true));
             }
         }

@@ -53,6 +53,7 @@ pub(crate) struct WordAbstraction<'a> {
 
 impl<'a> WordAbstraction<'a> {
     pub(crate) fn new(model: &'a Design) -> WordAbstraction<'a> {
+        debug_assert_eq!(model.bads.len(), 1);
         let flat = with_plain_reads(model);
 
         // A link within an initial value could close a cycle.

@@ -17,6 +17,9 @@ impl Coarse {
             prophecies,
             mapping,
         } = self.witness;
+        debug_assert!(circuit.inputs == aig.inputs && circuit.latches.len() >= aig.latches.len());
+        debug_assert_eq!(self.blasted.places.len(), self.meanings.len());
+        debug_assert_eq!(self.blasted.watched.len(), self.cuts.len());
         // With both circuits in one builder, the certificate's copy of a cut is the cut.
         let mut gates = Builder::new();
         let leaves: Vec<Lit> = circuit.leaves().map(|_| gates.input()).collect();

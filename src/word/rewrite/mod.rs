@@ -42,6 +42,7 @@ impl Terms {
             Write => self.simplify_write(a, b, c),
             _ => self.derive(term),
         };
+        debug_assert!(simpler.is_none_or(|simpler| self[simpler.term()].sort == term.sort));
         simpler.map_or_else(|| self.intern(term), Rewritten::term)
     }
 

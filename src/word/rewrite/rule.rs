@@ -3,6 +3,7 @@
 use crate::word::TermId;
 
 /// What a rule has made of a term. Only [`rule`] gives one.
+#[derive(Clone, Copy)]
 pub(super) struct Rewritten(TermId);
 
 impl Rewritten {
