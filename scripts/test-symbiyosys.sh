@@ -160,5 +160,10 @@ for model in model/design_aiger.aig traffic.sv; do
     rm invariant.sv
 done
 
+# A register with an asynchronous reset keeps its name, and so its part of the invariant.
+sed 's/module occ/module occupancy/; s/^endmodule/`include "invariant.sv"\n&/' "$tests/async-invariant.sv" >occupancy.sv
+./picket --invariant invariant.sv "$tests/async-invariant.sv" >log 2>&1
+line PASS occupancy.sv prove 'smtbmc z3'
+
 echo "symbiyosys: $passed passed, $failed failed"
 ((failed == 0))

@@ -14,7 +14,7 @@ use super::shard::Shard;
 use super::{bench, certify, convert, design, impersonate, list, units};
 use crate::driver::{Engine, Options, engines_in_use};
 use crate::tuning::Setting;
-use crate::verilog::{self, is_verilog};
+use crate::verilog::{self, is_source, is_verilog};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -115,7 +115,7 @@ pub(super) enum Command {
 #[derive(Args, Clone)]
 pub(super) struct CheckArguments {
     /// An AIGER or BTOR2 file, plain, gzip or xz; - reads standard input. Or Verilog files, named .v
-    /// or .sv
+    /// or .sv, their headers, and file lists named .f
     #[arg(required_unless_present = "file_list")]
     pub(super) model: Option<PathBuf>,
     /// Where the trace goes on sat
@@ -232,9 +232,9 @@ impl CheckArguments {
         let model = self
             .model
             .clone()
-            .filter(|model| is_verilog(model) || self.design.file_list.is_empty());
+            .filter(|model| is_source(model) || self.design.file_list.is_empty());
         let model = model.unwrap_or_else(|| self.design.file_list[0].clone());
-        let is_design = is_verilog(&model) || !self.design.file_list.is_empty();
+        let is_design = is_source(&model) || !self.design.file_list.is_empty();
         if is_design {
             let paths = [
                 self.model.replace(model.clone()),
@@ -245,7 +245,7 @@ impl CheckArguments {
             .flatten();
             (self.sources, self.more) = paths
                 .chain(self.more.drain(..))
-                .partition(|path| is_verilog(path));
+                .partition(|path| is_source(path));
             let mut evidence = self.more.drain(..self.more.len().min(2));
             (self.cex, self.cert) = (evidence.next(), evidence.next());
         }

@@ -140,6 +140,13 @@ impl Arguments {
         let Ok(finding) = self.check(&model, evidence) else {
             return Ok(None);
         };
+        if model.property_count() < present.property_count() {
+            output::tell(format_args!(
+                "warning: the evidence is for the model of an earlier release, which has only {} of the design's {} properties",
+                model.property_count(),
+                present.property_count()
+            ));
+        }
         if !earlier::confirm(&finding.claim, &model, present)
             .map_err(|error| self.in_evidence(error))?
         {

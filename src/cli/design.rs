@@ -8,7 +8,7 @@ use super::markup::printable;
 use super::output;
 use crate::error::Error;
 use crate::ir::rtl::{Clocking, Rtl, Treatment};
-use crate::verilog::{DeclaredClock, Definition, Reader, Request, Reset, identifier};
+use crate::verilog::{DeclaredClock, Definition, Reader, Request, Reset, identifier, is_file_list};
 
 /// A summary names this many clocks.
 const MOST_CLOCKS_SHOWN: usize = 8;
@@ -165,7 +165,12 @@ impl Arguments {
                 .add_plus_argument(word, |name| name.into())
                 .map_err(|cause| Error::new(format!("`{word}`: {cause}")))?;
         }
-        request.files.extend_from_slice(files);
+        for file in files {
+            match is_file_list(file) {
+                true => request.add_file_list(file)?,
+                false => request.files.push(file.clone()),
+            }
+        }
         request.macros.extend_from_slice(&self.define);
         request
             .parameters

@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let rows = match &arguments.files[..] {
-        [model] if !verilog::is_verilog(model) && !arguments.design.is_used() => {
+        [model] if !verilog::is_source(model) && !arguments.design.is_used() => {
             rows_of_circuit(&Input::File.read(model, None)?.0)
         }
         files => {

@@ -18,14 +18,9 @@ pub(super) enum Input {
     Verilog(Box<Elaborated>),
 }
 
-/// The request for the design at `path`, or `None` for a circuit. A file list may stand for a design.
+/// The request for the design at `path`, or `None` for a circuit.
 pub(super) fn request(path: &Path, design: &design::Arguments) -> Result<Option<Request>, Error> {
-    if path.extension().is_some_and(|end| end == "f") {
-        let mut design = design.clone();
-        design.file_list.push(path.to_owned());
-        return design.request(&[]).map(Some);
-    }
-    if verilog::is_verilog(path) {
+    if verilog::is_source(path) {
         return design.request(&[PathBuf::from(path)]).map(Some);
     }
     if design.is_used() {

@@ -74,12 +74,13 @@ impl<'a> RtlTrace<'a> {
             .design
             .variable_of(signal.term)
             .map(|id| self.design.variable(id));
-        let is_clock = self
+        let mut ports = self
             .rtl
-            .signals
+            .ports
             .iter()
-            .take_while(|own| own.path.len() == 1)
-            .any(|own| own.role == SignalRole::ClockInput && own.term == signal.term);
+            .flat_map(|port| &self.rtl.signals[port.signals.clone()]);
+        let is_clock = variable.is_some_and(|own| own.is_state)
+            && ports.any(|own| own.role == SignalRole::ClockInput && own.term == signal.term);
         variable
             .and_then(|own| own.next)
             .filter(|_| is_clock)

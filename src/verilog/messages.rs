@@ -56,7 +56,7 @@ impl Message {
         // A second place would be one in the translation.
         let words = text.split(' ').map(|word| {
             if word.contains(TRANSLATION) {
-                "this line"
+                "(here)"
             } else {
                 word
             }

@@ -24,7 +24,8 @@ use lower::Lowered;
 use netlist::Netlist;
 pub(crate) use reader::{Elaborated, elaborate};
 pub(crate) use request::{
-    DeclaredClock, Definition, Reader, Request, Reset, identifier, is_verilog, stem,
+    DeclaredClock, Definition, Reader, Request, Reset, identifier, is_file_list, is_source,
+    is_verilog, stem,
 };
 pub(crate) use reset_advice::reset_advice;
 pub(crate) use vacuity::Guards;

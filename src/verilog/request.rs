@@ -123,6 +123,15 @@ pub(crate) fn is_verilog(path: &Path) -> bool {
     is_header(path) || has_extension(unpacked(path), &["v", "sv", "sva"])
 }
 
+pub(crate) fn is_file_list(path: &Path) -> bool {
+    has_extension(path, &["f"])
+}
+
+/// Whether a design may be given by this file.
+pub(crate) fn is_source(path: &Path) -> bool {
+    is_verilog(path) || is_file_list(path)
+}
+
 /// What results are named after: `top` for `rtl/top.sv.gz`.
 pub(crate) fn stem(path: &Path) -> PathBuf {
     unpacked(path).file_stem().unwrap_or_default().into()

@@ -112,14 +112,12 @@ fn the_waveform_marks_the_loop() {
 }
 
 #[test]
-fn a_wide_counter_outside_the_cone_leaves_the_verdict_without_a_file() {
+fn a_wide_counter_outside_the_cone_gets_a_lasso_that_certify_accepts() {
     let desk = Desk::new();
     desk.put("model", "1 sort bitvec 1\n2 sort bitvec 40\n3 state 2\n4 inc 2 3\n5 next 2 3 4\n6 input 1\n7 justice 1 6 busy\n");
     let run = desk.run("--recheck model cex --tune closing-gates=1000");
-    assert_eq!(
-        (run.stdout.trim(), desk.files()),
-        ("sat", vec!["model".to_owned()])
-    );
+    assert_eq!(run.stdout.trim(), "sat");
+    assert_eq!(desk.run("certify model cex").status, 0);
     assert!(
         run.stderr.contains("does not close") && run.stderr.contains("j0 (busy)"),
         "{}",

@@ -87,18 +87,12 @@ impl<'a> Renderer<'a> {
     ) -> Result<(), Error> {
         let (model, arguments) = (self.model, self.arguments);
         let bytes = |text: String| Arc::from(text.into_bytes());
-        answer.files.extend(
-            arguments
-                .cex
-                .as_ref()
-                .filter(|_| trace.is_checkable())
-                .map(|path| {
-                    (
-                        name(path),
-                        model.stamped(model.format_trace(trace).into_bytes()).into(),
-                    )
-                }),
-        );
+        answer.files.extend(arguments.cex.as_ref().map(|path| {
+            (
+                name(path),
+                model.stamped(model.format_trace(trace).into_bytes()).into(),
+            )
+        }));
         if let Some(path) = &arguments.testbench {
             answer
                 .files

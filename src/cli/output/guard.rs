@@ -6,7 +6,7 @@ use std::path::Path;
 use super::regular_target;
 use crate::error::Error;
 use crate::format::identify::{Contents, identify};
-use crate::verilog::is_verilog;
+use crate::verilog::is_source;
 
 /// What a path is to receive.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,10 +34,9 @@ pub(in crate::cli) fn ensure_replaceable(path: &Path, written: Written) -> Resul
         .and_then(|file| fs::read(file).ok())
         .filter(|bytes| !bytes.is_empty())
         .map(|bytes| identify(&bytes));
-    let is_named_like_a_source = is_verilog(path) || path.extension().is_some_and(|end| end == "f");
     let what = match contents {
         Some(Contents::Verilog) => "Verilog",
-        Some(_) if is_named_like_a_source && written != Written::Verilog => "a source",
+        Some(_) if is_source(path) && written != Written::Verilog => "a source",
         Some(Contents::Circuit) if written == Written::Circuit => return Ok(()),
         Some(Contents::Circuit)
             if written == Written::Certificate && is_named_like_a_certificate(path) =>

@@ -129,6 +129,7 @@ impl Netlist<'_> {
         };
         let enable = match bit {
             Bit::Floating => Bit::Zero,
+            Bit::Unknown if self.manifest.has_only_floating_constants => Bit::Zero,
             _ if depth == DEEPEST_THREE_STATE => Bit::One,
             Bit::Net(net) => {
                 let sources = drivers

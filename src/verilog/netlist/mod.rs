@@ -1,6 +1,7 @@
 //! A flat netlist in which each bit has one driver, and no signal depends on itself within a step.
 
 mod cells;
+mod checks;
 mod drivers;
 mod flatten;
 mod loops;
@@ -240,6 +241,7 @@ impl<'a> Netlist<'a> {
         netlist.resolve_drivers()?;
         netlist.find_dimensions();
         netlist.take_checks_out_of_registers();
+        netlist.define_disabled_conditions();
         netlist.break_loops()?;
         netlist.warn_of_undriven_wires();
         Ok(netlist)

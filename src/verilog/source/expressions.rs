@@ -52,10 +52,7 @@ impl<'a> Translator<'a> {
     /// string may reach `$readmemh` through any number of parameters.
     pub(super) fn locate_data_files(&mut self, folder: &str) -> Vec<(PathBuf, String)> {
         let (tokens, mut files) = (self.tokens, Vec::<(PathBuf, String)>::new());
-        if !tokens
-            .texts(0..tokens.len())
-            .any(|text| text.starts_with("$readmem"))
-        {
+        if !self.sources.reads_data_files() {
             return files;
         }
         for at in (0..tokens.len()).filter(|&at| tokens.kind(at) == Kind::String) {
@@ -85,6 +82,22 @@ impl<'a> Translator<'a> {
         files
     }
 
+    /// Yosys often writes `z` as `x`, and only the source can then say which it was.
+    pub(super) fn note_undefined_constants(&mut self) {
+        let tokens = self.tokens;
+        let is_in_use = |&at: &usize| {
+            self.outline
+                .item_at(at)
+                .is_some_and(|item| self.is_in_use(item))
+        };
+        let has = |digits: [char; 2]| {
+            (0..tokens.len())
+                .filter(|&at| tokens.kind(at) == Kind::Number && tokens.text(at).contains(digits))
+                .any(|at| is_in_use(&at))
+        };
+        self.manifest.has_only_floating_constants = has(['z', 'Z']) && !has(['x', 'X']);
+    }
+
     /// Backwards, so that the arguments of a function are done before it.
     pub(super) fn translate_expressions(&mut self) -> Result<(), Error> {
         let (tokens, outline) = (self.tokens, self.outline);
@@ -109,6 +122,9 @@ impl<'a> Translator<'a> {
             for at in outline.items[item].span.clone().rev() {
                 match tokens.kind(at) {
                     Kind::System if !is_unread[at] => self.translate_function(at, item)?,
+                    Kind::Name if matches!(tokens.text(at), "casez" | "casex") => {
+                        self.hide_constant_subject(at, item)
+                    }
                     Kind::Name if tokens.text(at + 1) == "[" => {
                         self.translate_indices(at, item, &arrays)
                     }
@@ -117,6 +133,19 @@ impl<'a> Translator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Yosys 0.23 ignores the wildcards of a `casez` whose subject is a constant.
+    fn hide_constant_subject(&mut self, keyword: usize, item: usize) {
+        let is_in_always = self
+            .outline
+            .procedure(item)
+            .is_some_and(|own| own.kind == ProcedureKind::Always);
+        if self.reader == Reader::Verilog && is_in_always {
+            let subject = keyword + 1..self.tokens.after(keyword + 1);
+            let text = format!("({} ^ {})", self.edits.render(subject.clone()), wire::ZERO);
+            self.edits.replace(subject, text);
+        }
     }
 
     fn translate_function(&mut self, at: usize, item: usize) -> Result<(), Error> {
@@ -289,8 +318,9 @@ impl<'a> Translator<'a> {
     }
 
     /// A netlist does not say whether an address is signed, so one that may be is widened: only
-    /// those of 32 bits or more count as signed. And `read_verilog` lets an index that leaves its
-    /// row reach the next one.
+    /// those of 32 bits or more count as signed. And `read_verilog` joins several indices into
+    /// one address, in which an unsigned one spoils a negative one, and one that leaves its row
+    /// reaches the next.
     fn translate_indices(&mut self, name: usize, item: usize, arrays: &Arrays<'a>) {
         let (tokens, outline) = (self.tokens, self.outline);
         let Some(declared) = arrays
@@ -325,11 +355,12 @@ impl<'a> Translator<'a> {
                     .filter(|&at| tokens.text(at) == text)
                     .count()
             };
-            let is_in_row = position > 0 && self.reader == Reader::Verilog && visible.is_some();
+            let is_joined = declaration.dimensions.len() > 1 && self.reader == Reader::Verilog;
+            let is_in_row = is_joined && position > 0 && visible.is_some();
             let may_be_signed = tokens
                 .texts(index.clone())
                 .any(|text| arrays.signed.contains(text));
-            if count(":") > count("?") || index.is_empty() || !(is_in_row || may_be_signed) {
+            if count(":") > count("?") || index.is_empty() || !(is_joined || may_be_signed) {
                 continue;
             }
             let plain = self.edits.render(index.clone());

@@ -15,6 +15,8 @@ pub(in crate::verilog) mod wire {
     pub(in crate::verilog) const FIRST_STEP: &str = "picket$first";
     /// It rises between any two steps.
     pub(in crate::verilog) const GLOBAL_CLOCK: &str = "picket$global";
+    /// A zero that a reader does not take for a constant.
+    pub(in crate::verilog) const ZERO: &str = "picket$zero";
     pub(in crate::verilog) const RESET: &str = "picket$reset";
 }
 
@@ -101,6 +103,8 @@ pub(in crate::verilog) struct Manifest {
     pub(in crate::verilog) warnings: Vec<String>,
     /// The modules that are instantiated and not declared, each with the line of an instance.
     pub(in crate::verilog) missing_modules: Vec<(String, usize)>,
+    /// Whether the source has a constant with `z`, and none with `x`.
+    pub(in crate::verilog) has_only_floating_constants: bool,
     /// The line that has the expression of `--reset`.
     pub(in crate::verilog) reset_line: Option<usize>,
     pub(super) escaped_names: Vec<String>,

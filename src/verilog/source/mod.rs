@@ -187,6 +187,12 @@ impl Sources {
             .any(|name| self.tokens.has_attribute(unit.span.start, name))
     }
 
+    pub(super) fn reads_data_files(&self) -> bool {
+        self.tokens
+            .texts(0..self.tokens.len())
+            .any(|text| text.starts_with("$readmem"))
+    }
+
     /// What a message calls the design as a whole.
     pub(super) fn name(&self) -> std::path::Display<'_> {
         self.main_file.display()

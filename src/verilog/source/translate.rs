@@ -63,6 +63,7 @@ impl Sources {
         // From the inside out, since each pass copies text that those before it have changed.
         translator.rename_escaped()?;
         let data_files = translator.locate_data_files(folder);
+        translator.note_undefined_constants();
         translator.translate_expressions()?;
         translator.translate_procedures()?;
         let statements = translator.translate_assertions()?;

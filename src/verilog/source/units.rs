@@ -39,9 +39,10 @@ impl Translator<'_> {
             markers.insert(unit.scope, self.manifest.markers.len());
             let name = self.add_marker(Marker::Module(module));
             let opening = format!(
-                "wire {name}, {}, {}; {}",
+                "wire {name}, {}, {}; wire signed {} = 1'b0; {}",
                 wire::FIRST_STEP,
                 wire::GLOBAL_CLOCK,
+                wire::ZERO,
                 self.openings[number]
             );
             self.edits.insert_after(unit.body.start - 1, &opening);

@@ -47,8 +47,10 @@ fn fault(case: &str) -> Option<String> {
             .as_array()
             .unwrap()
             .clone();
-        all.iter()
-            .any(|own| own["name"] == name && own["verdict"] == verdict)
+        all.iter().any(|own| {
+            format!(".{}", own["name"].as_str().unwrap()).ends_with(&format!(".{name}"))
+                && own["verdict"] == verdict
+        })
     };
     let is_right = statuses
         .split('|')

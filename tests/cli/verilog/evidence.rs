@@ -41,7 +41,8 @@ fn evidence_names_its_front_end_and_is_checked_through_it() {
     );
 }
 
-/// The first front end numbered bits as Yosys did, so its evidence needs a Yosys like the one that made it.
+/// The first front end numbered bits as Yosys did. A recent Yosys made these files, and with an old
+/// one that release rejects its own certificates too.
 #[test]
 #[ignore = "needs Yosys"]
 fn evidence_of_the_first_front_end_still_holds() {
@@ -54,7 +55,8 @@ fn evidence_of_the_first_front_end_still_holds() {
         .filter(|(_, arguments)| arguments.contains(".sv"))
         .collect();
     assert_eq!(calls.len(), 3);
-    for (status, arguments) in calls {
+    let applies = |(_, arguments): &&(String, String)| has_slang() || arguments.ends_with(".wit");
+    for (status, arguments) in calls.into_iter().filter(applies) {
         assert_run(&desk.run(arguments), status.parse().unwrap(), &["valid"]);
     }
 }

@@ -49,6 +49,16 @@ const KNOWN: Wanted = Wanted {
     must_be_settled: false,
 };
 
+/// Icarus 11 lets an index that is out of range wrap around in a memory with several dimensions or
+/// with negative bounds. So for it alone, the standard's rule is spelled out.
+const INDEX: &str = "`ifdef __ICARUS__
+function automatic integer checked(input integer i, low, high); checked = i < low || i > high ? 'bx : i; endfunction
+`define INDEX(i, low, high) checked(i, low, high)
+`else
+`define INDEX(i, low, high) i
+`endif
+";
+
 pub fn random_design(seed: u64) -> Design {
     let mut generator = Generator {
         rng: Rng::with_seed(seed),
@@ -87,7 +97,7 @@ pub fn random_design(seed: u64) -> Design {
     } = generator;
     Design {
         text: format!(
-            "{modules}module top ({ports});\n{declarations}{body}ASSERTIONS\nendmodule\n"
+            "{INDEX}{modules}module top ({ports});\n{declarations}{body}ASSERTIONS\nendmodule\n"
         ),
         clocks: if is_multiclock {
             vec!["clk", "other_clk", "gate"]
@@ -315,20 +325,14 @@ impl Generator {
         };
         let mut writes = String::new();
         for _ in 0..self.rng.usize(1..3) {
-            let address: String = ranges
-                .iter()
-                .map(|_| format!("[{}]", self.operand(wanted).name))
-                .collect();
+            let address = self.address(&ranges, wanted);
             let ([condition, value], part) = (
                 [0, 1].map(|depth| self.expression(depth, wanted)),
                 self.pick(&["", "", "[0]"]),
             );
             writes += &format!(" if ({condition}) {name}{address}{part} <= {value};");
         }
-        let address: String = ranges
-            .iter()
-            .map(|_| format!("[{}]", self.operand(KNOWN).name))
-            .collect();
+        let address = self.address(&ranges, KNOWN);
         self.body += &format!(
             "  always @({event}) begin{writes} end\n  wire [{}:0] {name}_read = {name}{address};\n",
             width - 1
@@ -340,6 +344,14 @@ impl Generator {
             may_be_unknown: true,
             is_settled: false,
         });
+    }
+
+    fn address(&mut self, ranges: &[[i32; 2]], wanted: Wanted) -> String {
+        let index = |&[low, high]: &[i32; 2]| match self.operand(wanted).name {
+            name if ranges.len() > 1 || low < 0 => format!("[`INDEX({name}, {low}, {high})]"),
+            name => format!("[{name}]"),
+        };
+        ranges.iter().map(index).collect()
     }
 
     fn add_instance(&mut self, number: usize) {
