@@ -6,6 +6,7 @@
 set -euo pipefail
 picket=$(realpath "${1:?usage: scripts/test-symbiyosys.sh PICKET}")
 designs=$(realpath "$(dirname "$0")/../examples/designs")
+tests=$(realpath "$(dirname "$0")/../tests/data/verilog")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"

@@ -162,8 +162,8 @@ pub(crate) struct Memory {
     pub(crate) path: Vec<String>,
     pub(crate) term: TermId,
     pub(crate) size: usize,
-    /// The lowest index and the length of each dimension that its cells run through, the slowest first.
-    pub(crate) rows: Vec<(i64, usize)>,
+    /// The first and the last index of each dimension that its cells run through, the slowest first.
+    pub(crate) rows: Vec<[i64; 2]>,
     /// The bounds of the dimensions that lie within one cell.
     pub(crate) columns: Vec<[i64; 2]>,
     /// The cells that its ports are at.
@@ -174,8 +174,10 @@ impl Memory {
     /// The index that the source has for each element in a cell, such as `[2][0]`, the highest bits first.
     pub(crate) fn indices(&self, mut cell: usize) -> Vec<String> {
         let mut row = String::new();
-        for &(lowest, length) in self.rows.iter().rev() {
-            row.insert_str(0, &format!("[{}]", lowest + (cell % length) as i64));
+        for &[first, last] in self.rows.iter().rev() {
+            let length = first.abs_diff(last) as usize + 1;
+            let index = first + (cell % length) as i64 * (last - first).signum();
+            row.insert_str(0, &format!("[{index}]"));
             cell /= length;
         }
         element_names(row, &self.columns)

@@ -10,7 +10,7 @@ use super::variables::Named;
 use crate::ir::rtl::{self, Clocking, Port, Rtl, Signal, SignalRole};
 use crate::ir::{Model, Origin};
 use crate::verilog::netlist::{Bit, CellId, Direction, Edge, Kind, Netlist, Role, Wire, Word};
-use crate::verilog::source::Marker;
+use crate::verilog::source::{Layout, Marker};
 use crate::word::number;
 
 type Members = Arc<[(BigUint, String)]>;
@@ -201,20 +201,22 @@ impl Lowering<'_> {
         role
     }
 
-    /// `read_verilog` numbers the elements of all dimensions as cells, and `read_slang` only the first.
     fn describe_memory(&mut self, number: usize) -> rtl::Memory {
         let (netlist, memory) = (self.netlist, &self.netlist.memories[number]);
         let dimensions = netlist
             .dimensions
             .get(&memory.name)
             .map_or(&[][..], Vec::as_slice);
-        let row = |&[left, right]: &[i64; 2]| (left.min(right), left.abs_diff(right) as usize + 1);
-        let (rows, columns) = match dimensions {
-            [first, inner @ ..] if row(first).1 == memory.size => {
-                (vec![row(first)], inner.to_vec())
+        let ascending = |&[left, right]: &[i64; 2]| [left.min(right), left.max(right)];
+        let (rows, columns) = match (dimensions, netlist.manifest.layout) {
+            ([_, _, ..], Layout::LowestFirst) => {
+                (dimensions.iter().map(ascending).collect(), Vec::new())
             }
-            [_, _, ..] => (dimensions.iter().map(row).collect(), Vec::new()),
-            _ => (vec![(memory.offset, memory.size.max(1))], Vec::new()),
+            ([_, _, ..], Layout::LeftFirst) => (dimensions.to_vec(), Vec::new()),
+            _ => (
+                vec![[memory.offset, memory.offset + memory.size as i64 - 1]],
+                dimensions.iter().skip(1).copied().collect(),
+            ),
         };
         let reads = netlist
             .live_cells()

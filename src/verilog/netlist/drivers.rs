@@ -17,6 +17,8 @@ struct Drivers {
     several: FxHashMap<u32, Vec<Bit>>,
     /// Whether a bit is driven, for those that have been asked about.
     enables: FxHashMap<Bit, Bit>,
+    /// Nets without a name, each with the three-state net that it drives.
+    stand_ins: Vec<(u32, u32)>,
 }
 
 impl Netlist<'_> {
@@ -25,6 +27,7 @@ impl Netlist<'_> {
             first: vec![None; self.net_count],
             several: FxHashMap::default(),
             enables: FxHashMap::default(),
+            stand_ins: Vec::new(),
         };
         for (net, source) in std::mem::take(&mut self.drives) {
             match drivers.first[net as usize] {
@@ -50,6 +53,10 @@ impl Netlist<'_> {
                 false => self.three_state_net(net, &mut drivers)?,
             };
             drivers.first[net as usize] = Some(value);
+        }
+        // Yosys takes connected wires for one, and may read a driver where the source reads the net.
+        for (stand_in, net) in std::mem::take(&mut drivers.stand_ins) {
+            drivers.first[stand_in as usize] = Some(Bit::Net(net));
         }
         for wire in shared_counters {
             self.wires[wire].name = None;
@@ -104,7 +111,7 @@ impl Netlist<'_> {
         for value in all {
             let enable = self.enable(value, drivers, 0);
             if enable != Bit::Zero {
-                values.push(value);
+                values.push(self.behind_stand_ins(value, net, drivers));
                 enables.push(enable);
             }
         }
@@ -116,6 +123,23 @@ impl Netlist<'_> {
             }
             _ => Ok(self.add(Kind::Resolve, vec![values, enables], 1, None)[0]),
         }
+    }
+
+    /// Follows a driver of `net` back through the wires that Yosys made up, and notes those.
+    fn behind_stand_ins(&self, mut driver: Bit, net: u32, drivers: &mut Drivers) -> Bit {
+        for _ in 0..DEEPEST_THREE_STATE {
+            match driver {
+                Bit::Net(own)
+                    if self.wires[self.home(driver).0].name.is_none()
+                        && !drivers.several.contains_key(&own) =>
+                {
+                    drivers.stand_ins.push((own, net));
+                    driver = drivers.first[own as usize].unwrap_or(Bit::Floating);
+                }
+                _ => break,
+            }
+        }
+        driver
     }
 
     /// A signal that is true while `bit` is not `z`.

@@ -203,6 +203,8 @@ struct Parser<'a> {
     top: Option<&'a str>,
     module: Option<(&'a str, Module<'a>)>,
     cell: Option<Cell<'a>>,
+    /// Since 0.71, the name of an attribute may be a number from a table at the start.
+    numbered_names: FxHashMap<&'a str, &'a str>,
     attributes: Settings<'a>,
 }
 
@@ -213,9 +215,11 @@ impl<'a> Parser<'a> {
             return Some(());
         };
         if matches!(keyword, "attribute" | "parameter") {
-            let name = words
-                .find_map(|word| word.strip_prefix('\\'))
-                .unwrap_or_default();
+            let word = words.find(|word| word.starts_with(['\\', '$']))?;
+            let name = match word.strip_prefix("$pub@") {
+                Some(number) if keyword == "attribute" => self.numbered_names.get(number)?,
+                _ => &word[1..],
+            };
             let value = words.next().unwrap_or_default().trim_matches('"');
             let cell = self.cell.as_mut().map(|cell| &mut cell.parameters);
             let settings = if keyword == "attribute" {
@@ -235,6 +239,11 @@ impl<'a> Parser<'a> {
                     .top
                     .or(self.attributes.is_set("top").then_some(identifier));
                 self.module = Some((identifier, Module::default()));
+            }
+            ("root", None) => {
+                _ = self
+                    .numbered_names
+                    .insert(words.next()?, words.next()?.trim_matches('"'))
             }
             (_, None) => {}
             ("wire" | "memory", Some((_, module))) => {

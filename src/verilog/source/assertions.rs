@@ -4,104 +4,13 @@
 //! `wire picket$3; always @(posedge clk) if (!(rst)) assert (picket$3 == !(ok));`.
 //! Both readers take that, and the marker ties the check to its statement and its instance.
 
-use rustc_hash::FxHashSet;
-
-use super::manifest::{Marker, Statement, Timing, wire};
-use super::outline::{Assertion, ItemKind, Procedure, ProcedureKind};
+use super::manifest::{Marker, Statement, Timing};
+use super::outline::{Assertion, ItemKind, ProcedureKind};
 use super::property::Property;
-use super::tokens::{Kind, Span};
 use super::translator::Translator;
 use crate::error::Error;
 
-/// The system tasks that change the design's state.
-const LOADERS: [&str; 2] = ["$readmemh", "$readmemb"];
-
 impl Translator<'_> {
-    /// Takes out what only a simulator or a synthesizer acts on.
-    pub(super) fn translate_procedures(&mut self) -> Result<(), Error> {
-        let (tokens, outline) = (self.tokens, self.outline);
-        outline
-            .delays
-            .iter()
-            .for_each(|delay| self.edits.remove(delay.clone()));
-        // A reader would take these as promises, and leave the other cases undefined.
-        outline
-            .qualifiers
-            .iter()
-            .for_each(|&at| self.edits.remove(at..at + 1));
-        for item in 0..outline.items.len() {
-            let Some(procedure) = outline.procedure(item).filter(|_| self.is_in_use(item)) else {
-                continue;
-            };
-            let start = outline.items[item].span.start;
-            if tokens.text(start) == "always_comb" {
-                // A path that assigns nothing must keep the old value, as it does in simulation.
-                self.edits.replace(start..start + 1, "always @*");
-            }
-            for call in procedure
-                .calls
-                .iter()
-                .filter(|call| tokens.kind(call.start) == Kind::System)
-            {
-                let name = tokens.text(call.start);
-                let is_check = matches!(name, "$error" | "$fatal") || name.starts_with("$assert");
-                if is_check && self.elaborated_unit(outline.items[item].scope).is_some() {
-                    self.warn(
-                        call.start,
-                        format_args!("`{name}` has no effect on a formal check"),
-                    );
-                }
-                if !LOADERS.contains(&name) && name != "$cast" {
-                    self.edits.replace(call.clone(), "begin end");
-                }
-            }
-            if procedure.kind == ProcedureKind::Initial {
-                self.make_blocking(procedure, outline.items[item].span.clone());
-            }
-            let is_block = matches!(
-                procedure.kind,
-                ProcedureKind::Always | ProcedureKind::Initial
-            );
-            if let Some(at) = procedure
-                .first_wait
-                .filter(|_| is_block && self.has_effects(item))
-            {
-                return Err(tokens.error(
-                    at,
-                    "a block that assigns cannot wait for a delay or an event inside it",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// `read_slang` takes no `<=` in an `initial` block. It means the same as `=` unless the block
-    /// mixes the two, or reads what it assigns.
-    fn make_blocking(&mut self, block: &Procedure, span: Span) {
-        let tokens = self.tokens;
-        let targets = || block.assignments.iter().flat_map(|own| &own.targets);
-        let assigned: FxHashSet<&str> = targets().map(|&at| tokens.text(at)).collect();
-        let mentions = tokens.names(span).filter(|name| assigned.contains(name));
-        if mentions.count() == targets().count()
-            && block.assignments.iter().all(|own| !own.is_blocking)
-        {
-            let operators = block
-                .assignments
-                .iter()
-                .filter_map(|own| tokens.find(own.span.clone(), &["<="]));
-            operators.for_each(|at| self.edits.replace(at..at + 1, "="));
-        }
-    }
-
-    fn has_effects(&self, item: usize) -> bool {
-        self.outline.procedure(item).is_some_and(|procedure| {
-            let matters =
-                |at: usize| self.tokens.is_name(at) || LOADERS.contains(&self.tokens.text(at));
-            !procedure.assignments.is_empty()
-                || procedure.calls.iter().any(|call| matters(call.start))
-        })
-    }
-
     /// Returns the marker of each statement, with its scope.
     pub(super) fn translate_assertions(&mut self) -> Result<Vec<(usize, usize)>, Error> {
         let outline = self.outline;
@@ -265,53 +174,5 @@ impl Translator<'_> {
             text += &format!("if ({truth}) {pass} {} ", self.edits.render(action));
         }
         self.edits.replace(assertion.span.clone(), text + "end end");
-    }
-
-    /// `read_slang` takes no check in an `initial` block. So the checks go to a copy without the
-    /// assignments, which runs in step 0.
-    fn split_initial_block(&mut self, item: usize, assertions: &[Assertion]) {
-        let (span, has_effects) = (
-            self.outline.items[item].span.clone(),
-            self.has_effects(item),
-        );
-        let procedure = self.outline.procedure(item).expect("it is a block");
-        let body = span.start + 1..span.end;
-        let assignments = procedure.assignments.iter().map(|own| own.span.clone());
-        let effects: Vec<Span> = assignments.chain(procedure.calls.iter().cloned()).collect();
-        // Two blocks cannot have one name.
-        let is_block_name = |&at: &usize| {
-            self.tokens.text(at) == ":" && matches!(self.tokens.before(at), "begin" | "end")
-        };
-        let names: Vec<Span> = body
-            .clone()
-            .filter(is_block_name)
-            .map(|at| at..at + 2)
-            .collect();
-        let mut checks = String::new();
-        let mut skipped: Vec<(Span, &str)> = effects
-            .into_iter()
-            .map(|span| (span, "begin end"))
-            .chain(names.into_iter().map(|span| (span, "")))
-            .collect();
-        skipped.sort_by_key(|(span, _)| span.start);
-        let mut from = body.start;
-        for (span, stand_in) in skipped
-            .into_iter()
-            .filter(|(span, _)| !assertions.iter().any(|own| own.span.contains(&span.start)))
-        {
-            checks.extend([&self.edits.render(from..span.start), " ", stand_in, " "]);
-            from = span.end;
-        }
-        checks += &self.edits.render(from..body.end);
-        self.add_after(
-            item,
-            &format!("always @* if ({}) {checks}", wire::FIRST_STEP),
-        );
-        match has_effects {
-            true => assertions
-                .iter()
-                .for_each(|own| self.edits.replace(own.span.clone(), "begin end")),
-            false => self.edits.remove(span),
-        }
     }
 }

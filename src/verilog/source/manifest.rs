@@ -93,8 +93,21 @@ pub(in crate::verilog) enum Marker {
     Helper,
 }
 
+/// How a reader numbers the cells of a memory with several dimensions.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(in crate::verilog) enum Layout {
+    /// A cell is an element of the first dimension, and holds all the others.
+    #[default]
+    FirstDimension,
+    /// A cell is an element, and each dimension starts at its lowest index.
+    LowestFirst,
+    /// The same, from its left index.
+    LeftFirst,
+}
+
 #[derive(Default)]
 pub(in crate::verilog) struct Manifest {
+    pub(in crate::verilog) layout: Layout,
     pub(in crate::verilog) top: String,
     pub(in crate::verilog) origins: Origins,
     pub(in crate::verilog) markers: Vec<Marker>,

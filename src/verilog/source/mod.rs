@@ -10,6 +10,7 @@ mod macros;
 mod manifest;
 mod outline;
 mod preprocess;
+mod procedures;
 mod property;
 mod signals;
 mod statements;
@@ -28,7 +29,7 @@ use rustc_hash::FxHashSet;
 use super::request::{Request, is_header};
 use crate::error::Error;
 pub(super) use manifest::{
-    DeclaredSignal, Manifest, Marker, Module, Statement, Timing, attribute, wire,
+    DeclaredSignal, Layout, Manifest, Marker, Module, Statement, Timing, attribute, wire,
 };
 use outline::{ItemKind, Outline, Unit};
 use preprocess::{Preprocessor, read_text};

@@ -134,6 +134,8 @@ pub(super) struct Procedure {
     pub(super) edges: Vec<Span>,
     /// The conditions of its first `if` and of each `else if` after that, where resets are tested.
     pub(super) leading_conditions: Vec<Span>,
+    /// The first branch of that `if`, and the position after all its branches.
+    pub(super) leading_branch: Option<(Span, usize)>,
     pub(super) assignments: Vec<Assignment>,
     /// Statements that call a system task, or one of the design's.
     pub(super) calls: Vec<Span>,
@@ -152,6 +154,8 @@ impl Procedure {
 
 pub(super) struct Assignment {
     pub(super) span: Span,
+    /// Its left side.
+    pub(super) side: Span,
     /// The tokens that name what it changes.
     pub(super) targets: Vec<usize>,
     pub(super) is_blocking: bool,

@@ -169,13 +169,16 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Result<(), Error> {
         let outer = self.guards.len();
         let is_leading = outer == 0 && self.procedure.leading_conditions.is_empty();
+        let mut first_branch: Option<Span> = None;
         while self.take("if") {
             let condition = self.parenthesized()?;
             self.procedure
                 .leading_conditions
                 .extend(is_leading.then(|| condition.clone()));
+            let start = self.at;
             self.guards.push(condition);
             self.statement()?;
+            first_branch.get_or_insert(start..self.at);
             if !self.take("else") {
                 break;
             }
@@ -183,6 +186,9 @@ impl Parser<'_> {
                 self.statement()?;
                 break;
             }
+        }
+        if is_leading {
+            self.procedure.leading_branch = first_branch.map(|branch| (branch, self.at));
         }
         self.guards.truncate(outer);
         Ok(())
@@ -204,14 +210,15 @@ impl Parser<'_> {
                 && let Some(operator) = tokens.find(span.clone(), &ASSIGNERS) =>
             {
                 let side = if operator == span.start {
-                    span
+                    operator + 1..span.end
                 } else {
                     span.start..operator
                 };
                 let is_blocking = tokens.text(operator) != "<=";
-                let targets = self.targets(side);
+                let targets = self.targets(side.clone());
                 self.procedure.assignments.push(Assignment {
                     span: whole.clone(),
+                    side,
                     targets,
                     is_blocking,
                 });

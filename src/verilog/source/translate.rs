@@ -67,6 +67,7 @@ impl Sources {
         translator.translate_expressions()?;
         translator.translate_procedures()?;
         let statements = translator.translate_assertions()?;
+        translator.keep_reset_registers();
         translator.mark_signals()?;
         translator.translate_units(&statements)?;
         Ok(Translation {

@@ -53,6 +53,25 @@ fn assumptions_about_clocks_bind_edges_and_hide_nothing() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn a_register_that_only_its_reset_assigns_is_reset() {
+    let items = "reg [1:0] q = 1, r = 1;
+        always @(posedge clk or posedge a) if (a) q <= 2;
+        always @(posedge clk or posedge a) if (a) begin : both r <= 3; end else if (0) r <= 0; else r[0] <= 1;
+        always @* begin alone: assert (a || q != 2); partly: assert (a || r != 3); kept: assert (q != 0); end";
+    expect_of(
+        items,
+        "",
+        10,
+        &[
+            "alone .* FAILS in step 1",
+            "partly .* FAILS in step 1",
+            "kept .* proved",
+        ],
+    );
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn a_reset_holds_for_its_cycles_and_may_come_again() {
     let design = "module top (input clk, input rst);
         reg [1:0] chain; reg ran;

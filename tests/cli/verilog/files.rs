@@ -84,7 +84,11 @@ fn yosys_ends_with_every_command_on_every_signal() {
         ("convert top.sv top.aig", Signal::TERM),
     ] {
         let desk = with_design(DESIGN);
-        let mut child = start_with_yosys(&desk, "echo $$ > pid; exec sleep 600", arguments);
+        let mut child = start_with_yosys(
+            &desk,
+            "echo $$ > \"${0%/*}/pid\"; exec sleep 600",
+            arguments,
+        );
         let yosys = wait_for(|| {
             Pid::from_raw(
                 std::fs::read_to_string(desk.path("pid"))
