@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Bit, Direction, Kind, Netlist, Role};
+use super::{Bit, CellId, Direction, Kind, Netlist, Role};
 use crate::error::Error;
 use crate::verilog::source::{Marker, wire};
 use crate::word::Operator;
@@ -72,10 +72,14 @@ impl Netlist<'_> {
             Bit::Net(net) => sources[net as usize].unwrap_or(Bit::Unknown),
             other => other,
         });
+        let is_elsewhere = |wire: usize, driver: CellId| match &self[driver].kind {
+            Kind::Storage(storage) => storage.nets.iter().all(|&net| self.home(net).0 != wire),
+            Kind::Free { home, .. } => home.is_none_or(|(home, _)| home != wire),
+            _ => true,
+        };
         let is_overruled = |&wire: &usize| {
-            self.wires[wire].bits.iter().any(|bit| {
-            bit.driver().is_some_and(|(id, _)| !matches!(&self[id].kind, Kind::Storage(storage) if storage.nets.iter().any(|&net| self.home(net).0 == wire)))
-        })
+            let mut drivers = self.wires[wire].bits.iter().filter_map(|bit| bit.driver());
+            drivers.any(|(id, _)| is_elsewhere(wire, id))
         };
         match driven_constants.into_iter().find(is_overruled) {
             Some(wire) => Err(self.error_about(wire, "has an initialiser, and a driver too")),

@@ -1,6 +1,7 @@
 //! Copies each instance's wires and cells into one netlist.
 
 use super::cells::Instance;
+use super::names::split_path;
 use super::rtlil::{self, Direction, Rtlil};
 use super::{Bit, Kind, Memory, Netlist, Role, Wire};
 use crate::error::Error;
@@ -144,6 +145,7 @@ impl Netlist<'_> {
                 .filter(|name| !name.contains("$func$"));
             self.wires.push(Wire {
                 name: name.map(|name| [path, name].concat()),
+                scope_length: path.len() + name.map_or(0, |name| split_path(name).0.len()),
                 is_history: name.is_none() && wire.name.starts_with("$past")
                     || wire.name.starts_with("$$past"),
                 first_net: first + wire.first,

@@ -10,7 +10,7 @@ mod rtlil;
 
 use rustc_hash::FxHashMap;
 
-use super::source::Manifest;
+use super::source::{DeclaredSignal, Manifest};
 use crate::error::Error;
 use crate::index::typed_index;
 use crate::word::Operator;
@@ -151,6 +151,8 @@ pub(super) enum Role {
 pub(super) struct Wire {
     /// Its path from the top module, or `None` if Yosys made it up.
     pub(super) name: Option<String>,
+    /// The length of the path before its own name.
+    scope_length: usize,
     /// Whether it is a register of `$past`.
     pub(super) is_history: bool,
     pub(super) first_net: usize,
@@ -208,6 +210,8 @@ pub(super) struct Netlist<'a> {
     /// By the path of an array, the left and right bounds of its dimensions.
     pub(super) dimensions: FxHashMap<String, Vec<[i64; 2]>>,
     pub(super) warnings: Vec<String>,
+    /// By wire.
+    declarations: Vec<Option<&'a DeclaredSignal>>,
     /// Each net with one of its drivers, until those are resolved.
     drives: Vec<(u32, Bit)>,
     net_count: usize,
@@ -233,11 +237,13 @@ impl<'a> Netlist<'a> {
             instances: FxHashMap::default(),
             dimensions: FxHashMap::default(),
             warnings: Vec::new(),
+            declarations: Vec::new(),
             drives: Vec::new(),
             net_count: 0,
         };
         netlist.flatten(&rtlil::parse(text)?)?;
         netlist.find_instances();
+        netlist.find_declarations();
         netlist.resolve_drivers()?;
         netlist.find_dimensions();
         netlist.take_checks_out_of_registers();

@@ -15,18 +15,26 @@ pub(in crate::verilog) struct Word {
 }
 
 /// Splits `u.lane[2].q` into `u.lane[2].` and `q`.
-fn split_path(name: &str) -> (&str, &str) {
-    name.split_at(name.rfind('.').map_or(0, |dot| dot + 1))
+pub(super) fn split_path(name: &str) -> (&str, &str) {
+    name.split_at(
+        name.bytes()
+            .rposition(|byte| byte == b'.')
+            .map_or(0, |dot| dot + 1),
+    )
 }
 
 impl Wire {
     pub(in crate::verilog) fn local_name(&self) -> &str {
-        split_path(self.name.as_deref().unwrap_or_default()).1
+        self.name
+            .as_ref()
+            .map_or("", |name| &name[self.scope_length..])
     }
 
     /// The path of its instance or block, which ends in a dot below the top.
     pub(in crate::verilog) fn scope(&self) -> &str {
-        split_path(self.name.as_deref().unwrap_or_default()).0
+        self.name
+            .as_ref()
+            .map_or("", |name| &name[..self.scope_length])
     }
 
     /// Whether the source has it, and neither Yosys nor the translation made it.
@@ -49,6 +57,15 @@ impl<'a> Netlist<'a> {
                 self.instances.insert(wire.scope().to_owned(), marker);
             }
         }
+    }
+
+    pub(super) fn find_declarations(&mut self) {
+        let declared = |wire: usize| {
+            self.module_around(wire)?
+                .signals
+                .get(self.wires[wire].local_name())
+        };
+        self.declarations = (0..self.wires.len()).map(declared).collect();
     }
 
     pub(super) fn find_dimensions(&mut self) {
@@ -93,9 +110,7 @@ impl<'a> Netlist<'a> {
     }
 
     pub(super) fn declared(&self, wire: usize) -> Option<&'a DeclaredSignal> {
-        self.module_around(wire)?
-            .signals
-            .get(self.wires[wire].local_name())
+        self.declarations[wire].filter(|_| self.wires[wire].name.is_some())
     }
 
     /// The wire that a net belongs to.

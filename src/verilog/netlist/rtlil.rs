@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Bit;
 use crate::error::Error;
-use crate::format::MAX_VARIABLES;
+use crate::format::{MAX_VARIABLES, source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::verilog) enum Direction {
@@ -86,23 +86,21 @@ impl<'a> Settings<'a> {
     }
 
     pub(super) fn is_set(&self, name: &str) -> bool {
-        self.get(name).is_some_and(|value| {
-            value
-                .rsplit('\'')
-                .next()
-                .is_some_and(|digits| digits.contains('1'))
-        })
+        let digits = self.get(name).unwrap_or_default().bytes().rev();
+        digits
+            .take_while(|&byte| byte != b'\'')
+            .any(|byte| byte == b'1')
     }
 
     /// The line of the translated text, counted from 0, that `src` names.
     pub(super) fn line(&self) -> Option<usize> {
-        let (_, place) = self.get("src")?.split('|').next()?.rsplit_once(':')?;
-        place
-            .split(['.', '-'])
-            .next()?
-            .parse::<usize>()
-            .ok()?
-            .checked_sub(1)
+        let places = self.get("src")?.as_bytes();
+        let place = &places[places.iter().position(|&byte| byte == b':')? + 1..];
+        let length = place
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        source::number(&place[..length])?.checked_sub(1)
     }
 }
 
@@ -215,6 +213,13 @@ impl<'a> Parser<'a> {
             return Some(());
         };
         if matches!(keyword, "attribute" | "parameter") {
+            // Most lines are these, and ports and names say the same.
+            if words
+                .peek()
+                .is_some_and(|word| word.ends_with("WIDTH") || *word == "\\hdlname")
+            {
+                return Some(());
+            }
             let word = words.find(|word| word.starts_with(['\\', '$']))?;
             let name = match word.strip_prefix("$pub@") {
                 Some(number) if keyword == "attribute" => self.numbered_names.get(number)?,
@@ -292,7 +297,7 @@ pub(super) fn parse(text: &str) -> Result<Rtlil<'_>, Error> {
     let mut parser = Parser::default();
     for line in text.lines() {
         parser.statement(line).ok_or_else(|| {
-            let line = crate::format::source::quoted(line.trim().as_bytes());
+            let line = source::quoted(line.trim().as_bytes());
             Error::new(format!("the netlist that Yosys wrote is too large, or has a line that we cannot read: {line}"))
         })?;
     }

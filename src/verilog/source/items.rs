@@ -61,7 +61,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn take(&mut self, text: &str) -> bool {
-        let is_there = self.peek() == text;
+        let is_there = self.tokens.is(self.at, text);
         self.at += usize::from(is_there);
         is_there
     }
@@ -450,7 +450,7 @@ impl<'a> Parser<'a> {
             .map(|own| own.keyword)
             .collect::<Vec<usize>>();
         found.sort_unstable();
-        for at in 0..self.tokens.len() {
+        for at in (0..self.tokens.len()).filter(|&at| self.tokens.is_name(at)) {
             self.at = at;
             let item = || {
                 self.outline

@@ -32,7 +32,7 @@ pub(super) use manifest::{
     DeclaredSignal, Layout, Manifest, Marker, Module, Statement, Timing, attribute, wire,
 };
 use outline::{ItemKind, Outline, Unit};
-use preprocess::{Preprocessor, read_text};
+use preprocess::{Origins, Preprocessor, read_text};
 use tokens::Tokens;
 
 pub(super) const NOTHING_TO_CHECK: &str =
@@ -111,28 +111,45 @@ impl Sources {
             .iter()
             .try_for_each(|file| preprocessor.add_file(file))?;
         let library_start = preprocessor.origins.line_count();
-        let mut more = request.library_files.clone();
-        loop {
-            more.iter()
-                .try_for_each(|file| preprocessor.add_file(file))?;
-            let tokens = Tokens::new(preprocessor.code.clone(), preprocessor.origins.clone())?;
-            let sources = Sources {
+        for file in &request.library_files {
+            preprocessor.add_file(file)?;
+        }
+        let outlined = |code: &str, origins: Origins| {
+            let tokens = Tokens::new(code.to_owned(), origins)?;
+            Ok::<Sources, Error>(Sources {
                 outline: items::outline(&tokens)?,
                 tokens,
                 library_start,
                 main_file: request.main_file().to_owned(),
                 warnings: Vec::new(),
-            };
-            more = sources.missing_files(request);
-            if more.is_empty() {
-                return Ok(sources);
-            }
+            })
+        };
+        let named = outlined(&preprocessor.code, preprocessor.origins.clone())?;
+        let mut known: FxHashSet<String> = FxHashSet::default();
+        let mut more = named.missing_files(request, &mut known);
+        if more.is_empty() {
+            return Ok(named);
         }
+        // Each round looks only at the files that it has added.
+        while !more.is_empty() {
+            let (start, line_count) = (preprocessor.code.len(), preprocessor.origins.line_count());
+            for file in &more {
+                preprocessor.add_file(file)?;
+            }
+            let added = outlined(
+                &preprocessor.code[start..],
+                preprocessor
+                    .origins
+                    .starting_at(line_count.saturating_sub(1)),
+            )?;
+            more = added.missing_files(request, &mut known);
+        }
+        outlined(&preprocessor.code, preprocessor.origins.clone())
     }
 
     /// The files in the library's folders that are named like a module, an interface or a package
-    /// that the sources lack.
-    fn missing_files(&self, request: &Request) -> Vec<PathBuf> {
+    /// that the sources lack. `known` has the names that need no search, and gains those of the sources.
+    fn missing_files(&self, request: &Request, known: &mut FxHashSet<String>) -> Vec<PathBuf> {
         let Sources {
             tokens, outline, ..
         } = self;
@@ -149,8 +166,8 @@ impl Sources {
             .iter()
             .flat_map(|unit| tokens.split(unit.ports.clone(), &[","]))
             .map(|port| port.start);
-        let packages = (0..tokens.len()).filter(|&at| tokens.text(at + 1) == "::");
-        let mut known: FxHashSet<&str> = outline.units.iter().map(|unit| &unit.name[..]).collect();
+        let packages = (0..tokens.len()).filter(|&at| tokens.is(at + 1, "::"));
+        known.extend(outline.units.iter().map(|unit| unit.name.clone()));
         let extensions = || {
             request
                 .library_extensions
@@ -172,7 +189,7 @@ impl Sources {
             .filter(|&at| tokens.is_name(at))
             .map(|at| tokens.text(at));
         names
-            .filter(|name| known.insert(name))
+            .filter(|name| !known.contains(*name) && known.insert((*name).to_owned()))
             .filter_map(find)
             .filter(|path| !tokens.origins.files.contains(path))
             .collect()

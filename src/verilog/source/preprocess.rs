@@ -66,6 +66,14 @@ impl Origins {
             .unwrap_or(Path::new(""))
     }
 
+    /// Those of the text that starts in `line`.
+    pub(super) fn starting_at(&self, line: usize) -> Origins {
+        Origins {
+            files: self.files.clone(),
+            lines: self.lines[line..].to_vec(),
+        }
+    }
+
     pub(super) fn line_count(&self) -> usize {
         self.lines.len()
     }

@@ -49,7 +49,7 @@ pub(super) struct Tokens {
 
 impl Tokens {
     pub(super) fn new(code: String, origins: Origins) -> Result<Tokens, Error> {
-        let mut list: Vec<Token> = Vec::new();
+        let mut list: Vec<Token> = Vec::with_capacity(code.len() / 4);
         let mut attributes: FxHashMap<usize, Vec<String>> = FxHashMap::default();
         let (mut open, mut at, mut line): (Vec<usize>, usize, usize) = Default::default();
         while let Some(&first) = code.as_bytes().get(at) {
@@ -123,6 +123,14 @@ impl Tokens {
         })
     }
 
+    /// Quicker than [`Tokens::text`] for a pass over all tokens, since most differ in length.
+    pub(super) fn is(&self, at: usize, text: &str) -> bool {
+        self.list
+            .get(at)
+            .is_some_and(|token| token.bytes.len() == text.len())
+            && self.text(at) == text
+    }
+
     pub(super) fn before(&self, at: usize) -> &str {
         self.text(at.wrapping_sub(1))
     }
@@ -172,7 +180,7 @@ impl Tokens {
 
     pub(super) fn find(&self, span: Span, texts: &[&str]) -> Option<usize> {
         self.outermost(span)
-            .find(|&at| texts.contains(&self.text(at)))
+            .find(|&at| texts.iter().any(|text| self.is(at, text)))
     }
 
     /// The parts of `span` between its outermost `separators`.

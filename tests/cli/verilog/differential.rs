@@ -45,7 +45,7 @@ fn random_run(
         .iter()
         .map(|probe| format!(", top.{}", probe.name))
         .collect();
-    let mut levels = vec![false; STEPS];
+    let mut levels = [false; STEPS];
     for (step, level) in levels.iter_mut().enumerate() {
         for &clock in &design.clocks {
             let is_high = step > 0
@@ -142,7 +142,7 @@ fn compare(seed: u64, has_slang: bool) -> Result<usize, String> {
     );
 
     let forces_multiclock = design.is_multiclock && rng.bool();
-    let mut options = String::from(if has_slang && seed % 2 == 0 {
+    let mut options = String::from(if has_slang && seed.is_multiple_of(2) {
         "--frontend slang"
     } else {
         "--frontend verilog"

@@ -78,6 +78,12 @@ fn promises_to_a_synthesizer_change_nothing() {
     expect_of(items, "", 0, &["2 proved"]);
     let constant = "reg q; always @* casez (2'b10) 2'b1?: q = 1; default: q = 0; endcase always @* assert (q);";
     expect_of(constant, "", 0, &[]);
+    expect_of(
+        "logic unused_inputs = a & b; always @* assert (n <= 3);",
+        "",
+        0,
+        &[],
+    );
 }
 
 #[test]
