@@ -24,6 +24,19 @@ pub(super) struct LiveSearch<'a> {
     pub(super) justice: usize,
 }
 
+/// A search that fills a free core may start before the job that encodes its version has ended.
+fn encoded<'e, 'a>(
+    entry: &'e Entry<'a>,
+    job: &Job,
+    control: &Control,
+) -> Result<&'e (Rounds<'a>, Pool), Stopped> {
+    if let Some(known) = entry.rounds.get() {
+        return Ok(known);
+    }
+    let rounds = Rounds::new(&entry.version, job.stage == Stage::Simplified, control)?;
+    Ok(entry.rounds.get_or_init(|| (rounds, Pool::default())))
+}
+
 impl<'a> LiveSearch<'a> {
     pub(super) fn work(&self, job: &Job, control: &Control) -> Result<Report, Stopped> {
         let (search, entry) = (&self.search, self.search.versions.get(job.version));
@@ -42,8 +55,7 @@ impl<'a> LiveSearch<'a> {
             ),
             Duty::Improve { .. } | Duty::Reuse => Report::Stopped,
             Duty::Encode => {
-                let rounds = Rounds::new(version, job.stage == Stage::Simplified, control)?;
-                entry.rounds.get_or_init(|| (rounds, Pool::default()));
+                encoded(&entry, job, control)?;
                 Report::Encoded
             }
             Duty::Search(worker)
@@ -53,14 +65,18 @@ impl<'a> LiveSearch<'a> {
                         .max_depth
                         .is_none_or(|depth| depth > FIRST_LOOK_DEPTH) =>
             {
-                match self.run(&entry, *worker, Some(FIRST_LOOK_DEPTH), control)? {
+                match self.run(&entry, job, *worker, Some(FIRST_LOOK_DEPTH), control)? {
                     Verdict::Unknown(_) => Report::Stopped,
                     verdict => Report::Verdict(verdict),
                 }
             }
-            Duty::Search(worker) => {
-                Report::Verdict(self.run(&entry, *worker, search.options.max_depth, control)?)
-            }
+            Duty::Search(worker) => Report::Verdict(self.run(
+                &entry,
+                job,
+                *worker,
+                search.options.max_depth,
+                control,
+            )?),
             Duty::Recheck(verdict) => {
                 let result = recheck(search.model, &[self.property], verdict, control);
                 control.checkpoint()?;
@@ -72,11 +88,12 @@ impl<'a> LiveSearch<'a> {
     fn run(
         &self,
         entry: &Entry<'a>,
+        job: &Job,
         worker: Worker,
         max_depth: Option<usize>,
         control: &Control,
     ) -> Result<Verdict, Stopped> {
-        let (rounds, shared) = entry.rounds.get().expect("a search follows the encoding");
+        let (rounds, shared) = encoded(entry, job, control)?;
         let (options, private) = (self.search.options, Pool::default());
         let task = LiveTask {
             rounds,
