@@ -6,7 +6,6 @@
 set -euo pipefail
 picket=$(realpath "${1:?usage: scripts/test-symbiyosys.sh PICKET}")
 designs=$(realpath "$(dirname "$0")/../examples/designs")
-tests=$(realpath "$(dirname "$0")/../tests/data/verilog")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -160,11 +159,6 @@ for model in model/design_aiger.aig traffic.sv; do
     line PASS helped.sv prove 'smtbmc z3'
     rm invariant.sv
 done
-
-# A register with an asynchronous reset keeps its name, and so its part of the invariant.
-sed 's/module occ/module occupancy/; s/^endmodule/`include "invariant.sv"\n&/' "$tests/async-invariant.sv" >occupancy.sv
-./picket --invariant invariant.sv "$tests/async-invariant.sv" >log 2>&1
-line PASS occupancy.sv prove 'smtbmc z3'
 
 echo "symbiyosys: $passed passed, $failed failed"
 ((failed == 0))

@@ -50,7 +50,7 @@ const KNOWN: Wanted = Wanted {
 };
 
 /// Icarus 11 lets an index that is out of range wrap around in a memory with several dimensions or
-/// with negative bounds. So for it alone, the standard's rule is spelled out.
+/// with bounds that do not start at 0. So for it alone, the standard's rule is spelled out.
 const INDEX: &str = "`ifdef __ICARUS__
 function automatic integer checked(input integer i, low, high); checked = i < low || i > high ? 'bx : i; endfunction
 `define INDEX(i, low, high) checked(i, low, high)
@@ -348,7 +348,7 @@ impl Generator {
 
     fn address(&mut self, ranges: &[[i32; 2]], wanted: Wanted) -> String {
         let index = |&[low, high]: &[i32; 2]| match self.operand(wanted).name {
-            name if ranges.len() > 1 || low < 0 => format!("[`INDEX({name}, {low}, {high})]"),
+            name if ranges.len() > 1 || low != 0 => format!("[`INDEX({name}, {low}, {high})]"),
             name => format!("[{name}]"),
         };
         ranges.iter().map(index).collect()
