@@ -150,10 +150,15 @@ fn read_from(
     // Only an identifier and our own paths go into the script. No pass optimises, since each would
     // be free to choose a value for `x`. Without `tribuf`, Yosys writes `z` as `x`.
     let top = &translation.top;
+    // `proc` takes connected wires for one, and would read a net as whichever driver it likes.
+    let buffers = match translation.manifest.has_three_state_drivers {
+        true => "insbuf w:* w:$* %d; ",
+        false => "",
+    };
     let script = match reader {
         Reader::Slang => format!("read_slang {SLANG_OPTIONS} --top {top} {way}{TRANSLATION}"),
         Reader::Verilog => format!(
-            "read_verilog -defer -noblackbox -sv -formal {way}{TRANSLATION}; hierarchy -check -top {top}; proc -noopt -norom"
+            "read_verilog -defer -noblackbox -sv -formal {way}{TRANSLATION}; hierarchy -check -top {top}; {buffers}proc -noopt -norom"
         ),
     };
     let arguments = [

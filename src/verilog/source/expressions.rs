@@ -16,6 +16,7 @@ use crate::verilog::request::Reader;
 
 /// An index that no memory has, and that stays so when a reader multiplies it by a row's length.
 const FAR_INDEX: &str = "64'sh10000000000";
+const THREE_STATE_WORDS: [&str; 5] = ["bufif0", "bufif1", "notif0", "notif1", "inout"];
 
 /// What tells how an array must be indexed.
 struct Arrays<'a> {
@@ -95,7 +96,10 @@ impl<'a> Translator<'a> {
                 .filter(|&at| tokens.kind(at) == Kind::Number && tokens.text(at).contains(digits))
                 .any(|at| is_in_use(&at))
         };
-        self.manifest.has_only_floating_constants = has(['z', 'Z']) && !has(['x', 'X']);
+        let has_floating_constants = has(['z', 'Z']);
+        self.manifest.has_only_floating_constants = has_floating_constants && !has(['x', 'X']);
+        self.manifest.has_three_state_drivers = has_floating_constants
+            || (tokens.texts(0..tokens.len())).any(|text| THREE_STATE_WORDS.contains(&text));
     }
 
     /// Backwards, so that the arguments of a function are done before it.

@@ -118,6 +118,8 @@ pub(in crate::verilog) struct Manifest {
     pub(in crate::verilog) missing_modules: Vec<(String, usize)>,
     /// Whether the source has a constant with `z`, and none with `x`.
     pub(in crate::verilog) has_only_floating_constants: bool,
+    /// Whether a net may have a driver that lets go of it.
+    pub(in crate::verilog) has_three_state_drivers: bool,
     /// The line that has the expression of `--reset`.
     pub(in crate::verilog) reset_line: Option<usize>,
     pub(super) escaped_names: Vec<String>,

@@ -167,7 +167,8 @@ impl Generator {
             3 => format!("$signed({a})"),
             4 if wanted.may_be_unknown => format!("({a} {} {b})", self.pick(&["/", "%"])),
             5 if wanted.may_be_unknown => format!("{}[{}]", signal.name, self.operand(wanted).name),
-            6 => format!("({a} {} {b})", self.pick(&["<<", ">>", ">>>"])),
+            // Without the braces, Icarus 11 takes the only bit of a signed value for a negative amount.
+            6 => format!("({a} {} {{{b}}})", self.pick(&["<<", ">>", ">>>"])),
             7 => format!(
                 "({a} {} {b})",
                 self.pick(&["<", "<=", ">", ">=", "==", "!=", "&&", "||"])
@@ -269,8 +270,9 @@ impl Generator {
         );
         self.body += &match self.rng.bool() {
             true => format!("  wire {declared} = {value};\n"),
+            // Under a constant condition, Icarus 11 would join a bare input with the net, and refuse to drive it.
             false => format!(
-                "  wire {declared};\n  assign {name} = {condition} ? {value} : 'bz;\n  assign {name} = {condition} ? 'bz : {other};\n"
+                "  wire {declared};\n  assign {name} = {condition} ? ~{value} : 'bz;\n  assign {name} = {condition} ? 'bz : ~{other};\n"
             ),
         };
         self.signals.push(signal);
