@@ -24,7 +24,9 @@ impl Request {
         let text = source::read(path, |bytes| Ok(source::name(&source::decode(bytes)?)))?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let locate = |name: &str| -> PathBuf {
-            let mut places = [PathBuf::from(name), folder.join(name)];
+            // A list may have been written on Windows.
+            let name = name.replace('\\', "/");
+            let mut places = [PathBuf::from(&name), folder.join(&name)];
             places.rotate_left(usize::from(is_local));
             let found = places.iter().find(|place| place.exists());
             found.unwrap_or(&places[0]).clone()
@@ -48,7 +50,7 @@ impl Request {
                     return Err(refuse("the lists name each other"));
                 }
                 "-f" | "-F" => self.add_list(&locate(&value()?), flag == "-F", depth + 1)?,
-                "-I" => self.include_folders.push(locate(&value()?)),
+                "-I" | "-incdir" => self.include_folders.push(locate(&value()?)),
                 "-y" => self.library_folders.push(locate(&value()?)),
                 "-v" => self.library_files.push(locate(&value()?)),
                 "-D" => self
@@ -60,6 +62,9 @@ impl Request {
                 "-top" | "--top" | "--top-module" => {
                     self.top = Some(identifier(&value()?).map_err(refuse)?);
                 }
+                // The model has no delays.
+                "-timescale" | "--timescale" => drop(value()?),
+                "\\" => {}
                 _ if DIALECT_FLAGS.contains(&flag) => {}
                 _ if flag.starts_with('+') => {
                     self.add_plus_argument(flag, locate).map_err(refuse)?
@@ -98,7 +103,9 @@ impl Request {
 /// Splits `-Iheaders` and `--top=chip` into the flag and its value.
 fn split_flag(word: &str) -> (&str, Option<&str>) {
     match word.split_once('=') {
-        Some((flag, value)) if flag.starts_with("--") => (flag, Some(value)),
+        Some((flag, value)) if flag.starts_with("--") || flag == "-timescale" => {
+            (flag, Some(value))
+        }
         _ if word.len() > 2 && ["-I", "-D", "-G"].iter().any(|flag| word.starts_with(flag)) => {
             (&word[..2], Some(&word[2..]))
         }

@@ -1,7 +1,7 @@
 //! Nothing of the user's is lost, and nothing of ours is left behind. These tests need no Yosys.
 
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process, test_kill_process};
@@ -60,6 +60,14 @@ fn start_with_yosys(desk: &Desk, script: &str, arguments: &str) -> std::process:
     command
         .env("YOSYS", desk.path("yosys"))
         .env("TMPDIR", desk.path("scratch"));
+    // Under `nohup`, Picket would inherit the wish to ignore SIGHUP, and obey it.
+    // SAFETY: `signal` is async-signal-safe, and the closure does nothing else.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGHUP, libc::SIG_DFL);
+            Ok(())
+        });
+    }
     command.spawn().unwrap()
 }
 

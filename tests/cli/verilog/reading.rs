@@ -111,6 +111,26 @@ fn a_bus_resolves_across_instances() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn a_procedure_reads_a_bus_and_not_one_of_its_drivers() {
+    let design = "module side (input clk, inout line, output reg seen); assign line = 1'bz; always @(posedge clk) seen <= line; endmodule
+        module top (input clk, input a, input b);
+        wire folded; assign folded = 1 ? 1'bz : b; assign folded = a ? b : 1'bz; assign folded = a ? 1'bz : !b;
+        wire idle = 1'bz; wire named; assign named = idle; assign named = a;
+        wire left = a ? b : 1'bz, right = a ? 1'bz : b; wire both; assign both = left; assign both = right;
+        wire outer = a ^ b; wire seen; side s (clk, outer, seen);
+        reg started = 0, was_a, was_b, q, r, t;
+        always @(posedge clk) begin started <= 1; was_a <= a; was_b <= b; q <= folded; r <= named; t <= both; end
+        always @* if (started) begin
+          assert (q == (was_a == was_b)); assert (r == was_a); assert (t == was_b); assert (seen == (was_a ^ was_b));
+        end
+        endmodule";
+    let run = with_design(design).run("top.sv --frontend verilog");
+    assert_run(&run, 0, &["4 proved"]);
+    expect(design, "", 0, &["4 proved"]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn a_large_memory_stays_an_array() {
     let design = "module top (input clk, input [23:0] at, input [7:0] d);
         reg [7:0] m [100:1000000]; reg [23:0] last = 0; reg [7:0] kept;
@@ -155,6 +175,11 @@ fn lists_libraries_and_wide_text_are_read() {
         "/* all */ -y parts +incdir+headers\n+define+MORE=2 // two\n-G Limit=1 top.sv\n",
     );
     assert_run(&desk.run("-f all.f"), 10, &["sum +top.sv:4 +FAILS"]);
+    desk.put(
+        "other.f",
+        "-timescale=1ns/1ps -incdir headers \\\r\n-DMORE=5 parts\\flop.v top.sv\r\n",
+    );
+    assert_run(&desk.run("-f other.f"), 0, &["sum +top.sv:4 +proved"]);
     assert_run(&desk.run("-f all.f -G Limit=3 cex cert.aig"), 0, &[]);
     assert_run(&desk.run("certify all.f cert.aig -G Limit=3"), 0, &[]);
     assert_run(
