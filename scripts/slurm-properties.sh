@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Submits a Slurm job array in which each task checks one shard of a model's properties. Verdicts
-# and evidence go to FOLDER.
+# and evidence go to FOLDER. A last job merges the shards into summary.txt, stats.json, report.html
+# and status, which holds the exit status for the whole model.
 set -euo pipefail
 
 usage() {
@@ -25,16 +26,55 @@ picket=$(command -v "${PICKET:-picket}") || { echo "${PICKET:-picket}: no such p
 mkdir -p -- "$folder"
 folder=$(realpath -- "$folder")
 
-# The job script is fixed text, and every name reaches it as an argument. Slurm expands % in logs' names.
+# The shards' statistics go where the merge looks for them, so --stats names the merged ones.
+stats=$folder/stats.json
+picket_options=()
+while (($#)); do
+    case $1 in
+    --stats) stats=${2:?--stats needs a file} && shift ;;
+    --stats=*) stats=${1#*=} ;;
+    *) picket_options+=("$1") ;;
+    esac
+    shift
+done
+# What an earlier run left must not stand in for a task that never starts.
+rm -f -- "$folder"/stats.shard-*-of-"$shards".json "$folder"/{stats.json,summary.txt,report.html,status}
+picket=$(realpath "$picket")
+# Slurm expands % in the names of logs.
+logs=${folder//%/%%}
+
+# The job scripts are fixed text, and every name reaches them as an argument.
 array=$(
-    sbatch --parsable --job-name=picket-properties --array="1-$shards" --output="${folder//%/%%}/shard-%a.log" \
-        "${slurm_options[@]}" /dev/stdin "$(realpath "$picket")" "$shards" "$folder" "$model" "$@" <<'END'
+    sbatch --parsable --job-name=picket-properties --array="1-$shards" --output="$logs/shard-%a.log" \
+        "${slurm_options[@]}" /dev/stdin "$picket" "$shards" "$folder" "$model" "${picket_options[@]}" <<'END'
 #!/bin/sh
 picket=$1 shards=$2 folder=$3 model=$4 shard=$SLURM_ARRAY_TASK_ID
 shift 4
-"$picket" --shard "$shard/$shards" "$@" "$model" "$folder/cex.aiw" "$folder/cert.aig" >"$folder/shard-$shard.txt"
+"$picket" --shard "$shard/$shards" --stats "$folder/stats.shard-$shard-of-$shards.json" "$@" \
+    "$model" "$folder/cex.aiw" "$folder/cert.aig" >"$folder/shard-$shard.txt"
 # A verdict is no failure of the job.
 case $? in 0 | 10 | 30) ;; *) exit 1 ;; esac
 END
 )
-echo "submitted array ${array%%;*}; the verdicts will be in $folder/shard-*.txt"
+array=${array%%;*}
+echo "submitted array $array; the verdicts will be in $folder/shard-*.txt"
+
+# The merge needs the same account and partition, but no large machine.
+merge_options=()
+for option in "${slurm_options[@]}"; do
+    case $option in
+    --account=* | --partition=* | --qos=* | --reservation=* | --clusters=* | --time=* | --wait) merge_options+=("$option") ;;
+    esac
+done
+merge=$(
+    sbatch --parsable --job-name=picket-merge --dependency="afterany:$array" --output="$logs/summary.txt" \
+        "${merge_options[@]}" /dev/stdin "$picket" "$shards" "$folder" "$stats" <<'END'
+#!/bin/sh
+picket=$1 shards=$2 folder=$3 stats=$4
+"$picket" merge "$folder"/stats.shard-*-of-"$shards".json --stats "$stats" --report "$folder/report.html"
+status=$?
+echo "$status" >"$folder/status"
+case $status in 0 | 10 | 30) ;; *) exit 1 ;; esac
+END
+)
+echo "job ${merge%%;*} will merge them into $folder/summary.txt, and write the exit status to $folder/status" >&2

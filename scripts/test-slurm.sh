@@ -73,7 +73,15 @@ await 'the node' is_idle
 mkdir 'my suite'
 for size in 2 3 7; do "$PICKET" generate rings "$size" -o "my suite/rings-$size.aig"; done
 model='my suite/rings-7.aig'
-"$scripts/slurm-properties.sh" --cpus-per-task=1 3 'by property %a' "$model" -t 60
+"$scripts/slurm-properties.sh" --cpus-per-task=1 3 'by property %a' "$model" -t 60 --joint-only
+# Only the last of three properties fails.
+printf 'aag 3 0 3 0 0 3\n2 2\n4 4\n6 7\n2\n4\n6\n' >failing.aag
+"$scripts/slurm-properties.sh" --cpus-per-task=1 2 failing failing.aag --stats merged.json
+# One shard never starts, and the file of an earlier run must not take its place.
+"$PICKET" --shard 2/2 --stats earlier.json "$model" >/dev/null 2>&1
+mkdir partial
+mv earlier.json partial/stats.shard-2-of-2.json
+"$scripts/slurm-properties.sh" --cpus-per-task=1 --array=1 2 partial "$model"
 "$scripts/slurm-bench.sh" --cpus-per-task=1 2 'by model %a' 'my suite' -t 60
 await 'the jobs' has_no_jobs
 
@@ -81,6 +89,14 @@ diff <(sort by\ property*/shard-*.txt) <(printf 'b%d unsat\n' {0..6})
 for shard in 1 2 3; do
     diff <(sort by\ property*/"shard-$shard.txt") <("$PICKET" certify --all "$model" by\ property*/"cert.shard-$shard-of-3.aig")
 done
+cat by\ property*/summary.txt failing/summary.txt partial/summary.txt
+[[ $(cat by\ property*/status failing/status partial/status) == $'0\n10\n30' ]]
+[[ $(grep -c 'assert.* proved$' by\ property*/summary.txt) == 7 ]]
+grep -q '7 proved' by\ property*/report.html
+grep -q '^  "verdict": "sat"' merged.json
+grep -q 'shard 2 of 2 is missing' partial/summary.txt
+# This cluster binds no task to its cores, so only the allocation can have set the number.
+grep -q '^  "jobs": 1,' by\ property*/stats.json
 cat 'by model %a/summary.txt'
 [[ $(grep -c ',unsat,' 'by model %a/runs.csv') == 3 ]]
 echo "slurm: passed"

@@ -29,6 +29,12 @@ endmodule
 END
 sed 's/arbiter\.v/wire.v/; s/-top arbiter/-top wire_only/' arbiter.sby >wire.sby
 
+cat >unchecked.v <<'END'
+module unchecked (input clk, value, output reg copy);
+  always @(posedge clk) copy <= value;
+endmodule
+END
+
 # The FIFO first fails in its third step.
 sed 's/^aigsmt z3/&\ndepth 2/' fifo.sby >fifo-depth-2.sby
 sed 's/^aigsmt z3/&\ndepth 3/' fifo.sby >fifo-depth-3.sby
@@ -132,6 +138,13 @@ for engine in 'aiger rIC3' 'btor rIC3' 'abc pdr'; do
     shown 'vacuous.* step 3 .*slow'
     shown 'vacuous.* step 3 .*slow' work/logfile.txt
 done
+
+line PASS arbiter.v prove 'aiger suprove'
+line FAIL fifo.v prove 'aiger suprove'
+line FAIL fifo.v bmc 'aiger rIC3 --max-depth 1' 'depth 10'
+shown 'depth limit 1 is ignored' work/logfile.txt
+line PASS unchecked.v prove 'btor rIC3'
+shown 'no property to check'
 
 expect FAIL starving live
 expect PASS round_robin live

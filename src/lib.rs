@@ -42,6 +42,8 @@ mod error;
 
 mod process;
 
+mod markup;
+
 mod logic;
 
 mod tuning;
@@ -81,6 +83,8 @@ mod driver;
 mod circuit;
 
 mod verilog;
+
+mod bench;
 
 #[doc(hidden)]
 pub mod workloads;

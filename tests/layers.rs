@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The modules whose files must import each other in no circle.
-const WITHOUT_CIRCLES: &[&str] = &["transform"];
+const WITHOUT_CIRCLES: &[&str] = &["bench", "cli", "transform"];
 
 /// The files at `path`, apart from tests, which may use anything.
 fn sources(path: &Path) -> Vec<PathBuf> {
@@ -51,7 +51,8 @@ fn no_module_imports_from_a_later_one() {
         })
         .take_while(|&layer| layer != "testing")
         .collect();
-    let (mut checked, mut upward) = (0, Vec::new());
+    let mut checked = 0;
+    let mut upward = Vec::new();
     for (height, layer) in layers.iter().enumerate() {
         let folder = root.join(layer);
         for file in sources(&if folder.is_dir() {
@@ -124,7 +125,8 @@ impl Modules {
 
     /// The paths in a module, each with whether it is only passed on by a `pub use`.
     fn paths(&self, module: &Name) -> Vec<(Name, bool)> {
-        let (all, mut paths) = (&self.0[module], Vec::new());
+        let all = &self.0[module];
+        let mut paths = Vec::new();
         let mut rest = &all[..];
         while !rest.is_empty() {
             if rest.get(1).is_none_or(|next| next != "::") || rest[0] == "{" {
@@ -134,6 +136,10 @@ impl Modules {
             let before = &all[..all.len() - rest.len()];
             let is_export = matches!(before, [.., a, b] if (a == "pub" || a == ")") && b == "use");
             let found = take_paths(&mut rest, Name::new());
+            // `pub(in crate::cli)` imports nothing.
+            if matches!(before, [.., a, b] if a == "(" && b == "in") {
+                continue;
+            }
             paths.extend(found.into_iter().map(|path| (path, is_export)));
         }
         paths
@@ -229,6 +235,7 @@ fn a_circle_is_found_however_its_imports_are_spelled() {
         Modules::of(files.map(|(path, text)| (path.into(), text.to_owned()))).circles()
     };
     assert!(circles("use crate::other::A;\n// super::A").is_empty());
+    assert!(circles("pub(in crate::top) struct B;").is_empty());
     for last in [
         "use super::A;",
         "use crate::top::{a, b};",

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use mimalloc::MiMalloc;
 
-use super::UNKNOWN;
+use super::exit;
 use crate::driver::address_space_limit;
 
 /// Set aside for writing the answer.
@@ -26,7 +26,7 @@ const SMALL_ARENA_KIB: c_long = 32 << 10;
 static IS_EXHAUSTED: AtomicBool = AtomicBool::new(false);
 static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 /// What standard output gets if the watcher cannot answer. Unset without a watcher.
-static LAST_WORDS: OnceLock<&str> = OnceLock::new();
+static FALLBACK_VERDICT: OnceLock<&str> = OnceLock::new();
 
 thread_local! {
     static IS_WATCHER: Cell<bool> = const { Cell::new(false) };
@@ -41,19 +41,19 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is mimalloc's.
-        insist(|| unsafe { MiMalloc.alloc(layout) })
+        retry_until_allocated(|| unsafe { MiMalloc.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is mimalloc's.
-        insist(|| unsafe { MiMalloc.alloc_zeroed(layout) })
+        retry_until_allocated(|| unsafe { MiMalloc.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller's contract is mimalloc's.
-        insist(|| unsafe { MiMalloc.realloc(block, layout, size) })
+        retry_until_allocated(|| unsafe { MiMalloc.realloc(block, layout, size) })
     }
 
     #[inline]
@@ -64,7 +64,7 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[inline]
-fn insist(allocate: impl Fn() -> *mut u8) -> *mut u8 {
+fn retry_until_allocated(allocate: impl Fn() -> *mut u8) -> *mut u8 {
     loop {
         let block = allocate();
         if !block.is_null() {
@@ -85,21 +85,21 @@ extern "C" fn out_of_memory() {
         {
             return;
         }
-    } else if LAST_WORDS.get().is_some() {
+    } else if FALLBACK_VERDICT.get().is_some() {
         std::thread::sleep(PATIENCE);
     }
     static HAS_ANSWERED: AtomicBool = AtomicBool::new(false);
     if HAS_ANSWERED.swap(true, Ordering::Relaxed) {
         std::thread::sleep(PATIENCE);
     } else {
-        let verdict = LAST_WORDS.get().copied().unwrap_or_default();
+        let verdict = FALLBACK_VERDICT.get().copied().unwrap_or_default();
         let _ = rustix::io::write(rustix::stdio::stdout(), verdict.as_bytes());
         let _ = rustix::io::write(
             rustix::stdio::stderr(),
             b"picket: the system refused more memory\n",
         );
     }
-    signal_hook::low_level::exit(UNKNOWN.into())
+    signal_hook::low_level::exit(exit::UNKNOWN.into())
 }
 
 /// Call it before the first allocation.
@@ -124,13 +124,13 @@ pub(super) fn set_up() {
 }
 
 /// The calling thread promises to end the process soon after [`is_exhausted`].
-pub(super) fn watch(last_words: &'static str) {
+pub(super) fn watch(fallback_verdict: &'static str) {
     let reserve = Vec::with_capacity(RESERVE_BYTES);
     if let Ok(mut slot) = RESERVE.lock() {
         *slot = reserve;
     }
     IS_WATCHER.set(true);
-    LAST_WORDS.get_or_init(|| last_words);
+    FALLBACK_VERDICT.get_or_init(|| fallback_verdict);
 }
 
 pub(super) fn is_exhausted() -> bool {

@@ -1,20 +1,12 @@
-//! The commands, and the options of a check.
+//! The commands, and how the command line reaches them.
 
 use std::ffi::OsString;
-use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use super::check::Protocol;
-use super::engines::{Choice, ChoiceParser};
-use super::shard::Shard;
-use super::{bench, certify, convert, design, impersonate, list, units};
-use crate::driver::{Engine, Options, engines_in_use};
-use crate::tuning::Setting;
-use crate::verilog::{self, is_source, is_verilog};
+use super::check::CheckArguments;
+use super::{bench, certify, convert, design, fence, generate, list, merge, symbiyosys};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,12 +44,12 @@ impl Cli {
                 .error(ErrorKind::ValueValidation, message)
                 .exit()
         };
-        let (words, protocol) =
-            impersonate::translate(design::with_plus_arguments(std::env::args_os().collect()))
+        let (arguments, protocol) =
+            symbiyosys::translate(design::with_plus_arguments(std::env::args_os().collect()))
                 .unwrap_or_else(|message| refuse(&message));
-        let mut cli = Cli::parse_from(with_verbosity_levels(words));
+        let mut cli = Cli::parse_from(with_verbosity_levels(arguments));
         if cli.command.is_none()
-            && let Err(message) = cli.check.settle(protocol)
+            && let Err(message) = cli.check.resolve(protocol)
         {
             refuse(message);
         }
@@ -66,24 +58,26 @@ impl Cli {
 }
 
 /// Gives a bare `-v` its level, so that it does not take the model for one.
-fn with_verbosity_levels(mut words: Vec<OsString>) -> Vec<OsString> {
-    let first = words.get(1).and_then(|word| word.to_str());
+fn with_verbosity_levels(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let first = arguments.get(1).and_then(|argument| argument.to_str());
     if first.is_some_and(Command::has_subcommand) {
-        return words;
+        return arguments;
     }
-    let options_end = words.iter().position(|word| word == "--");
-    for position in 1..options_end.unwrap_or(words.len()) {
-        let next = words.get(position + 1).and_then(|word| word.to_str());
-        let has_level = next.is_some_and(|word| word.parse::<u64>().is_ok());
-        let is_bare = match words[position].to_str() {
+    let options_end = arguments.iter().position(|argument| argument == "--");
+    for position in 1..options_end.unwrap_or(arguments.len()) {
+        let next = arguments
+            .get(position + 1)
+            .and_then(|argument| argument.to_str());
+        let has_level = next.is_some_and(|argument| argument.parse::<u64>().is_ok());
+        let is_bare = match arguments[position].to_str() {
             Some("-v" | "--verbosity") => !has_level,
-            word => matches!(word, Some("-vv" | "-vvv" | "--verbose")),
+            argument => matches!(argument, Some("-vv" | "-vvv" | "--verbose")),
         };
         if is_bare {
-            words[position] = "--verbosity=2".into();
+            arguments[position] = "--verbosity=2".into();
         }
     }
-    words
+    arguments
 }
 
 #[derive(Subcommand)]
@@ -92,14 +86,16 @@ pub(super) enum Command {
     Certify(certify::Arguments),
     /// Print the properties of a design or a model, without checking them
     List(list::Arguments),
+    /// Make one table and one exit status from the statistics of all shards of a check
+    Merge(merge::Arguments),
     /// Write a model as AIGER, so that other tools can check our certificates
     Convert(convert::Arguments),
     /// Run a suite of models under limits, certify each answer, and compare checkers
     Bench(bench::Arguments),
     /// Say whether an invariant meets the fence condition, forwards and backwards
-    Fence(super::fence::Arguments),
+    Fence(fence::Arguments),
     /// Write a member of one of the paper's families as AIGER
-    Generate(super::generate::Arguments),
+    Generate(generate::Arguments),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete for
@@ -110,259 +106,4 @@ pub(super) enum Command {
     /// List what --tune can set
     #[command(hide = true)]
     Tunables,
-}
-
-#[derive(Args, Clone)]
-pub(super) struct CheckArguments {
-    /// An AIGER or BTOR2 file, plain, gzip or xz; - reads standard input. Or Verilog files, named .v
-    /// or .sv, their headers, and file lists named .f
-    #[arg(required_unless_present = "file_list")]
-    pub(super) model: Option<PathBuf>,
-    /// Where the trace goes on sat
-    pub(super) cex: Option<PathBuf>,
-    /// Where the certificate goes on unsat: ASCII if the name ends in .aag, else binary. For a
-    /// model with large arrays it is BTOR2
-    pub(super) cert: Option<PathBuf>,
-    #[arg(hide = true)]
-    more: Vec<PathBuf>,
-    /// The Verilog files among those.
-    #[arg(skip)]
-    pub(super) sources: Vec<PathBuf>,
-    #[arg(skip)]
-    pub(super) protocol: Protocol,
-
-    /// Wall-clock limit for the whole run: seconds, or a time such as 5m or 1h30m
-    #[arg(short, long, value_name = "TIME", value_parser = units::duration)]
-    timeout: Option<Duration>,
-    /// Most threads doing solver work at once [default: the available cores]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// Give a verdict for each property; cex.aiw becomes cex.b3.aiw, and so on
-    #[arg(long, conflicts_with_all = ["property", "witness"])]
-    pub(super) all: bool,
-    /// The same for goals: each is reached, unreachable or unknown. Exit status 0 if all are reached
-    #[arg(long, conflicts_with = "witness")]
-    pub(super) cover: bool,
-    /// Give verdicts for the Ith of N parts of the properties, which are split by their cones
-    #[arg(long, value_name = "I/N", conflicts_with_all = ["property", "witness"])]
-    pub(super) shard: Option<Shard>,
-    /// Start from the certificate of an earlier version of the design. All of it is checked
-    #[arg(long, value_name = "FILE", conflicts_with = "exact")]
-    pub(super) reuse: Option<PathBuf>,
-    /// Check only this property: a number, j3 for justice, a name, or a pattern with * and ?. It may
-    /// be repeated [default: does any fail?]
-    #[arg(long, value_name = "N|NAME")]
-    pub(super) property: Vec<String>,
-    /// Exit with 10 if a proof is vacuous
-    #[arg(long, conflicts_with = "witness")]
-    pub(super) strict: bool,
-    /// Write the counterexample as a waveform
-    #[arg(long, value_name = "FILE")]
-    pub(super) vcd: Option<PathBuf>,
-    /// Give up once steps 0 to N are cleared (SymbiYosys calls it --bmc-max-k or --end)
-    #[arg(long, value_name = "N", aliases = ["bmc-max-k", "end"])]
-    max_depth: Option<usize>,
-    /// Resident memory limit: megabytes, or a size such as 4G
-    #[arg(long, value_name = "SIZE", value_parser = units::megabytes)]
-    memory: Option<NonZeroU64>,
-
-    /// Write all results that have no path of their own into this folder
-    #[arg(long, value_name = "DIR", help_heading = OUTPUT)]
-    pub(super) out: Option<PathBuf>,
-    /// Write a Verilog test bench that replays the counterexample
-    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
-    pub(super) testbench: Option<PathBuf>,
-    /// Certify the evidence before printing the verdict; a failure gives unknown
-    #[arg(long, help_heading = OUTPUT)]
-    recheck: bool,
-    /// Write the invariant in the design's signal names: as assertions if the name ends in .sv, else as text
-    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
-    pub(super) invariant: Option<PathBuf>,
-    /// Write the verdict for each property as a web page, with the traces drawn
-    #[arg(long, value_name = "FILE", conflicts_with = "witness", help_heading = OUTPUT)]
-    pub(super) report: Option<PathBuf>,
-    /// Write statistics as JSON
-    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
-    pub(super) stats: Option<PathBuf>,
-    /// Answer as SymbiYosys expects: 0, 2 or a trace, and exit status 0
-    #[arg(long, help_heading = OUTPUT)]
-    pub(super) witness: bool,
-    /// 0 keeps standard error to warnings and errors; 2, or a bare -v, logs progress
-    #[arg(short, long, value_name = "LEVEL", default_value_t = 1, help_heading = OUTPUT)]
-    pub(super) verbosity: u8,
-
-    /// Comma-separated engines to run side by side; portfolio,-cdnf leaves one out
-    #[arg(short, long, value_name = "LIST", value_delimiter = ',', value_parser = ChoiceParser)]
-    #[arg(default_value = "portfolio", allow_hyphen_values = true, help_heading = ENGINES)]
-    engine: Vec<Choice>,
-    /// With one engine and -j 1, the same seed gives the same evidence and counts
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = ENGINES)]
-    seed: u64,
-    /// Run the paper's algorithms as printed: full states, no budgets, no simplification
-    #[arg(long, help_heading = ENGINES)]
-    exact: bool,
-    /// Let the engines work over predicates, such as head == tail, in place of single latches
-    #[arg(long, conflicts_with_all = ["exact", "basis"], help_heading = ENGINES)]
-    predicates: bool,
-    /// The first BMC depth of the interpolation engines. For a limit, see --max-depth
-    #[arg(long, value_name = "S", help_heading = ENGINES)]
-    depth: Option<usize>,
-    /// The basis of the ai engines: a cube per line, one of 0, 1, - per latch
-    #[arg(long, value_name = "FILE", help_heading = ENGINES)]
-    pub(super) basis: Option<PathBuf>,
-
-    /// Set tunables, as NAME=VALUE. The names may change between releases
-    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
-    tune: Vec<Setting>,
-    /// Set tunables to 0
-    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
-    #[arg(value_parser = |name: &str| format!("{name}=0").parse::<Setting>())]
-    without: Vec<Setting>,
-
-    #[command(flatten)]
-    pub(super) design: design::Arguments,
-}
-
-const OUTPUT: &str = "Evidence and output";
-const ENGINES: &str = "Engines";
-
-impl CheckArguments {
-    /// Works out what the arguments imply together.
-    fn settle(&mut self, protocol: Option<Protocol>) -> Result<(), &'static str> {
-        let model = self
-            .model
-            .clone()
-            .filter(|model| is_source(model) || self.design.file_list.is_empty());
-        let model = model.unwrap_or_else(|| self.design.file_list[0].clone());
-        let is_design = is_source(&model) || !self.design.file_list.is_empty();
-        if is_design {
-            let paths = [
-                self.model.replace(model.clone()),
-                self.cex.take(),
-                self.cert.take(),
-            ]
-            .into_iter()
-            .flatten();
-            (self.sources, self.more) = paths
-                .chain(self.more.drain(..))
-                .partition(|path| is_source(path));
-            let mut evidence = self.more.drain(..self.more.len().min(2));
-            (self.cex, self.cert) = (evidence.next(), evidence.next());
-        }
-        self.protocol = match protocol {
-            Some(protocol) => protocol,
-            None if self.witness && model.extension().is_some_and(|end| end == "btor") => {
-                Protocol::Btor
-            }
-            None if self.witness => Protocol::Aiger,
-            None if is_design => Protocol::Table,
-            None => Protocol::Plain,
-        };
-        self.all |= self.cover
-            || self.shard.is_some()
-            || self.report.is_some()
-            || self.protocol == Protocol::Table;
-        self.name_results(&model);
-        if !self.more.is_empty() {
-            Err("too many files: a check takes MODEL, CEX and CERT")
-        } else if !is_design && (self.design.is_used() || self.testbench.is_some()) {
-            Err(design::Arguments::NEED_VERILOG)
-        } else if [&self.cex, &self.cert]
-            .into_iter()
-            .flatten()
-            .any(|path| is_verilog(path))
-        {
-            Err("a Verilog file cannot follow a model: it would be taken for CEX or CERT")
-        } else if engines_in_use(&self.options()).is_empty() {
-            Err("--engine leaves out every engine that it names")
-        } else {
-            Ok(())
-        }
-    }
-
-    pub(super) fn is_design(&self) -> bool {
-        !self.sources.is_empty() || !self.design.file_list.is_empty()
-    }
-
-    /// A design's waveforms are always written, and with `--out` everything is.
-    fn name_results(&mut self, model: &Path) {
-        let (is_design, folder) = (self.is_design(), self.out.clone().unwrap_or_default());
-        let stem = Some(verilog::stem(model))
-            .filter(|stem| stem != "-")
-            .unwrap_or("model".into());
-        let name = |path: &mut Option<PathBuf>, extension: &str| {
-            path.get_or_insert_with(|| folder.join(stem.with_added_extension(extension)));
-        };
-        if is_design || self.out.is_some() {
-            name(&mut self.vcd, "vcd");
-        }
-        if self.out.is_none() {
-            return;
-        }
-        name(&mut self.cex, "cex");
-        name(&mut self.cert, "cert.aig");
-        name(&mut self.stats, "json");
-        if is_design {
-            name(&mut self.testbench, "bench.sv");
-        }
-        if self.all {
-            name(&mut self.report, "html");
-        }
-    }
-
-    pub(super) fn wants_assertions(&self) -> bool {
-        self.invariant
-            .as_deref()
-            .is_some_and(|path| path.extension().is_some_and(|end| end == "sv"))
-    }
-
-    /// The options that do not depend on the model.
-    pub(super) fn options(&self) -> Options {
-        let chosen = |is_excluded: bool| -> Vec<Engine> {
-            let choices = self
-                .engine
-                .iter()
-                .filter(|choice| choice.is_excluded == is_excluded);
-            choices.map(|choice| choice.engine).collect()
-        };
-        let defaults = Options::default();
-        let mut options = Options {
-            engines: Some(chosen(false))
-                .filter(|engines| !engines.is_empty())
-                .unwrap_or(defaults.engines),
-            excluded_engines: chosen(true),
-            jobs: self.jobs.unwrap_or(defaults.jobs),
-            timeout: self.timeout,
-            memory_limit: self
-                .memory
-                .map(|megabytes| megabytes.get().saturating_mul(1 << 20)),
-            depth: self.depth,
-            max_depth: self.max_depth,
-            exact: self.exact,
-            predicates: self.predicates,
-            seed: self.seed,
-            recheck: self.recheck,
-            needs_certificate: self.recheck || self.cert.is_some() || self.invariant.is_some(),
-            prefers_aiger: self.cert.is_some(),
-            needs_trace: self.cex.is_some()
-                || self.vcd.is_some()
-                || self.report.is_some()
-                || self.protocol != Protocol::Plain,
-            prefers_short_traces: self.cover,
-            ..defaults
-        };
-        let tuning = &mut options.tuning;
-        if self.protocol != Protocol::Plain {
-            // A person waits for this run, and has written its assumptions.
-            tuning.vacuity_signals *= 10;
-        }
-        if self.wants_assertions() {
-            // These prove things about signals that the design does not have.
-            (tuning.rounds, tuning.retiming, tuning.word_ways) = (0, false, false);
-        }
-        for setting in self.tune.iter().chain(&self.without) {
-            setting.apply(&mut options.tuning);
-        }
-        options
-    }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::model::{self, Input, find_property};
+use super::model::{self, ModelSource, find_property};
 use super::signals::unlimited;
 use super::{design, output};
 use crate::certify::Certified;
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
 }
 
 /// What valid evidence shows, and how to say so.
-struct Finding {
+struct ValidEvidence {
     claim: Claim,
     lines: String,
     summary: Option<String>,
@@ -44,15 +44,15 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
             Ok(source::decode(bytes)?.into_owned())
         })
     };
-    let finding = match model::request(&arguments.model, &arguments.design)? {
+    let valid = match model::request(&arguments.model, &arguments.design)? {
         Some(request) => arguments.check_design(request, &read_evidence()?)?,
         None => {
-            let (model, _) = Input::File.read(&arguments.model, arguments.property.as_deref())?;
+            let model = ModelSource::File.read(&arguments.model)?;
             arguments.check(&model, &read_evidence()?)?
         }
     };
-    output::print(finding.lines)?;
-    finding.summary.into_iter().for_each(output::tell);
+    output::print(valid.lines)?;
+    valid.summary.into_iter().for_each(output::tell);
     Ok(ExitCode::SUCCESS)
 }
 
@@ -61,13 +61,13 @@ impl Arguments {
         error.in_file(display_name(&self.evidence))
     }
 
-    fn check(&self, model: &Model, evidence: &[u8]) -> Result<Finding, Error> {
+    fn check(&self, model: &Model, evidence: &[u8]) -> Result<ValidEvidence, Error> {
         let property = find_property(model, &self.model, self.property.as_deref())?;
         if self.all {
             let proved = model
                 .proved_by(evidence, &Control::standalone(&Cancel::new()))
                 .map_err(|error| self.in_evidence(error))?;
-            return Ok(Finding {
+            return Ok(ValidEvidence {
                 lines: proved
                     .iter()
                     .map(|&property| format!("{} unsat\n", model.label(property)))
@@ -83,7 +83,7 @@ impl Arguments {
         let certified = model
             .certify(evidence, property, &Cancel::new())
             .map_err(|error| self.in_evidence(error))?;
-        Ok(Finding {
+        Ok(ValidEvidence {
             lines: format!("{certified}\n"),
             summary: None,
             claim: match certified {
@@ -101,7 +101,7 @@ impl Arguments {
     }
 
     /// The stamp of the evidence says which reader made its model.
-    fn check_design(&self, mut request: Request, evidence: &[u8]) -> Result<Finding, Error> {
+    fn check_design(&self, mut request: Request, evidence: &[u8]) -> Result<ValidEvidence, Error> {
         let stamp = stamp::read(evidence);
         let is_stamped = |reader: &Reader| {
             stamp
@@ -111,12 +111,12 @@ impl Arguments {
         request.reader = request.reader.or([Reader::Slang, Reader::Verilog]
             .into_iter()
             .find(is_stamped));
-        let (model, _) = Input::of(Some(&request))?.read(&self.model, None)?;
+        let model = ModelSource::of(Some(&request))?.read(&self.model)?;
         let rtl = model.rtl().expect("it is a design");
         design::tell_warnings(rtl);
         design::tell_unchecked(rtl);
         match (self.check(&model, evidence), stamp) {
-            (Ok(finding), _) => Ok(finding),
+            (Ok(valid), _) => Ok(valid),
             (Err(error), None) => self
                 .check_as_before(&request, &model, evidence)?
                 .ok_or(error),
@@ -133,11 +133,11 @@ impl Arguments {
         request: &Request,
         present: &Model,
         evidence: &[u8],
-    ) -> Result<Option<Finding>, Error> {
+    ) -> Result<Option<ValidEvidence>, Error> {
         let Ok(model) = unlimited(|watch| earlier::model(request, watch)) else {
             return Ok(None);
         };
-        let Ok(finding) = self.check(&model, evidence) else {
+        let Ok(valid) = self.check(&model, evidence) else {
             return Ok(None);
         };
         if model.property_count() < present.property_count() {
@@ -147,13 +147,13 @@ impl Arguments {
                 present.property_count()
             ));
         }
-        if !earlier::confirm(&finding.claim, &model, present)
+        if !earlier::confirm(&valid.claim, &model, present)
             .map_err(|error| self.in_evidence(error))?
         {
             output::tell(
                 "warning: the evidence holds for the model that an earlier release made, and today's model could not confirm it; check the design again",
             );
         }
-        Ok(Some(finding))
+        Ok(Some(valid))
     }
 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::model::{self, Input};
-use super::output::Written;
+use super::model::{self, ModelSource};
+use super::output::OutputKind;
 use super::{design, output};
 use crate::error::Error;
 use crate::format::aiger::Encoding;
@@ -30,12 +30,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let file = Some(arguments.output.as_path()).filter(|&path| path != "-");
     output::ensure_destinations([arguments.model.as_path()], file)?;
     file.iter()
-        .try_for_each(|path| output::ensure_replaceable(path, Written::Circuit))?;
-    let input = Input::of(model::request(&arguments.model, &arguments.design)?.as_ref())?;
-    if let Input::Verilog(elaborated) = &input {
+        .try_for_each(|path| output::ensure_replaceable(path, OutputKind::Circuit))?;
+    let input = ModelSource::of(model::request(&arguments.model, &arguments.design)?.as_ref())?;
+    if let ModelSource::Verilog(elaborated) = &input {
         output::ensure_destinations(elaborated.files.iter().map(PathBuf::as_path), file)?;
     }
-    let (mut model, property) = input.read(&arguments.model, arguments.property.as_deref())?;
+    let mut model = input.read(&arguments.model)?;
+    let property = model::find_property(&model, &arguments.model, arguments.property.as_deref())?;
     if let Some(rtl) = model.rtl() {
         design::tell_warnings(rtl);
         design::tell_unchecked(rtl);
@@ -46,7 +47,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         let liveness = model
             .liveness
             .only(model.justice_of(model.property(property)?).as_slice());
-        (model.aig, model.liveness) = (model.restricted_to(Some(property))?.into_owned(), liveness);
+        model.aig = model.restricted_to(Some(property))?.into_owned();
+        model.liveness = liveness;
         let name = model.names.bads.remove(&property);
         model.names.bads = name.map(|name| (0, name)).into_iter().collect();
     }
@@ -58,6 +60,12 @@ pub(super) fn write_model(model: &Model, file: Option<&Path>) -> Result<ExitCode
     match file {
         Some(path) => output::write_file(path, &model.to_aiger(Encoding::for_path(path)))?,
         None => output::print(model.to_aiger(Encoding::Ascii))?,
+    }
+    if let Some(path) = file.filter(|path| output::is_named_btor2(path)) {
+        output::tell(format_args!(
+            "warning: {} holds AIGER, not BTOR2 as its name suggests",
+            path.display()
+        ));
     }
     Ok(ExitCode::SUCCESS)
 }

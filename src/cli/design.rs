@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::num::NonZeroU32;
 use std::path::PathBuf;
 
-use super::markup::printable;
 use super::output;
 use crate::error::Error;
 use crate::ir::rtl::{Clocking, Rtl, Treatment};
+use crate::markup::printable;
 use crate::verilog::{DeclaredClock, Definition, Reader, Request, Reset, identifier, is_file_list};
 
 /// A summary names this many clocks.
@@ -66,7 +66,7 @@ pub(super) struct Arguments {
     /// Let each clock change in any step, even if there is only one
     #[arg(long)]
     multiclock: bool,
-    /// What [`with_plus_arguments`] makes of a word such as +define+A.
+    /// What [`with_plus_arguments`] makes of an argument such as +define+A.
     #[arg(long, hide = true)]
     plus: Vec<String>,
 }
@@ -96,23 +96,23 @@ fn clock(text: &str) -> Result<DeclaredClock, &'static str> {
     })
 }
 
-/// Makes options of the words that simulators start with a plus sign.
-pub(super) fn with_plus_arguments(mut words: Vec<OsString>) -> Vec<OsString> {
-    let is_passed_on = words.get(1).is_some_and(|word| word == "bench");
-    for word in words
+/// Makes options of the arguments that simulators start with a plus sign.
+pub(super) fn with_plus_arguments(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_passed_on = arguments.get(1).is_some_and(|argument| argument == "bench");
+    for argument in arguments
         .iter_mut()
         .skip(1)
-        .take_while(|word| !is_passed_on && *word != "--")
+        .take_while(|argument| !is_passed_on && *argument != "--")
     {
-        if let Some(text) = word.to_str().filter(|text| {
+        if let Some(text) = argument.to_str().filter(|text| {
             ["+define+", "+incdir+", "+libext+"]
                 .iter()
                 .any(|start| text.starts_with(start))
         }) {
-            *word = format!("--plus={text}").into();
+            *argument = format!("--plus={text}").into();
         }
     }
-    words
+    arguments
 }
 
 impl Arguments {
@@ -160,10 +160,10 @@ impl Arguments {
         self.file_list
             .iter()
             .try_for_each(|list| request.add_file_list(list))?;
-        for word in &self.plus {
+        for argument in &self.plus {
             request
-                .add_plus_argument(word, |name| name.into())
-                .map_err(|cause| Error::new(format!("`{word}`: {cause}")))?;
+                .add_plus_argument(argument, |name| name.into())
+                .map_err(|cause| Error::new(format!("`{argument}`: {cause}")))?;
         }
         for file in files {
             match is_file_list(file) {

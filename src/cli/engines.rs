@@ -48,26 +48,26 @@ impl ValueEnum for Engine {
 
 /// An item of the list: `cdnf`, or `-cdnf` to leave it out.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct EngineChoice {
     pub(super) engine: Engine,
     pub(super) is_excluded: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct ChoiceParser;
+pub(super) struct EngineChoiceParser;
 
-impl TypedValueParser for ChoiceParser {
-    type Value = Choice;
+impl TypedValueParser for EngineChoiceParser {
+    type Value = EngineChoice;
 
     fn parse_ref(
         &self,
         command: &clap::Command,
         argument: Option<&clap::Arg>,
         text: &OsStr,
-    ) -> Result<Choice, clap::Error> {
+    ) -> Result<EngineChoice, clap::Error> {
         let excluded = text.to_str().and_then(|text| text.strip_prefix('-'));
         let name = excluded.map_or(text, OsStr::new);
-        Ok(Choice {
+        Ok(EngineChoice {
             engine: EnumValueParser::<Engine>::new().parse_ref(command, argument, name)?,
             is_excluded: excluded.is_some(),
         })

@@ -5,10 +5,8 @@ use std::process::ExitCode;
 use std::thread;
 use std::time::Duration;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-
-use super::model::Input;
-use super::{UNKNOWN, output, units};
+use super::model::{ModelSource, find_property};
+use super::{exit, output, signals, units};
 use crate::control::{Cancel, Control};
 use crate::error::Error;
 use crate::fence::{Boundary, Gap, Invariant};
@@ -32,7 +30,7 @@ pub(super) struct Arguments {
     timeout: Option<Duration>,
 }
 
-type Answer = Result<Option<Gap>, Error>;
+type GapFound = Result<Option<Gap>, Error>;
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
     let cancel = Cancel::new();
@@ -44,17 +42,16 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
         };
         thread::Builder::new().spawn(timer).map_err(Error::new)?;
     }
-    let (model, property) = Input::File.read(&arguments.model, arguments.property.as_deref())?;
+    let model = ModelSource::File.read(&arguments.model)?;
+    let property = find_property(&model, &arguments.model, arguments.property.as_deref())?;
     let invariant = source::read(&arguments.invariant, |bytes| {
         Invariant::parse(bytes, &model, property, &Control::standalone(&cancel))
     });
     // From here on a signal would lose a direction that is already decided.
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
-    }
+    signals::cancel_on_signal(&cancel)?;
     let watched = cancel.clone();
     output::wait_only_until(move || watched.is_cancelled());
-    let search = |boundary| -> Answer {
+    let search = |boundary| -> GapFound {
         let invariant = invariant.as_ref().map_err(Error::clone)?;
         invariant.find_gap(boundary, arguments.depth, &Control::standalone(&cancel))
     };
@@ -71,7 +68,11 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
             Err(_) => search(Boundary::Outer),
         };
         let decided = report(Boundary::Outer, backwards)? && forwards;
-        Ok(ExitCode::from(if decided { 0 } else { UNKNOWN }))
+        Ok(ExitCode::from(if decided {
+            exit::PASSED
+        } else {
+            exit::UNKNOWN
+        }))
     })
 }
 
@@ -80,7 +81,7 @@ fn report(
     model: &Model,
     depth: usize,
     boundary: Boundary,
-    answer: Answer,
+    answer: GapFound,
     cancel: &Cancel,
 ) -> Result<bool, Error> {
     let (direction, side, fault) = match boundary {

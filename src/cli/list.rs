@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::markup::aligned;
-use super::model::Input;
+use super::columns::aligned;
+use super::model::ModelSource;
 use super::signals::unlimited;
 use super::{design, output};
 use crate::error::Error;
@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let rows = match &arguments.files[..] {
         [model] if !verilog::is_source(model) && !arguments.design.is_used() => {
-            rows_of_circuit(&Input::File.read(model, None)?.0)
+            rows_of_circuit(&ModelSource::File.read(model)?)
         }
         files => {
             let request = arguments.design.request(files)?;
@@ -36,7 +36,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
             rows_of_design(&rtl)
         }
     };
-    output::print(aligned(TITLES, rows)).map(|()| ExitCode::SUCCESS)
+    output::print(aligned(TITLES, rows.iter().map(<[String; 5]>::each_ref)))
+        .map(|()| ExitCode::SUCCESS)
 }
 
 fn rows_of_circuit(model: &Model) -> Vec<[String; 5]> {

@@ -5,18 +5,23 @@ mod arguments;
 mod bench;
 mod certify;
 mod check;
+mod columns;
 mod convert;
 mod design;
 mod engines;
+mod exit;
 mod fence;
 mod generate;
-mod impersonate;
 mod list;
-mod markup;
+mod merge;
 mod model;
 mod output;
+mod protocol;
 mod shard;
 mod signals;
+mod slurm;
+mod summary;
+mod symbiyosys;
 mod units;
 
 use std::process::ExitCode;
@@ -24,13 +29,9 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use crate::error::Error;
-
 use crate::tuning::TUNABLES;
 pub use allocator::Allocator;
 use arguments::{Cli, Command};
-
-/// The exit status when a limit or a signal ends a command.
-const UNKNOWN: u8 = 30;
 
 /// Runs the `picket` command.
 pub fn run() -> ExitCode {
@@ -40,6 +41,7 @@ pub fn run() -> ExitCode {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
         Some(Command::List(arguments)) => list::run(&arguments),
+        Some(Command::Merge(arguments)) => merge::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Convert(arguments)) => convert::run(&arguments),
         Some(Command::Fence(arguments)) => fence::run(arguments),
@@ -50,7 +52,7 @@ pub fn run() -> ExitCode {
     };
     result.unwrap_or_else(|error| {
         output::tell(format_args!("picket: {error}"));
-        ExitCode::FAILURE
+        ExitCode::from(exit::ERROR)
     })
 }
 
@@ -70,9 +72,14 @@ fn print_manual() -> Result<ExitCode, Error> {
 
 fn print_tunables() -> Result<ExitCode, Error> {
     let rows = TUNABLES.iter().map(|tunable| {
-        let (name, default, reason) = (tunable.name(), tunable.default, tunable.reason);
-        let (least, most) = (tunable.range.start(), tunable.range.end());
-        format!("{name}={default} ({least} to {most})\n   {reason}\n")
+        format!(
+            "{}={} ({} to {})\n   {}\n",
+            tunable.name(),
+            tunable.default,
+            tunable.range.start(),
+            tunable.range.end(),
+            tunable.reason
+        )
     });
     output::print(rows.collect::<String>()).map(|()| ExitCode::SUCCESS)
 }

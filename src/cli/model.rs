@@ -11,9 +11,11 @@ use crate::ir::Model;
 use crate::verilog::{self, Elaborated, Request};
 
 /// How to get at a model.
-pub(super) enum Input {
+pub(super) enum ModelSource {
     File,
-    /// A BTOR2 file that may have no property, with the first step in which they count.
+    /// The same, but a BTOR2 file need not have a property.
+    FileWithOptionalProperties,
+    /// A BTOR2 file of which only the bad lines count, if it has any, and those from this step on.
     Goals(usize),
     Verilog(Box<Elaborated>),
 }
@@ -29,38 +31,48 @@ pub(super) fn request(path: &Path, design: &design::Arguments) -> Result<Option<
     Ok(None)
 }
 
-impl Input {
-    pub(super) fn of(request: Option<&Request>) -> Result<Input, Error> {
-        request.map_or(Ok(Input::File), |request| {
-            unlimited(|watch| verilog::elaborate(request, watch)).map(Input::Verilog)
+impl ModelSource {
+    pub(super) fn of(request: Option<&Request>) -> Result<ModelSource, Error> {
+        request.map_or(Ok(ModelSource::File), |request| {
+            unlimited(|watch| verilog::elaborate(request, watch)).map(ModelSource::Verilog)
         })
     }
 
-    /// The model, and the number of the property that `--property` names.
-    pub(super) fn read(
-        self,
-        path: &Path,
-        property: Option<&str>,
-    ) -> Result<(Model, Option<usize>), Error> {
+    pub(super) fn read(self, path: &Path) -> Result<Model, Error> {
         let mut model = match &self {
-            Input::File => Model::read(path)?,
-            Input::Goals(first) => source::read(path, |bytes| {
+            ModelSource::File => Model::read(path)?,
+            ModelSource::FileWithOptionalProperties => {
+                source::read(path, parse_with_optional_properties)?
+            }
+            ModelSource::Goals(first) => source::read(path, |bytes| {
                 btor2::read_goals(&source::decode(bytes)?, *first)
             })?,
-            Input::Verilog(elaborated) => elaborated.model()?,
+            ModelSource::Verilog(elaborated) => elaborated.model()?,
         };
-        if !matches!(self, Input::Verilog(_)) {
+        if !matches!(self, ModelSource::Verilog(_)) {
             for error in model.adopt_names_beside(path) {
                 output::tell(format_args!(
                     "picket: warning: {error}; going on without its names"
                 ));
             }
         }
-        let property = find_property(&model, path, property)?;
-        Ok((model, property))
+        Ok(model)
     }
 }
 
+fn parse_with_optional_properties(bytes: &[u8]) -> Result<Model, Error> {
+    let text = source::decode(bytes)?;
+    Model::parse(&text).or_else(|error| {
+        // This reader drops justice properties, so it comes second.
+        let goals = btor2::is_btor2(&text).then(|| btor2::read_goals(&text, 0));
+        let goals = goals.and_then(Result::ok);
+        goals
+            .filter(|model| model.property_count() == 0)
+            .ok_or(error)
+    })
+}
+
+/// The number of the property that `--property` names.
 pub(super) fn find_property(
     model: &Model,
     path: &Path,

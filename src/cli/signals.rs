@@ -1,4 +1,5 @@
-//! Makes a signal end Yosys, and remove its folder, before it ends this process.
+//! What a signal does: it cancels a command, or ends Yosys and removes its folder before it ends
+//! this process.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -6,8 +7,17 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
+use crate::control::Cancel;
 use crate::error::Error;
 use crate::verilog::Watch;
+
+/// From now on, SIGINT and SIGTERM only cancel.
+pub(super) fn cancel_on_signal(cancel: &Cancel) -> Result<(), Error> {
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
+    }
+    Ok(())
+}
 
 /// Runs Yosys through `work`. `handled` are the signals that `watch` already knows of.
 pub(super) fn run_yosys<T>(
@@ -19,10 +29,8 @@ pub(super) fn run_yosys<T>(
         static SIGNALS: Cell<Option<(Arc<AtomicBool>, Arc<AtomicUsize>)>> = const { Cell::new(None) };
     }
     let register = || {
-        let (is_idle, received) = (
-            Arc::new(AtomicBool::new(true)),
-            Arc::new(AtomicUsize::new(0)),
-        );
+        let is_idle = Arc::new(AtomicBool::new(true));
+        let received = Arc::new(AtomicUsize::new(0));
         for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM]
             .into_iter()
             .filter(|signal| !handled.contains(signal) && !is_ignored(*signal))

@@ -5,10 +5,8 @@ use crate::desk::{Desk, table};
 #[test]
 fn the_edge_cases_are_decided_with_evidence() {
     for (file, row) in table("tests/data/edge-live/expected.tsv") {
-        let (desk, verdict) = (
-            Desk::with(&format!("tests/data/edge-live/{file}")),
-            row.split('\t').next().unwrap(),
-        );
+        let desk = Desk::with(&format!("tests/data/edge-live/{file}"));
+        let verdict = row.split('\t').next().unwrap();
         for options in [
             "",
             "-e k-liveness",

@@ -152,3 +152,68 @@ fn verilog_without_yosys_says_how_to_get_it() {
     assert_eq!(desk.run("d.aig --top d").status, 2);
     assert_eq!(desk.files(), ["d.sv"]);
 }
+
+#[test]
+fn the_joint_certificate_can_stand_alone() {
+    let desk = Desk::new();
+    desk.put("model", FOUR_PROPERTIES);
+    let run = desk.run("--joint-only --recheck --invariant text model cex cert.aig");
+    assert_eq!(run.sorted_lines(), "b0 unsat\nb1 sat\nb2 unsat\nb3 sat\n");
+    assert_eq!(
+        desk.files(),
+        ["cert.aig", "cex.b1", "cex.b3", "model", "text"]
+    );
+    assert_eq!(
+        desk.run("certify --all model cert.aig").stdout,
+        "b0 unsat\nb2 unsat\n"
+    );
+
+    let piped = desk.shell("$picket -v 0 --joint-only model cex /dev/fd/3 3>piped >/dev/null; $picket certify --all model piped");
+    assert_eq!(piped.stdout, "b0 unsat\nb2 unsat\n");
+    assert_eq!(desk.run("--joint-only model").status, 2);
+}
+
+#[test]
+fn a_proof_that_cannot_be_joined_keeps_its_own_file() {
+    let desk = Desk::new();
+    // A large array stays 0. Neither can a cell be 1, nor can it be 1 again and again.
+    desk.put(
+        "model",
+        "1 sort bitvec 1\n2 sort bitvec 32\n3 sort array 2 1\n4 zero 1\n5 state 3\n6 init 3 5 4\n\
+         7 next 3 5 5\n8 input 2\n9 read 1 5 8\n10 bad 9\n11 justice 1 9\n",
+    );
+    assert_eq!(desk.run("--joint-only model cex cert.btor2").status, 0);
+    let certified = |file: &String| desk.run(&format!("certify --all model {file}")).stdout;
+    let files = desk.files();
+    assert_eq!(files, ["cert.btor2", "cert.j0.btor2", "model"]);
+    assert_eq!(certified(&files[0]), "b0 unsat\n");
+    assert!(certified(&files[1]).contains("j0 unsat\n"));
+}
+
+#[test]
+fn properties_that_end_together_are_all_in_every_output() {
+    let count = 3000;
+    let desk = Desk::new();
+    desk.put(
+        "model",
+        format!("aag 1 0 1 0 0 {count}\n2 2\n{}", "2\n".repeat(count)),
+    );
+    let run = desk.run("-e bmc --max-depth 2 --stats stats --report page model");
+    let mut lines: Vec<String> = (0..count)
+        .map(|number| format!("b{number} unknown\n"))
+        .collect();
+    lines.sort();
+    assert_eq!((run.status, run.sorted_lines()), (30, lines.concat()));
+    assert!(run.stderr.contains("0 proved, 0 failed, 3000 unknown"));
+    assert_eq!(
+        desk.get("page").matches("<tr class=\"open\">").count(),
+        count
+    );
+    let statistics = desk.json("stats");
+    let entries = statistics["properties"].as_array().unwrap();
+    assert_eq!(entries.len(), count);
+    for (number, entry) in entries.iter().enumerate() {
+        assert!(entry["property"] == number && entry["verdict"] == "unknown");
+        assert!(entry["cleared_steps"].as_u64() >= Some(3));
+    }
+}

@@ -96,3 +96,77 @@ fn abc_gets_a_status_for_each_assertion() {
     );
     assert_eq!(call("write_aiger x.aig").status, 2);
 }
+
+#[test]
+fn an_engine_line_cannot_lower_the_depth() {
+    let desk = counter();
+    desk.run("convert m.btor m.aig");
+    for (call, failure) in [
+        ("-e bmc --end 9 --witness --max-depth 0 m.aig", "1\nb0\n"),
+        (
+            "--bmc-max-k 9 -e bmc -v 0 --witness --end 0 m.aig",
+            "1\nb0\n",
+        ),
+        ("-e bmc --end 9 --witness --max-depth=0 m.btor", "SAT\n"),
+        ("--stop-first 1 -v 1 -kmax 9 -kmax 0 m.btor", "\nsat\nb0\n"),
+        ("-c 'read_aiger m.aig; bmc3 -F 10 -v -F 1'", "was asserted"),
+    ] {
+        let run = desk.shell(&format!("$picket {call}"));
+        assert!(run.stdout.contains(failure), "{call}: {}", run.stdout);
+        assert!(run.stderr.contains("depth limit 0 is ignored"), "{call}");
+    }
+    assert_eq!(
+        desk.run("-e bmc --max-depth 9 --max-depth 0 m.aig").status,
+        30
+    );
+}
+
+#[test]
+fn btor_ric3_passes_a_design_without_assertions_and_nothing_else() {
+    let desk = Desk::new();
+    for (model, first_line, status) in [
+        ("1 sort bitvec 1\n2 input 1\n", Some("UNSAT"), 20),
+        ("; nothing\n", Some("UNSAT"), 20),
+        (
+            "1 sort bitvec 1\n2 input 1\n3 justice 1 2\n",
+            Some("SAT"),
+            10,
+        ),
+        ("1 sort bitvec 1\n2 input 1\n3 ba", None, 1),
+        ("", None, 1),
+    ] {
+        desk.put("m.btor", model);
+        let run = desk.run("--witness m.btor");
+        assert_eq!(
+            (run.stdout.lines().next(), run.status),
+            (first_line, status),
+            "{model}"
+        );
+        assert_eq!(
+            run.stderr.contains("warning: the model has no property"),
+            status == 20
+        );
+    }
+}
+
+#[test]
+fn suprove_in_prove_mode_is_told_from_a_plain_check() {
+    let desk = Desk::new();
+    desk.shell("mkdir model engine_0; touch engine_0/logfile.txt");
+    desk.put("model/design_aiger.aig", FOUR_PROPERTIES);
+    let first_line = |arguments: &str, redirection: &str| {
+        let run = desk.shell(&format!(
+            "$picket -v 0 {arguments} model/design_aiger.aig {redirection}"
+        ));
+        run.stdout.lines().next().unwrap_or_default().to_owned()
+    };
+    desk.put("config.sby", "[engines]\naiger rIC3\n");
+    assert_eq!(first_line("--property 0", "2>&1"), "unsat");
+    desk.put("config.sby", "[engines]\naiger  suprove -j 2\n");
+    assert_eq!(first_line("--property 0", "2>&1"), "0");
+    assert_eq!(first_line("--property 1", "2>&1"), "1");
+    assert!(first_line("--all", "2>&1").contains("error"));
+    assert_eq!(first_line("--property 0", ""), "unsat");
+    desk.put("status", "PASS 0 1\n");
+    assert_eq!(first_line("--property 0", "2>&1"), "unsat");
+}

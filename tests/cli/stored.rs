@@ -72,7 +72,8 @@ fn statistics_keep_their_keys() {
         ("all.json", "--all -e ic3 -j 1 arbiter.aag"),
     ] {
         desk.run(&format!("--stats new.json {arguments}"));
-        let (old, new) = (desk.json(stored), desk.json("new.json"));
+        let old = desk.json(stored);
+        let new = desk.json("new.json");
         assert_keeps_keys(&old, &new, stored);
         for key in ["format_version", "verdict"] {
             assert_eq!(old[key], new[key], "{stored}");

@@ -125,3 +125,33 @@ fn bench_certifies_proofs_about_large_arrays() {
         2
     );
 }
+
+#[test]
+fn a_file_named_like_btor2_gets_aiger_only_with_a_warning() {
+    let desk = Desk::with_all("released/4207f7b");
+    for (arguments, warnings) in [
+        ("small.btor2 cex cert.btor2", 1),
+        ("small.btor2 cex cert.BTOR", 1),
+        ("small.btor2 cex cert.btor2.gz", 1),
+        ("small.btor2 cex cert.Btor2.XZ", 1),
+        ("--all arbiter.aag cex cert.btor2", 1),
+        ("--joint-only arbiter.aag cex cert.btor2", 1),
+        ("small.btor2 cex cert.btor2.aig", 0),
+        ("even.btor2 cex cert.BTOR2", 0),
+    ] {
+        let run = desk.run(&format!("-v 0 {arguments}"));
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        assert_eq!(
+            run.stderr.matches("AIGER").count(),
+            warnings,
+            "{arguments}: {}",
+            run.stderr
+        );
+    }
+    for command in [
+        "convert small.btor2 out.btor2",
+        "generate rings 2 -o out.btor",
+    ] {
+        assert!(desk.run(command).stderr.contains("AIGER, not BTOR2"));
+    }
+}

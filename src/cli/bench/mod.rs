@@ -1,24 +1,16 @@
-//! `picket bench`: runs suites of models on several checkers, and reports on the results.
-//!
-//! [`runner`] starts one [`job`] process for each checker and model. That process runs the checker
-//! under [`supervisor`], has its evidence certified, and prints one [`results::Run`], which
-//! [`store`] appends to the results file. [`report`] reads nothing but that file.
+//! `picket bench`: the arguments of [`crate::bench`], and what it prints.
 
-mod checker;
-mod job;
-mod process_tree;
-mod report;
-mod results;
-mod runner;
-mod store;
-mod suite;
-mod supervisor;
+mod checkers;
+mod reports;
+mod run;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::cli::output;
+use super::output;
+use crate::bench::{job, store};
 use crate::error::Error;
+use reports::ReportArguments;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,7 +22,7 @@ Examples:
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
-pub(crate) struct Arguments {
+pub(super) struct Arguments {
     #[command(subcommand)]
     action: Action,
 }
@@ -38,13 +30,13 @@ pub(crate) struct Arguments {
 #[derive(clap::Subcommand, Debug)]
 enum Action {
     /// Run a suite, or go on with an interrupted run
-    Run(Box<runner::Arguments>),
+    Run(Box<run::Arguments>),
     /// Print the scores of a results file, and write tables and plots
     Report {
         /// The results file
         results: PathBuf,
         #[command(flatten)]
-        outputs: report::Outputs,
+        reports: ReportArguments,
     },
     /// Add results files, such as those of shards, to one
     Merge {
@@ -55,27 +47,25 @@ enum Action {
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
     },
+    /// One run, in the process that the runner starts for it
     #[command(hide = true)]
-    Job(job::Arguments),
+    Job { request: String, model: PathBuf },
 }
 
-pub(crate) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
+pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
     match arguments.action {
-        Action::Run(arguments) => runner::run(&arguments),
-        Action::Report { results, outputs } => {
-            outputs.check(&results)?;
-            report::publish(&store::read(&results)?, &outputs)
+        Action::Run(arguments) => run::run(&arguments),
+        Action::Report { results, reports } => {
+            reports.ensure_destinations(&results)?;
+            reports.publish(&store::read(&results)?)
         }
         Action::Merge { parts, output } => {
             let runs = store::merge(&parts, &output)?;
             output::tell(format_args!("{} holds {runs} runs", output.display()));
             Ok(ExitCode::SUCCESS)
         }
-        Action::Job(arguments) => job::run(&arguments),
+        Action::Job { request, model } => {
+            output::print(job::serve(&request, &model)?).map(|()| ExitCode::SUCCESS)
+        }
     }
-}
-
-/// For `map_err`: turns a failure into an error that names `path`.
-fn failed<Cause: std::fmt::Display>(path: &std::path::Path) -> impl Fn(Cause) -> Error {
-    move |cause| Error::new(cause).in_file(path.display())
 }

@@ -1,9 +1,10 @@
 //! What to tell a user whose options or verdict may not be what they hoped for.
 
+use super::arguments::CheckArguments;
 use crate::driver::{Engine, Options, Reason, engines_in_use};
 
-/// Warnings about options that none of the engines reads.
-pub(super) fn unused_options(options: &Options, has_basis: bool) -> Vec<String> {
+/// Warnings about options that have no effect.
+pub(super) fn unused_options(arguments: &CheckArguments, options: &Options) -> Vec<String> {
     let engines = engines_in_use(options);
     let is_unread = |reads: fn(Engine) -> bool| !engines.iter().copied().any(reads);
     let mut warnings: Vec<String> = Vec::new();
@@ -16,8 +17,16 @@ pub(super) fn unused_options(options: &Options, has_basis: bool) -> Vec<String> 
              did you mean --max-depth {depth}?"
         ));
     }
-    if has_basis && is_unread(Engine::reads_basis) {
+    if arguments.basis.is_some() && is_unread(Engine::reads_basis) {
         warnings.push("only the ai engines read --basis; did you mean to add -e ai?".to_owned());
+    }
+    if let Some((last, used)) = arguments.max_depth.last().zip(options.max_depth)
+        && *last < used
+    {
+        warnings.push(format!(
+            "the depth limit {last} is ignored, since SymbiYosys asks about steps 0 to {used}; \
+             lower `depth` in its options instead"
+        ));
     }
     warnings
 }

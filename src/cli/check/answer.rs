@@ -1,199 +1,177 @@
-//! What is said and written about one property, or about the whole model. It holds no evidence.
+//! What is said and written about one property, or about the whole model.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde_json::Value;
-
-use crate::cli::output;
-use crate::driver::{Outcome, Reason, Verdict};
+use crate::cli::summary::result::{PropertyResult, Status};
+use crate::driver::{EngineStatistics, Outcome, Reason, Verdict};
 use crate::ir::PropertyId;
 
-#[derive(Clone)]
-pub(super) enum Status {
-    Safe,
-    /// The property that fails, and the step.
-    Unsafe(PropertyId, usize),
-    /// With the number of cleared steps.
-    Unknown(Reason, usize),
+/// How an outcome came about. All properties of that outcome share it.
+#[derive(Default)]
+pub(super) struct Provenance {
+    /// For people.
+    method: String,
+    /// The engine that answered, or else the one that had the most time.
+    pub(super) engine: Option<EngineStatistics>,
+    pub(super) engines: Vec<EngineStatistics>,
+    pub(super) simplification: Option<EngineStatistics>,
+    pub(super) transformations: Vec<EngineStatistics>,
+    pub(super) warnings: Vec<String>,
 }
 
+/// It is kept to the end of the run, for each property, so it holds no evidence.
 #[derive(Clone)]
 pub(super) struct Answer {
     /// Set with `--all`.
     pub(super) property: Option<PropertyId>,
-    pub(super) status: Status,
-    /// How it came about, in words.
-    pub(super) method: String,
-    pub(super) warnings: Vec<String>,
-    pub(super) is_vacuous: bool,
-    /// Whether it is a proof whose guard was neither reached nor refuted.
-    pub(super) may_be_vacuous: bool,
-    /// Where the loop of a lasso starts.
-    pub(super) loop_start: Option<usize>,
-    /// Set with `--stats`.
-    pub(super) statistics: Option<Value>,
-    pub(super) files: Vec<(PathBuf, Arc<[u8]>)>,
-    /// The trace, for a protocol that prints it.
-    pub(super) trace: String,
-    pub(super) waveform: Option<PathBuf>,
+    pub(super) result: PropertyResult,
+    pub(super) provenance: Arc<Provenance>,
+    /// Of the properties that share a provenance, only the first lists all its workers.
+    pub(super) lists_workers: bool,
+    pub(super) waveform: Option<String>,
     /// The trace as SVG, for `--report`.
     pub(super) drawing: String,
 }
 
-impl Status {
-    pub(super) fn word(&self, is_cover: bool) -> &'static str {
-        match (self, is_cover) {
-            (Status::Safe, false) => "unsat",
-            (Status::Safe, true) => "unreachable",
-            (Status::Unsafe(..), false) => "sat",
-            (Status::Unsafe(..), true) => "reached",
-            (Status::Unknown(..), _) => "unknown",
-        }
-    }
+/// What must be written and said before some answers are printed.
+#[derive(Clone, Default)]
+pub(super) struct Attachments {
+    pub(super) files: Vec<(PathBuf, Arc<[u8]>)>,
+    /// The trace, for a protocol that prints it.
+    pub(super) trace: String,
+    pub(super) warnings: Vec<String>,
+}
 
-    /// Whether it is what the user hopes for, if it is known.
-    pub(super) fn passes(&self, is_cover: bool) -> Option<bool> {
-        match self {
-            Status::Safe => Some(!is_cover),
-            Status::Unsafe(..) => Some(is_cover),
-            Status::Unknown(..) => None,
+/// Answers of one outcome that are delivered together. One with a file or a trace comes alone.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) answers: Vec<Answer>,
+    pub(super) attachments: Attachments,
+}
+
+fn method(outcome: &Outcome) -> String {
+    let engine = outcome.winner.as_ref().map_or("", |winner| &winner.engine);
+    let depth = outcome.winner.as_ref().map_or(0, |winner| winner.depth);
+    match &outcome.verdict {
+        Verdict::Safe(certificate) => match certificate.lemma_count() {
+            _ if certificate.is_about_justice => {
+                format!("ranking found by {engine} at depth {depth}")
+            }
+            0 => format!("proved by {engine} at depth {depth}, with no lemma needed,"),
+            1 => format!("invariant of 1 lemma found by {engine} at depth {depth}"),
+            count => format!("invariant of {count} lemmas found by {engine} at depth {depth}"),
+        },
+        Verdict::Unsafe(_) => format!("found by {engine}"),
+        Verdict::Unknown(_) => String::new(),
+    }
+}
+
+impl Provenance {
+    fn with_statistics(outcome: &Outcome) -> Provenance {
+        let engines = outcome.engines.iter();
+        let busiest = engines.max_by(|a, b| a.core_seconds.total_cmp(&b.core_seconds));
+        Provenance {
+            method: method(outcome),
+            engine: outcome.winner.as_ref().or(busiest).cloned(),
+            engines: outcome.engines.clone(),
+            simplification: outcome.simplification.clone(),
+            transformations: outcome.transformations.clone(),
+            warnings: outcome.warnings.clone(),
         }
     }
 }
 
 impl Answer {
-    pub(super) fn without_files(outcome: &Outcome, has_statistics: bool) -> Answer {
-        let (engine, depth) = outcome
-            .winner
-            .as_ref()
-            .map_or(("", 0), |winner| (&winner.engine, winner.depth));
-        let (status, method) = match &outcome.verdict {
-            Verdict::Safe(certificate) => (
-                Status::Safe,
-                match certificate.lemma_count() {
-                    _ if certificate.is_about_justice => {
-                        format!("ranking found by {engine} at depth {depth}")
-                    }
-                    0 => format!("proved by {engine} at depth {depth}, with no lemma needed,"),
-                    1 => format!("invariant of 1 lemma found by {engine} at depth {depth}"),
-                    count => {
-                        format!("invariant of {count} lemmas found by {engine} at depth {depth}")
-                    }
-                },
-            ),
-            Verdict::Unsafe(trace) => (
-                Status::Unsafe(PropertyId::new(trace.property), trace.inputs.len() - 1),
-                format!("found by {engine}"),
-            ),
-            Verdict::Unknown(reason) => (
-                Status::Unknown(reason.clone(), outcome.cleared_steps),
-                String::new(),
-            ),
-        };
+    /// One for which no engine ran.
+    pub(super) fn without_search(status: Status) -> Answer {
         Answer {
             property: None,
-            status,
-            method,
-            warnings: outcome.warnings.clone(),
-            is_vacuous: outcome.vacuous,
-            may_be_vacuous: false,
-            loop_start: match &outcome.verdict {
-                Verdict::Unsafe(trace) => trace.loop_start(),
-                _ => None,
+            result: PropertyResult {
+                status,
+                safe_bound: 0,
+                is_cover: false,
+                is_vacuous: false,
+                may_be_vacuous: false,
             },
-            statistics: has_statistics.then(|| super::statistics::describe(outcome)),
-            files: Vec::new(),
-            trace: String::new(),
+            provenance: Arc::default(),
+            lists_workers: true,
             waveform: None,
             drawing: String::new(),
         }
     }
 
-    /// The answer for each of some properties that share this one. `step` is as in
-    /// [`Settled`](crate::driver::Settled). Only the first keeps the account of all workers.
+    /// About the whole model.
+    pub(super) fn of(outcome: &Outcome, has_statistics: bool) -> Answer {
+        let mut answer = Answer::without_search(match &outcome.verdict {
+            Verdict::Safe(_) => Status::Safe,
+            Verdict::Unsafe(trace) => Status::Unsafe {
+                property: PropertyId::new(trace.property),
+                step: trace.inputs.len() - 1,
+                loop_start: trace.loop_start(),
+            },
+            Verdict::Unknown(reason) => Status::Unknown(reason.clone()),
+        });
+        answer.result.safe_bound = outcome.cleared_steps;
+        answer.result.is_vacuous = outcome.vacuous;
+        answer.provenance = Arc::new(match has_statistics {
+            true => Provenance::with_statistics(outcome),
+            false => Provenance {
+                method: method(outcome),
+                ..Provenance::default()
+            },
+        });
+        answer
+    }
+
+    /// The answer for each of some properties that share this one. Their steps are as in
+    /// [`Settled`](crate::driver::Settled).
     pub(super) fn for_each(
-        mut self,
+        self,
         properties: Vec<(PropertyId, usize)>,
+        is_cover: impl Fn(PropertyId) -> bool,
     ) -> impl Iterator<Item = Answer> {
-        properties.into_iter().map(move |(property, step)| {
-            let mut answer = Answer {
-                property: Some(property),
-                ..self.clone()
-            };
-            match &mut answer.status {
-                Status::Unsafe(own, last) => (*own, *last) = (property, step),
-                Status::Unknown(_, cleared) => *cleared = step,
-                Status::Safe => {}
-            }
-            if let Some((own, shared)) = answer.statistics.as_mut().zip(self.statistics.as_mut()) {
-                if !matches!(self.status, Status::Unsafe(..)) {
-                    own["cleared_steps"] = step.into();
+        let numbered = properties.into_iter().enumerate();
+        numbered.map(move |(position, (own, own_step))| {
+            let mut answer = self.clone();
+            answer.property = Some(own);
+            answer.lists_workers = position == 0;
+            answer.result.is_cover = is_cover(own);
+            match &mut answer.result.status {
+                Status::Unsafe { property, step, .. } => {
+                    *property = own;
+                    *step = own_step;
                 }
-                (shared["engines"], shared["transformations"]) =
-                    (Value::Array(Vec::new()), Value::Array(Vec::new()));
+                _ => answer.result.safe_bound = own_step,
             }
             answer
         })
     }
 
-    /// `None` if it is not known whether the property's guard can be true.
-    pub(super) fn note_vacuity(&mut self, is_vacuous: Option<bool>) {
-        self.is_vacuous = is_vacuous == Some(true);
-        self.may_be_vacuous = is_vacuous.is_none();
-        if let Some(statistics) = &mut self.statistics {
-            statistics["vacuous"] = self.is_vacuous.into();
-        }
-    }
-
-    /// `name` is that of the property that fails, or else of its own.
-    pub(super) fn summary(&self, name: &str, is_cover: bool) -> String {
-        let method = &self.method;
-        match (&self.status, is_cover) {
-            (Status::Safe, false) => format!("safe: {method}"),
-            (Status::Safe, true) => format!("unreachable: {method}"),
-            (Status::Unsafe(_, step), _) if let Some(start) = self.loop_start => {
-                format!("unsafe: {name} fails on the loop of steps {start} to {step}, {method}")
-            }
-            (Status::Unsafe(_, step), false) => {
-                format!("unsafe: {name} fails at step {step}, {method}")
-            }
-            (Status::Unsafe(_, step), true) => {
+    /// `name` is that of the property that fails, if one does.
+    pub(super) fn summary(&self, name: &str) -> String {
+        let method = &self.provenance.method;
+        let result = &self.result;
+        match &result.status {
+            Status::Safe if result.is_cover => format!("unreachable: {method}"),
+            Status::Safe => format!("safe: {method}"),
+            Status::Unsafe {
+                step,
+                loop_start: Some(start),
+                ..
+            } => format!("unsafe: {name} fails on the loop of steps {start} to {step}, {method}"),
+            Status::Unsafe { step, .. } if result.is_cover => {
                 format!("reached: {name} holds at step {step}, {method}")
             }
-            (Status::Unknown(reason @ Reason::Bounded(_), _), _) => {
-                format!("unknown: {reason}; stopped")
-            }
-            (Status::Unknown(reason, 0), _) => {
+            Status::Unsafe { step, .. } => format!("unsafe: {name} fails at step {step}, {method}"),
+            Status::Unknown(reason @ Reason::Bounded(_)) => format!("unknown: {reason}; stopped"),
+            Status::Unknown(reason) if result.safe_bound == 0 => {
                 format!("unknown: {reason}; no step was cleared; stopped")
             }
-            (Status::Unknown(reason, steps), _) => format!(
+            Status::Unknown(reason) => format!(
                 "unknown: {reason}; no bad state in steps 0 to {}; stopped",
-                steps - 1
+                result.safe_bound - 1
             ),
         }
     }
-}
-
-/// The answer that speaks for all: a failure before an open question, and that before a proof.
-pub(super) fn overall(answers: &[Answer]) -> Option<&Answer> {
-    answers.iter().min_by_key(|answer| match answer.status {
-        Status::Unsafe(..) => 0,
-        Status::Unknown(..) => 1,
-        Status::Safe => 2,
-    })
-}
-
-/// With the tag `b3`, `cex.aiw` becomes `cex.b3.aiw`. A device, a pipe or a descriptor serves all.
-pub(super) fn tagged(path: &Path, tag: Option<&str>) -> PathBuf {
-    match tag.filter(|_| !is_device(path)) {
-        Some(tag) => path
-            .with_extension(tag)
-            .with_added_extension(path.extension().unwrap_or_default()),
-        None => path.to_owned(),
-    }
-}
-
-pub(super) fn is_device(path: &Path) -> bool {
-    output::regular_target(path).is_ok_and(|file| file.is_none())
 }

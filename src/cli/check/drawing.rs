@@ -5,8 +5,8 @@ use std::io;
 use rustc_hash::FxHashMap;
 use vcd::{Command, IdCode, Parser, ScopeItem, Value, VarType};
 
-use crate::cli::markup::escape;
 use crate::format::STEP_TIME;
+use crate::markup::escape;
 
 /// A drawing has the last steps of a trace, and the signals that change most.
 const MOST_STEPS: usize = 48;
@@ -57,7 +57,8 @@ fn shortened(text: &str, most: usize) -> String {
 fn read_signals(waveform: &[u8], is_design: bool) -> io::Result<Vec<Signal>> {
     let mut parser = Parser::new(waveform);
     let header = parser.parse_header()?;
-    let (mut signals, mut positions): (Vec<Signal>, FxHashMap<IdCode, usize>) = Default::default();
+    let mut signals: Vec<Signal> = Vec::new();
+    let mut positions: FxHashMap<IdCode, usize> = FxHashMap::default();
     let mut pending: Vec<(&ScopeItem, Option<String>)> = header
         .items
         .iter()
@@ -97,7 +98,8 @@ fn read_signals(waveform: &[u8], is_design: bool) -> io::Result<Vec<Signal>> {
             _ => {}
         }
     }
-    let (step_time, mut time) = (if is_design { STEP_TIME } else { 1 }, 0);
+    let step_time = if is_design { STEP_TIME } else { 1 };
+    let mut time = 0;
     let mut ticks = vec![false; signals.len()];
     for command in parser {
         let (code, value): (IdCode, String) = match command? {
@@ -125,20 +127,18 @@ fn read_signals(waveform: &[u8], is_design: bool) -> io::Result<Vec<Signal>> {
 
 /// Whether the name only numbers its signal.
 fn is_anonymous(name: &str) -> bool {
-    let word = name.split('[').next().unwrap_or(name);
-    let stem = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    stem != word && ["i", "l", "input", "state"].contains(&stem) || name.starts_with("_witness_")
+    let bus = name.split('[').next().unwrap_or(name);
+    let stem = bus.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    stem != bus && ["i", "l", "input", "state"].contains(&stem) || name.starts_with("_witness_")
 }
 
 /// A waveform of `steps` steps, as SVG.
 pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result<String> {
-    let (mut signals, first) = (
-        read_signals(waveform, is_design)?
-            .into_iter()
-            .enumerate()
-            .collect::<Vec<(usize, Signal)>>(),
-        steps.saturating_sub(MOST_STEPS),
-    );
+    let mut signals: Vec<(usize, Signal)> = read_signals(waveform, is_design)?
+        .into_iter()
+        .enumerate()
+        .collect();
+    let first = steps.saturating_sub(MOST_STEPS);
     let count = signals.len();
     if !signals.iter().all(|(_, signal)| is_anonymous(&signal.name)) {
         signals.retain(|(_, signal)| !is_anonymous(&signal.name));
@@ -162,10 +162,8 @@ pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result
             .map(|(_, value)| value.len()),
         LONGEST_VALUE,
     );
-    let (x, height) = (
-        |step: usize| left + width * (step.max(first) - first),
-        ROW * (signals.len() + 1),
-    );
+    let x = |step: usize| left + width * (step.max(first) - first);
+    let height = ROW * (signals.len() + 1);
     let mut svg = format!(
         "<svg role=\"img\" aria-label=\"waveform\" width=\"{}\" height=\"{height}\"><rect class=\"last\" x=\"{}\" width=\"{width}\" height=\"{height}\"/>",
         x(steps) + 1,

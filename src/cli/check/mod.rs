@@ -5,18 +5,17 @@
 
 mod advice;
 mod answer;
+mod answers;
+mod arguments;
 mod drawing;
 mod evidence;
-mod page;
 mod progress;
-mod protocol;
+mod replies;
 mod report;
 mod search;
 mod selection;
-mod sheet;
 mod statistics;
-mod symbiyosys;
-mod table;
+mod summaries;
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -27,26 +26,27 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::arguments::CheckArguments;
-use super::model::Input;
-use super::output::Written;
-use super::{UNKNOWN, allocator, output, signals};
+use super::model::ModelSource;
+use super::output::OutputKind;
+use super::protocol::Protocol;
+use super::{allocator, exit, output, signals};
 use crate::control::Cancel;
 use crate::driver::{Limits, Monitor, Reason, Stop, address_space_limit};
 use crate::error::Error;
 use crate::format::INVARIANT_HEADING;
 use crate::verilog;
-pub(super) use protocol::Protocol;
-use report::Report;
-use search::Message;
+pub(super) use arguments::CheckArguments;
+use report::Reporter;
+use search::SearchEvent;
 
-/// Files can be large, so the search waits once this many answers do.
-const WAITING_ANSWERS: usize = 16;
+/// Files can be large, so the search waits once this many batches do.
+const WAITING_BATCHES: usize = 16;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     let started = Instant::now();
-    let (cancel, options) = (Cancel::new(), arguments.options());
+    let cancel = Cancel::new();
+    let options = arguments.options();
     let limits = Limits::starting_now(&options, &cancel);
     if let Some(folder) = &arguments.out {
         let refused = |error: std::io::Error| {
@@ -62,9 +62,7 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
         .iter()
         .flat_map(|request| request.files.iter().chain(&request.file_lists));
     ensure_destinations(&arguments, named)?;
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, cancel.flag()).map_err(Error::new)?;
-    }
+    signals::cancel_on_signal(&cancel)?;
     let watched = limits.clone();
     output::wait_only_until(move || watched.is_over().is_some());
     allocator::watch(if arguments.protocol.is_for_symbiyosys() || arguments.all {
@@ -72,14 +70,13 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     } else {
         "unknown\n"
     });
-    for warning in advice::unused_options(&options, arguments.basis.is_some()) {
-        output::tell(format_args!("warning: {warning}"));
-    }
 
     let monitor = Arc::new(Monitor::new(&options));
-    let (sender, messages) = channel::bounded(WAITING_ANSWERS);
+    let mut reporter = Reporter::new(&arguments, &limits, &monitor, started);
+    reporter.start()?;
+    let (sender, events) = channel::bounded(WAITING_BATCHES);
     let stop: OnceCell<Stop> = OnceCell::new();
-    let input = match (&request, &arguments.protocol) {
+    let source = match (&request, &arguments.protocol) {
         (Some(request), _) => {
             let watch = |bytes: u64| {
                 limits
@@ -91,33 +88,35 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
                 verilog::elaborate(request, watch)
             })?;
             ensure_destinations(&arguments, elaborated.iter().flat_map(|own| &own.files))?;
-            elaborated.map(Input::Verilog)
+            elaborated.map(ModelSource::Verilog)
         }
-        (None, &Protocol::Btormc { first_step }) => Some(Input::Goals(first_step)),
-        (None, _) => Some(Input::File),
+        (None, &Protocol::Btormc { first_step }) => Some(ModelSource::Goals(first_step)),
+        (None, Protocol::Btor) => Some(ModelSource::FileWithOptionalProperties),
+        (None, _) => Some(ModelSource::File),
     };
-    let is_read = input.is_some();
-    if let Some(input) = input {
-        let shared = (arguments.clone(), limits.clone(), Arc::clone(&monitor));
+    let is_read = source.is_some();
+    if let Some(source) = source {
+        let arguments = arguments.clone();
+        let limits = limits.clone();
+        let monitor = Arc::clone(&monitor);
         std::thread::Builder::new()
-            .spawn(move || search::run(input, &shared.0, &shared.1, &shared.2, &sender))
+            .spawn(move || search::run(source, &arguments, &limits, &monitor, &sender))
             .map_err(|error| Error::new(format!("the system refused a thread: {error}")))?;
     }
 
-    let mut report = Report::new(&arguments, &limits, &monitor, started);
     let followed = match stop.get().filter(|_| !is_read) {
-        Some(stop) => report.give_up(stop),
-        None => follow(&mut report, &messages, &limits),
+        Some(stop) => reporter.give_up(stop),
+        None => follow(&mut reporter, &events, &limits),
     };
     let status = followed
-        .map(|()| report.exit_status())
+        .map(|()| reporter.exit_status())
         .unwrap_or_else(|error| {
-            drop(report);
+            drop(reporter);
             output::tell(format_args!("picket: {error}"));
             if output::has_stopped_waiting() {
-                UNKNOWN
+                exit::UNKNOWN
             } else {
-                1
+                exit::ERROR
             }
         });
     // Other threads may be deep in a solver. Waiting for them to free their memory gains nothing.
@@ -135,32 +134,29 @@ fn ensure_destinations<'a>(
         &arguments.cex
     };
     let outputs = [
-        (cex, Written::Other),
-        (&arguments.cert, Written::Certificate),
-        (&arguments.stats, Written::Other),
-        (&arguments.invariant, Written::Verilog),
-        (&arguments.vcd, Written::Other),
-        (&arguments.report, Written::Other),
-        (&arguments.testbench, Written::Verilog),
+        (cex, OutputKind::Other),
+        (&arguments.cert, OutputKind::Certificate),
+        (&arguments.stats, OutputKind::Other),
+        (&arguments.invariant, OutputKind::Verilog),
+        (&arguments.vcd, OutputKind::Other),
+        (&arguments.report, OutputKind::Other),
+        (&arguments.testbench, OutputKind::Verilog),
     ];
     let outputs = || {
         outputs
             .iter()
-            .filter_map(|&(path, written)| Some((path.as_deref()?, written)))
+            .filter_map(|&(path, kind)| Some((path.as_deref()?, kind)))
     };
     // A design may include the invariant that an earlier run wrote, and have it renewed.
     let sources = sources.filter(|source| {
         arguments.sources.contains(source) || !is_earlier_invariant(source, arguments)
     });
-    let inputs = [&arguments.model, &arguments.basis]
-        .into_iter()
-        .flatten()
-        .chain(sources);
+    let inputs = arguments.basis.iter().chain(sources).map(PathBuf::as_path);
     output::ensure_destinations(
-        inputs.map(PathBuf::as_path),
+        inputs.chain([arguments.model()]),
         outputs().map(|(path, _)| path),
     )?;
-    outputs().try_for_each(|(path, written)| output::ensure_replaceable(path, written))
+    outputs().try_for_each(|(path, kind)| output::ensure_replaceable(path, kind))
 }
 
 fn is_earlier_invariant(source: &Path, arguments: &CheckArguments) -> bool {
@@ -170,21 +166,19 @@ fn is_earlier_invariant(source: &Path, arguments: &CheckArguments) -> bool {
 }
 
 fn follow(
-    report: &mut Report<'_>,
-    messages: &Receiver<Message>,
+    reporter: &mut Reporter<'_>,
+    events: &Receiver<SearchEvent>,
     limits: &Limits,
 ) -> Result<(), Error> {
-    while !report.is_complete() {
+    while !reporter.is_complete() {
         if let Some(stop) = refused_memory().or_else(|| limits.exceeded()) {
-            return report.give_up(&stop);
+            return reporter.give_up(&stop);
         }
-        report.show_progress();
-        match messages.recv_timeout(WATCH_INTERVAL) {
-            Ok(Message::Read(subject)) => report.begin(subject)?,
-            Ok(Message::Answer(answer)) => {
-                report.deliver(*answer)?;
-            }
-            Ok(Message::Failed(error)) => return Err(error),
+        reporter.show_progress();
+        match events.recv_timeout(WATCH_INTERVAL) {
+            Ok(SearchEvent::Loaded(loaded)) => reporter.begin(loaded)?,
+            Ok(SearchEvent::Answered(batch)) => reporter.deliver(batch)?,
+            Ok(SearchEvent::Failed(error)) => return Err(error),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::new(

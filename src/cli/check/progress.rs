@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use super::Protocol;
 use crate::cli::output;
+use crate::cli::protocol::Protocol;
 use crate::driver::Monitor;
 
 const REFRESH_INTERVAL: Duration = Duration::from_millis(100);

@@ -1,28 +1,34 @@
-//! Hands each answer to the user: files first, then the verdict, then words.
+//! Hands answers to the user: files first, then the verdicts, then messages.
 
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
 use parking_lot::Mutex;
 
-use super::answer::{self, Answer, Status};
-use super::evidence::Renderer;
+use super::advice;
+use super::answer::{Answer, Attachments, Batch};
+use super::answers::Answers;
+use super::arguments::CheckArguments;
+use super::evidence::render_proof;
 use super::progress::Progress;
-use super::search::Subject;
-use super::sheet::Sheet;
-use super::{advice, page, statistics, symbiyosys};
-use crate::cli::arguments::CheckArguments;
-use crate::cli::output::Written;
-use crate::cli::{design, output};
-use crate::driver::{Limits, Monitor, Outcome, Stop, Verdict};
+use super::search::LoadedModel;
+use super::summaries::{self, Phase};
+use crate::cli::output::OutputKind;
+use crate::cli::summary::result::Status;
+use crate::cli::{design, output, symbiyosys};
+use crate::driver::{Limits, Monitor, Outcome, Settled, Stop};
 use crate::error::Error;
 use crate::evidence::Joint;
 use crate::ir::PropertyId;
 use crate::verilog::is_verilog;
 
-pub(super) struct Report<'a> {
+/// Of the answers that come together, so many get a line on standard error.
+const MOST_DESCRIBED: usize = 100;
+
+pub(super) struct Reporter<'a> {
     arguments: &'a CheckArguments,
     limits: &'a Limits,
     monitor: &'a Monitor,
@@ -30,57 +36,73 @@ pub(super) struct Report<'a> {
     progress: Progress,
     /// What has no answer yet: properties with `--all`, and else `None` for the whole model.
     open: BTreeSet<Option<PropertyId>>,
-    sheet: Sheet<'a>,
+    answers: Answers<'a>,
     joint: Arc<Mutex<Option<Joint>>>,
-    /// Those that have been shown.
+    /// Each once, in the order of their arrival.
     warnings: Vec<String>,
+    /// How many of them have been shown.
+    shown_warnings: usize,
 }
 
-impl<'a> Report<'a> {
+impl<'a> Reporter<'a> {
     pub(super) fn new(
         arguments: &'a CheckArguments,
         limits: &'a Limits,
         monitor: &'a Monitor,
         started: Instant,
-    ) -> Report<'a> {
-        Report {
+    ) -> Reporter<'a> {
+        Reporter {
             arguments,
             limits,
             monitor,
             started,
             progress: Progress::new(arguments.verbosity, &arguments.protocol),
             open: BTreeSet::from([None]),
-            sheet: Sheet::new(arguments),
+            answers: Answers::new(arguments),
             joint: Arc::default(),
             warnings: Vec::new(),
+            shown_warnings: 0,
         }
     }
 
-    pub(super) fn begin(
-        &mut self,
-        Subject {
-            model,
-            properties,
-            unchecked,
-            joint,
-        }: Subject,
-    ) -> Result<(), Error> {
-        if let Some(rtl) = model.rtl() {
+    /// Before the model is read.
+    pub(super) fn start(&mut self) -> Result<(), Error> {
+        self.add_warnings(advice::unused_options(
+            self.arguments,
+            &self.answers.options,
+        ));
+        self.show_warnings();
+        summaries::write(
+            &self.answers,
+            &self.warnings,
+            self.started.elapsed(),
+            Phase::Start,
+        )
+    }
+
+    pub(super) fn begin(&mut self, loaded: LoadedModel) -> Result<(), Error> {
+        if let Some(rtl) = loaded.model.rtl() {
             design::tell_warnings(rtl);
-            self.warnings.clone_from(&rtl.warnings);
+            self.warnings.extend_from_slice(&rtl.warnings);
+            self.shown_warnings = self.warnings.len();
             if self.arguments.verbosity > 0 {
                 self.tell(design::summary(rtl));
             }
         }
-        self.sheet.model = Some(model);
-        self.sheet.unchecked = unchecked;
-        self.joint = joint;
-        output::print(self.arguments.protocol.opening(properties.len()))?;
-        if self.arguments.all || properties.is_empty() {
-            self.open = properties.into_iter().map(Some).collect();
+        if loaded.model.property_count() == 0 {
+            self.add_warnings(["the model has no property to check".to_owned()]);
+        }
+        self.answers.model = Some(loaded.model);
+        self.answers.fingerprint = loaded.fingerprint;
+        self.answers.set_unchecked(loaded.unchecked);
+        self.joint = loaded.joint;
+        output::print(self.arguments.protocol.opening(loaded.properties.len()))?;
+        if self.arguments.all || loaded.properties.is_empty() {
+            self.open = loaded.properties.into_iter().map(Some).collect();
         }
         if self.is_complete() {
-            self.write_summaries(&[])?;
+            self.write_summaries()?;
+            self.show_warnings();
             self.close()?;
         }
         Ok(())
@@ -91,116 +113,111 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn show_progress(&mut self) {
-        let tally = || {
-            self.arguments
-                .all
-                .then(|| self.sheet.tally(self.open.len()))
-        };
+        let tally = || (self.arguments.all).then(|| self.answers.describe_tally(self.open.len()));
         self.progress.show(self.monitor, tally);
     }
 
     pub(super) fn give_up(&mut self, stop: &Stop) -> Result<(), Error> {
-        let has_statistics = self.arguments.stats.is_some();
-        let answer = |outcome: &Outcome| Answer::without_files(outcome, has_statistics);
-        if self.open.contains(&None) {
-            return self.deliver(answer(&self.monitor.give_up(stop)));
+        let arguments = self.arguments;
+        let answer = |outcome: &Outcome| Answer::of(outcome, arguments.stats.is_some());
+        let batch = |answers: Vec<Answer>, outcome: Outcome| Batch {
+            answers,
+            attachments: Attachments {
+                warnings: outcome.warnings,
+                ..Attachments::default()
+            },
+        };
+        let Some(model) = self.answers.model.clone().filter(|_| arguments.all) else {
+            let outcome = self.monitor.give_up(stop);
+            return self.deliver(batch(vec![answer(&outcome)], outcome));
+        };
+        let open = self.open.iter().flatten().copied();
+        for Settled {
+            properties,
+            outcome,
+        } in self.monitor.give_up_on(open, stop)
+        {
+            let answers = answer(&outcome)
+                .for_each(properties, |property| arguments.is_cover(&model, property));
+            self.deliver(batch(answers.collect(), outcome))?;
         }
-        let settled = self
-            .monitor
-            .give_up_on(self.open.iter().flatten().copied(), stop);
-        let mut answers = settled
-            .into_iter()
-            .flat_map(|settled| answer(&settled.outcome).for_each(settled.properties));
-        answers.try_for_each(|answer| self.deliver(answer))
+        Ok(())
     }
 
-    pub(super) fn deliver(&mut self, mut answer: Answer) -> Result<(), Error> {
+    pub(super) fn deliver(
+        &mut self,
+        Batch {
+            answers,
+            attachments,
+        }: Batch,
+    ) -> Result<(), Error> {
         self.progress.clear();
-        self.open.remove(&answer.property);
-        let written = std::mem::take(&mut answer.files)
-            .iter()
-            .try_for_each(|(path, bytes)| self.write_result(path, bytes));
-        self.withdraw_unless(written, &mut answer)?;
-        self.sheet.add(answer.clone());
-        if self.is_complete() {
-            let written = self.write_summaries(&answer.warnings);
-            self.withdraw_unless(written, &mut answer)?;
+        let first = self.answers.list().len();
+        for answer in answers {
+            self.open.remove(&answer.property);
+            self.answers.add(answer);
         }
-        self.announce(&answer)?;
-        *self.sheet.answers.last_mut().expect("it was just added") = Answer {
-            trace: String::new(),
-            warnings: Vec::new(),
-            ..answer
-        };
+        self.add_warnings(attachments.warnings);
+        let mut files = attachments.files.iter();
+        let written = files.try_for_each(|(path, bytes)| self.write_result(path, bytes));
+        self.withdraw_unless(written)?;
         if self.is_complete() {
-            self.close()
-        } else {
-            Ok(())
+            let written = self.write_summaries();
+            self.withdraw_unless(written)?;
         }
+        self.announce(first, &attachments.trace)?;
+        if self.is_complete() {
+            self.close()?;
+        }
+        Ok(())
     }
 
     /// A name with a property's tag in it could not be tested before the search.
     fn write_result(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
         if self.arguments.all {
-            output::ensure_replaceable(
-                path,
-                if is_verilog(path) {
-                    Written::Verilog
-                } else {
-                    Written::Certificate
-                },
-            )?;
+            let kind = match is_verilog(path) {
+                true => OutputKind::Verilog,
+                false => OutputKind::Certificate,
+            };
+            output::ensure_replaceable(path, kind)?;
         }
         output::write_file(path, bytes)
     }
 
     /// The files about all answers.
-    fn write_summaries(&mut self, last_warnings: &[String]) -> Result<(), Error> {
+    fn write_summaries(&mut self) -> Result<(), Error> {
+        self.write_joint_certificate()?;
+        summaries::write(
+            &self.answers,
+            &self.warnings,
+            self.started.elapsed(),
+            Phase::End,
+        )
+    }
+
+    fn write_joint_certificate(&mut self) -> Result<(), Error> {
         let arguments = self.arguments;
-        if let Some((certificate, model)) = self
-            .joint
-            .lock()
-            .take()
-            .and_then(Joint::finish)
-            .zip(self.sheet.model.as_ref())
-        {
-            let outcome = Outcome::new(Verdict::Safe(certificate), None);
-            let mut joint = Answer::without_files(&outcome, false);
-            Renderer::new(model, arguments).add_proof(&mut joint, &outcome.verdict);
-            let tag = arguments
-                .shard
-                .map(|shard| format!("shard-{}-of-{}", shard.number, shard.count));
-            // A stream has had the parts.
-            for (path, bytes) in joint
-                .files
-                .iter()
-                .filter(|(path, _)| !answer::is_device(path))
-            {
-                self.write_result(&answer::tagged(path, tag.as_deref()), bytes)?;
+        let certificate = self.joint.lock().take().and_then(Joint::finish);
+        let Some((certificate, model)) = certificate.zip(self.answers.model.as_ref()) else {
+            return Ok(());
+        };
+        let joint = render_proof(model, arguments, &certificate);
+        let tag = arguments.shard.map(|shard| shard.tag());
+        for (path, bytes) in &joint.files {
+            // Otherwise a stream has had the parts.
+            if arguments.joint_only || !output::is_stream(path) {
+                self.write_result(&output::tagged(path, tag.as_deref()), bytes)?;
             }
         }
-        let new = last_warnings
-            .iter()
-            .filter(|warning| !self.warnings.contains(warning));
-        let warnings: Vec<String> = self.warnings.iter().chain(new).cloned().collect();
-        if let Some(path) = &arguments.report {
-            output::write_file(path, page::render(&self.sheet, &warnings).as_bytes())?;
+        if arguments.joint_only {
+            self.add_warnings(joint.warnings);
         }
-        arguments.stats.iter().try_for_each(|path| {
-            output::write_file(
-                path,
-                &statistics::render(&self.sheet, &warnings, self.started.elapsed()),
-            )
-        })
+        Ok(())
     }
 
     /// A verdict follows its files, so it is `unknown` if the run ended while one waited for a
     /// reader.
-    fn withdraw_unless(
-        &self,
-        written: Result<(), Error>,
-        answer: &mut Answer,
-    ) -> Result<(), Error> {
+    fn withdraw_unless(&mut self, written: Result<(), Error>) -> Result<(), Error> {
         let Err(error) = written else { return Ok(()) };
         let Some(reason) = self
             .limits
@@ -209,69 +226,94 @@ impl<'a> Report<'a> {
         else {
             return Err(error);
         };
-        if let Some(statistics) = &mut answer.statistics {
-            (statistics["verdict"], statistics["reason"]) =
-                ("unknown".into(), reason.to_string().into());
-        }
-        answer.status = Status::Unknown(reason, 0);
-        answer.warnings.push(error.to_string());
+        self.answers.withdraw_last(reason);
+        self.add_warnings([error.to_string()]);
         Ok(())
     }
 
     /// SymbiYosys reads both streams as one, and gives a meaning to many lines without a prefix.
-    fn tell(&self, text: impl std::fmt::Display) {
-        let prefix = if self.arguments.protocol.is_for_symbiyosys() {
-            "picket: "
-        } else {
-            ""
-        };
-        output::tell(format_args!("{prefix}{text}"));
+    fn prefix(&self) -> &'static str {
+        match self.arguments.protocol.is_for_symbiyosys() {
+            true => "picket: ",
+            false => "",
+        }
     }
 
-    fn announce(&mut self, answer: &Answer) -> Result<(), Error> {
-        let protocol = &self.arguments.protocol;
-        output::print(protocol.verdict(answer, &self.sheet))?;
-        for warning in &answer.warnings {
-            if !self.warnings.contains(warning) {
-                self.tell(format_args!("warning: {warning}"));
-                if protocol.is_for_symbiyosys() && !protocol.shows_messages() {
-                    symbiyosys::warn(warning);
-                }
-                self.warnings.push(warning.clone());
+    fn tell(&self, text: impl Display) {
+        output::tell(format_args!("{}{text}", self.prefix()));
+    }
+
+    fn add_warnings(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
             }
         }
-        if self.arguments.verbosity > 0 {
+    }
+
+    fn show_warnings(&mut self) {
+        let protocol = &self.arguments.protocol;
+        for warning in &self.warnings[self.shown_warnings..] {
+            self.tell(format_args!("warning: {warning}"));
+            if protocol.is_for_symbiyosys() && !protocol.shows_messages() {
+                symbiyosys::warn(warning);
+            }
+        }
+        self.shown_warnings = self.warnings.len();
+    }
+
+    /// Prints the answers from the `first` on.
+    fn announce(&mut self, first: usize, trace: &str) -> Result<(), Error> {
+        let verdict = |answer: &Answer| {
+            self.arguments
+                .protocol
+                .verdict(answer, trace, &self.answers)
+        };
+        output::print(String::from_iter(
+            self.answers.list()[first..].iter().map(verdict),
+        ))?;
+        self.show_warnings();
+        if self.arguments.verbosity == 0 {
+            return Ok(());
+        }
+        let new = &self.answers.list()[first..];
+        let seconds = self.started.elapsed().as_secs_f64();
+        for answer in new.iter().take(MOST_DESCRIBED) {
             self.tell(format_args!(
-                "{} in {:.2} s",
-                self.sheet.summary(answer),
-                self.started.elapsed().as_secs_f64()
+                "{} in {seconds:.2} s",
+                self.answers.summary(answer)
             ));
+        }
+        if let Some(rest @ 1..) = new.len().checked_sub(MOST_DESCRIBED) {
+            let verdict = new[0].result.status.keyword();
+            self.tell(format_args!("likewise {verdict}: {rest} more"));
         }
         Ok(())
     }
 
     fn close(&self) -> Result<(), Error> {
         let arguments = self.arguments;
-        output::print(arguments.protocol.closing(&self.sheet))?;
+        output::print(arguments.protocol.closing(&self.answers))?;
         if arguments.verbosity == 0 {
             return Ok(());
         }
         if arguments.all {
-            self.tell(self.sheet.tally(0));
+            self.tell(self.answers.describe_tally(0));
         }
-        if let Some(Status::Unknown(reason, _)) =
-            answer::overall(&self.sheet.answers).map(|answer| &answer.status)
+        if let Some(Status::Unknown(reason)) =
+            self.answers.overall().map(|answer| &answer.result.status)
         {
+            let is_per_property = arguments.all || !arguments.property.is_empty();
             self.tell(advice::what_to_try(
                 reason,
-                &arguments.options(),
-                arguments.all || !arguments.property.is_empty(),
+                &self.answers.options,
+                is_per_property,
             ));
         }
         Ok(())
     }
 
     pub(super) fn exit_status(&self) -> u8 {
-        self.arguments.protocol.exit_status(&self.sheet)
+        self.arguments.protocol.exit_status(&self.answers)
     }
 }

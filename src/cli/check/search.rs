@@ -2,16 +2,18 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use crossbeam::channel::Sender;
 use parking_lot::Mutex;
 
-use super::answer::{Answer, Status};
-use super::evidence::Renderer;
-use super::selection::Selection;
-use crate::cli::arguments::CheckArguments;
-use crate::cli::model::Input;
+use super::answer::{Answer, Attachments, Batch};
+use super::arguments::CheckArguments;
+use super::evidence::{Renderer, render_proof};
+use super::selection::{Fingerprint, Selection};
+use crate::cli::model::ModelSource;
 use crate::cli::output;
+use crate::cli::summary::result::Status;
 use crate::driver::{Limits, Monitor, Options, Outcome, Run, Verdict};
 use crate::error::Error;
 use crate::evidence::{EarlierProof, Hints, Joint};
@@ -21,110 +23,120 @@ use crate::ir::rtl::Statement;
 use crate::ir::{Model, PropertyId};
 use crate::verilog::Guards;
 
-pub(super) enum Message {
-    Read(Subject),
-    Answer(Box<Answer>),
+/// A batch that has taken this long to prepare is sent as it is, since a limit would lose it.
+const LONGEST_BATCH: Duration = Duration::from_millis(100);
+
+pub(super) enum SearchEvent {
+    Loaded(LoadedModel),
+    Answered(Batch),
     Failed(Error),
 }
 
 /// What the answers will be about.
-pub(super) struct Subject {
+pub(super) struct LoadedModel {
     pub(super) model: Arc<Model>,
     pub(super) properties: Vec<PropertyId>,
     pub(super) unchecked: Vec<Statement>,
+    /// Set for a shard.
+    pub(super) fingerprint: Option<Fingerprint>,
     /// With `--all`, the certificates so far, if they are wanted.
     pub(super) joint: Arc<Mutex<Option<Joint>>>,
 }
 
 pub(super) fn run(
-    input: Input,
+    source: ModelSource,
     arguments: &CheckArguments,
     limits: &Limits,
     monitor: &Monitor,
-    sender: &Sender<Message>,
+    sender: &Sender<SearchEvent>,
 ) {
     // The receiver lives until the process exits.
-    let send = |message: Message| drop(sender.send(message));
-    let read_and_check = || {
-        let path = arguments.model.as_deref().expect("clap requires a model");
-        let model = Arc::new(input.read(path, None)?.0);
-        let selection = Selection::of(&model, arguments)
-            .map_err(|error| error.in_file(source::display_name(path)))?;
-        if arguments.wants_assertions() {
-            model
-                .ensure_blasted("an invariant in SystemVerilog")
-                .map_err(|error| error.in_file(path.display()))?;
-        }
-        let defaults = arguments.options();
-        let options = Options {
-            property: match selection.properties[..] {
-                [only] if !arguments.property.is_empty() => Some(only.index()),
-                _ => None,
-            },
-            basis: arguments
-                .basis
-                .as_deref()
-                .map(|path| Basis::read(path, &model))
-                .transpose()?,
-            hints: arguments
-                .reuse
-                .as_deref()
-                .and_then(|path| read_hints(path, &model)),
-            prefers_short_traces: defaults.prefers_short_traces || !model.names.covers.is_empty(),
-            ..defaults
-        };
-        let mut run = Run::new(&model, &options, limits, monitor)?;
-        run.properties = selection.properties;
-        if let Some(shard) = arguments.shard {
-            run.keep_part(shard.number - 1, shard.count);
-        }
-        let wants_joint =
-            arguments.all && (arguments.cert.is_some() || arguments.invariant.is_some());
-        let joint = Arc::new(Mutex::new(wants_joint.then(|| Joint::new(&model))));
-        send(Message::Read(Subject {
-            model: Arc::clone(&model),
-            properties: run.properties.clone(),
-            unchecked: selection.unchecked,
-            joint: Arc::clone(&joint),
-        }));
-        let mut renderer = Renderer::new(&model, arguments);
-        let mut guards = Guards::of(&model, &run.properties, arguments.strict);
-        let mut report = |outcome: &Outcome, properties: Option<Vec<(PropertyId, usize)>>| {
-            let mut shared = Answer::without_files(outcome, arguments.stats.is_some());
-            renderer.add_proof(&mut shared, &outcome.verdict);
-            let answers: Box<dyn Iterator<Item = Answer>> = match properties {
-                Some(properties) => Box::new(shared.for_each(properties)),
-                None => Box::new([shared].into_iter()),
-            };
-            for mut answer in answers {
-                renderer.complete(&mut answer, &outcome.verdict)?;
-                if let (Status::Safe, Some(property), false) =
-                    (&answer.status, answer.property, answer.is_vacuous)
-                {
-                    answer.note_vacuity(guards.is_vacuous(property, limits));
-                }
-                send(Message::Answer(Box::new(answer)));
-            }
-            Ok(())
-        };
-        if run.properties.is_empty() {
-            return Ok(());
-        }
-        if !arguments.all {
-            return run.check_any(|outcome| report(&outcome, None))?;
-        }
-        run.check_each(|settled| {
-            if let (Verdict::Safe(certificate), Some(joint)) =
-                (&settled.outcome.verdict, &mut *joint.lock())
-            {
-                joint.add(&model, certificate);
-            }
-            report(&settled.outcome, Some(settled.properties))
-        })
-    };
-    if let Err(error) = read_and_check() {
-        send(Message::Failed(error));
+    let send = |event: SearchEvent| drop(sender.send(event));
+    if let Err(error) = read_and_check(source, arguments, limits, monitor, &send) {
+        send(SearchEvent::Failed(error));
     }
+}
+
+fn read_and_check(
+    source: ModelSource,
+    arguments: &CheckArguments,
+    limits: &Limits,
+    monitor: &Monitor,
+    send: &dyn Fn(SearchEvent),
+) -> Result<(), Error> {
+    let path = arguments.model();
+    let model = Arc::new(source.read(path)?);
+    let selection = Selection::of(&model, arguments)
+        .map_err(|error| error.in_file(source::display_name(path)))?;
+    if arguments.wants_assertions() {
+        model
+            .ensure_blasted("an invariant in SystemVerilog")
+            .map_err(|error| error.in_file(path.display()))?;
+    }
+    let options = options_for(&model, &selection, arguments)?;
+    let fingerprint = arguments
+        .shard
+        .map(|_| selection.fingerprint(&model, arguments));
+    let mut run = Run::new(&model, &options, limits, monitor)?;
+    run.properties = selection.properties;
+    if let Some(shard) = arguments.shard {
+        run.keep_part(shard.number - 1, shard.count);
+    }
+    let wants_joint = arguments.all && arguments.writes_proofs();
+    let joint = Arc::new(Mutex::new(wants_joint.then(|| Joint::new(&model))));
+    send(SearchEvent::Loaded(LoadedModel {
+        model: Arc::clone(&model),
+        properties: run.properties.clone(),
+        unchecked: selection.unchecked,
+        fingerprint,
+        joint: Arc::clone(&joint),
+    }));
+    if run.properties.is_empty() {
+        return Ok(());
+    }
+    let mut batcher = Batcher {
+        model: &model,
+        arguments,
+        limits,
+        renderer: Renderer::new(&model, arguments, &options),
+        guards: Guards::of(&model, &run.properties, arguments.strict),
+        send,
+    };
+    let answer = |outcome: &Outcome| Answer::of(outcome, arguments.stats.is_some());
+    if !arguments.all {
+        return run
+            .check_any(|outcome| batcher.send(&outcome, [answer(&outcome)].into_iter(), false))?;
+    }
+    run.check_each(|settled| {
+        let outcome = &settled.outcome;
+        let is_joined = match (&outcome.verdict, &mut *joint.lock()) {
+            (Verdict::Safe(certificate), Some(joint)) => joint.add(&model, certificate),
+            _ => false,
+        };
+        let answers = answer(outcome).for_each(settled.properties, |property| {
+            arguments.is_cover(&model, property)
+        });
+        batcher.send(outcome, answers, is_joined)
+    })
+}
+
+fn options_for(
+    model: &Model,
+    selection: &Selection,
+    arguments: &CheckArguments,
+) -> Result<Options, Error> {
+    let defaults = arguments.options();
+    let basis = arguments.basis.as_deref();
+    Ok(Options {
+        property: match selection.properties[..] {
+            [only] if !arguments.property.is_empty() => Some(only.index()),
+            _ => None,
+        },
+        basis: basis.map(|path| Basis::read(path, model)).transpose()?,
+        hints: (arguments.reuse.as_deref()).and_then(|path| read_hints(path, model)),
+        prefers_short_traces: defaults.prefers_short_traces || !model.names.covers.is_empty(),
+        ..defaults
+    })
 }
 
 /// A file that is of no use must not cost the verdict.
@@ -136,4 +148,65 @@ fn read_hints(path: &Path, model: &Model) -> Option<Arc<Hints>> {
         output::tell(format_args!("picket: warning: {error}; starting afresh"))
     });
     Some(Arc::new(earlier.ok()?.hints_for(model)))
+}
+
+/// Completes answers with their evidence and their vacuity, and sends them in batches.
+struct Batcher<'a> {
+    model: &'a Model,
+    arguments: &'a CheckArguments,
+    limits: &'a Limits,
+    renderer: Renderer<'a>,
+    guards: Guards<'a>,
+    send: &'a dyn Fn(SearchEvent),
+}
+
+impl Batcher<'_> {
+    /// `is_joined` says whether the joint certificate holds the outcome's proof.
+    fn send(
+        &mut self,
+        outcome: &Outcome,
+        answers: impl Iterator<Item = Answer>,
+        is_joined: bool,
+    ) -> Result<(), Error> {
+        let proof = match &outcome.verdict {
+            Verdict::Safe(certificate) if !(is_joined && self.arguments.joint_only) => {
+                render_proof(self.model, self.arguments, certificate)
+            }
+            _ => Attachments::default(),
+        };
+        let mut batch = Batch::default();
+        batch.attachments.warnings = [&outcome.warnings[..], &proof.warnings].concat();
+        let mut batch_start = Instant::now();
+        let mut answers = answers.peekable();
+        while let Some(mut answer) = answers.next() {
+            let attachments = &mut batch.attachments;
+            self.renderer
+                .attach(&mut answer, &outcome.verdict, &proof.files, attachments)?;
+            self.check_guard(&mut answer);
+            batch.answers.push(answer);
+            let has_evidence = !attachments.files.is_empty() || !attachments.trace.is_empty();
+            if has_evidence || answers.peek().is_none() || batch_start.elapsed() > LONGEST_BATCH {
+                (self.send)(SearchEvent::Answered(std::mem::take(&mut batch)));
+                batch_start = Instant::now();
+            }
+        }
+        Ok(())
+    }
+
+    /// A proof is vacuous if the guard of its assertion is never true.
+    fn check_guard(
+        &mut self,
+        Answer {
+            property, result, ..
+        }: &mut Answer,
+    ) {
+        if let Some(property) = *property
+            && matches!(result.status, Status::Safe)
+            && !result.is_vacuous
+        {
+            let is_vacuous = self.guards.is_vacuous(property, self.limits);
+            result.is_vacuous = is_vacuous == Some(true);
+            result.may_be_vacuous = is_vacuous.is_none();
+        }
+    }
 }

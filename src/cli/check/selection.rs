@@ -1,18 +1,32 @@
 //! The properties that a run is about.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use wildmatch::WildMatch;
 
-use super::Protocol;
-use crate::cli::arguments::CheckArguments;
+use super::arguments::CheckArguments;
+use crate::cli::protocol::Protocol;
 use crate::error::Error;
+use crate::evidence::WordWitness;
+use crate::format::aiger::Encoding;
+use crate::format::{aiger, btor2};
 use crate::ir::rtl::{PropertyKind, Statement, Treatment};
-use crate::ir::{Model, PropertyId};
+use crate::ir::{Model, Names, PropertyId};
 
 pub(super) struct Selection {
     /// Ascending.
     pub(super) properties: Vec<PropertyId>,
     /// The statements of a design that were asked for, and cannot be checked.
     pub(super) unchecked: Vec<Statement>,
+}
+
+/// What the shards of one run have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Fingerprint {
+    /// Of the model's logic, and of what is asked about it.
+    pub(super) hash: u64,
+    /// Over all shards.
+    pub(super) property_count: usize,
 }
 
 /// A pattern fits a whole name, or its end from any instance on.
@@ -73,10 +87,36 @@ impl Selection {
         Ok(selection)
     }
 
+    /// Names and paths play no part in it, since each machine may have its own copy of a design.
+    pub(super) fn fingerprint(&self, model: &Model, arguments: &CheckArguments) -> Fingerprint {
+        let mut hasher = DefaultHasher::new();
+        aiger::write_named(
+            &model.aig,
+            &model.liveness,
+            &Names::default(),
+            Encoding::Binary,
+        )
+        .hash(&mut hasher);
+        // The gates of a model with large arrays have none of its logic.
+        if let Some(words) = model.words().filter(|words| !words.is_blasted) {
+            let mut design = words.written.clone();
+            design.bads.extend(words.liveness.each());
+            btor2::circuit::write(&WordWitness::extending(design)).hash(&mut hasher);
+        }
+        for &property in &self.properties {
+            (property.index(), arguments.is_cover(model, property)).hash(&mut hasher);
+        }
+        self.unchecked.len().hash(&mut hasher);
+        Fingerprint {
+            hash: hasher.finish(),
+            property_count: self.properties.len(),
+        }
+    }
+
     /// A number or a whole name selects one property. Anything else is a pattern.
     fn keep_named(&mut self, model: &Model, texts: &[String]) -> Result<(), Error> {
-        let (mut properties, mut is_wanted) =
-            (Vec::<PropertyId>::new(), vec![false; self.unchecked.len()]);
+        let mut properties: Vec<PropertyId> = Vec::new();
+        let mut is_wanted = vec![false; self.unchecked.len()];
         for text in texts {
             let error = match model.find_property(text) {
                 Ok(number) => {
@@ -88,7 +128,8 @@ impl Selection {
                 }
                 Err(error) => error,
             };
-            let (pattern, count) = (WildMatch::new(text), properties.len());
+            let pattern = WildMatch::new(text);
+            let count = properties.len();
             let names = |property: &PropertyId| {
                 [&model.names.bads, &model.names.sources].map(|table| table.get(&property.index()))
             };
@@ -101,7 +142,8 @@ impl Selection {
             let mut is_found = properties.len() > count;
             for (own, is_wanted) in self.unchecked.iter().zip(&mut is_wanted) {
                 if fits(&pattern, &own.name) || fits(&pattern, &own.source) {
-                    (*is_wanted, is_found) = (true, true);
+                    *is_wanted = true;
+                    is_found = true;
                 }
             }
             if !is_found {

@@ -1,84 +1,210 @@
 //! The JSON of `--stats`. Keys are only ever added.
 
+use std::borrow::Cow;
+use std::io::{self, Write};
 use std::time::Duration;
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::answer::{self, Answer};
-use super::sheet::Sheet;
-use crate::driver::{EngineStatistics, Outcome, Reason, Verdict};
-use crate::ir::PropertyId;
+use super::answer::Answer;
+use super::answers::Answers;
+use crate::cli::design;
+use crate::cli::shard::Shard;
+use crate::cli::summary::result::{Status, common_safe_bound};
+use crate::cli::summary::statistics::{self, FORMAT_VERSION, PropertyKeys, ResultKeys, ShardKeys};
+use crate::cli::summary::table::NOT_CHECKED;
+use crate::driver::{EngineStatistics, Reason};
 use crate::ir::rtl::{Clocking, PropertyKind, Rtl, Statement, Treatment};
+use crate::ir::{Model, PropertyId};
 
-const FORMAT_VERSION: u32 = 1;
+/// The keys of an answer, at the top level and for each property.
+#[derive(Serialize)]
+struct AnswerKeys<'a> {
+    #[serde(flatten)]
+    result: ResultKeys,
+    #[serde(flatten)]
+    engine: EngineKeys<'a>,
+    engines: &'a [EngineStatistics],
+    simplification: &'a Option<EngineStatistics>,
+    transformations: &'a [EngineStatistics],
+    warnings: &'a [String],
+}
 
-pub(super) fn render(sheet: &Sheet<'_>, warnings: &[String], elapsed: Duration) -> Vec<u8> {
-    let overall = answer::overall(&sheet.answers).and_then(|answer| answer.statistics.clone());
-    let mut top = overall.unwrap_or_else(|| {
-        // A shard may have no property, and then none fails.
-        let mut empty = without_search("unsat");
-        empty["properties"] = json!([]);
-        empty
-    });
-    top["warnings"] = json!(warnings);
-    top["format_version"] = json!(FORMAT_VERSION);
-    top["seconds"] = json!(elapsed.as_secs_f64());
-    top["vacuous"] = json!(sheet.answers.iter().any(|answer| answer.is_vacuous));
-    let mut by_property: Vec<(PropertyId, &Answer)> = sheet
-        .answers
-        .iter()
-        .filter_map(|answer| Some((answer.property?, answer)))
-        .collect();
-    by_property.sort_by_key(|&(property, _)| property);
-    if let Some(model) = sheet.model.as_ref().filter(|_| !by_property.is_empty()) {
-        let with_number = |(property, answer): (PropertyId, &Answer)| {
-            let mut entry = answer.statistics.clone().unwrap_or_default();
-            entry["property"] = json!(property.index());
-            entry["name"] = json!(model.names.bads.get(&property.index()));
-            entry["cover"] = json!(sheet.is_cover(answer));
-            entry["source"] = json!(model.names.sources.get(&property.index()));
-            entry
+#[derive(Serialize)]
+#[serde(untagged)]
+enum EngineKeys<'a> {
+    Ran(&'a EngineStatistics),
+    /// The same keys, with `null` for the name.
+    NoneRan(&'a Value),
+}
+
+#[derive(Serialize)]
+struct PropertyEntry<'a> {
+    #[serde(flatten)]
+    property: PropertyKeys<'a>,
+    #[serde(flatten)]
+    answer: AnswerKeys<'a>,
+}
+
+pub(super) struct Statistics<'a> {
+    answers: &'a Answers<'a>,
+    warnings: &'a [String],
+    elapsed: Duration,
+    no_engine: Value,
+    /// For each statement that is not checked.
+    unchecked: Vec<Answer>,
+}
+
+fn unknown(reason: String) -> Status {
+    Status::Unknown(Reason::GaveUp(reason))
+}
+
+impl<'a> Statistics<'a> {
+    pub(super) fn new(
+        answers: &'a Answers<'a>,
+        warnings: &'a [String],
+        elapsed: Duration,
+    ) -> Statistics<'a> {
+        let mut no_engine = json!(EngineStatistics::default());
+        no_engine["engine"] = Value::Null;
+        let answer_for = |statement: &Statement| {
+            let reason = match &statement.treatment {
+                Treatment::NotChecked(reason) => reason,
+                _ => "",
+            };
+            Answer::without_search(unknown(format!("{NOT_CHECKED}{reason}")))
         };
-        top["properties"] = by_property.into_iter().map(with_number).collect();
+        Statistics {
+            answers,
+            warnings,
+            elapsed,
+            no_engine,
+            unchecked: answers.unchecked().iter().map(answer_for).collect(),
+        }
     }
-    if let Some(rtl) = sheet.model.as_ref().and_then(|model| model.rtl()) {
-        add_design(&mut top, rtl, &sheet.unchecked);
+
+    /// `doubt` says why the file cannot claim that the model is safe.
+    pub(super) fn write(&self, file: &mut impl Write, doubt: Option<&str>) -> io::Result<()> {
+        let answers = self.answers;
+        let mut by_property: Vec<(PropertyId, &Answer)> = (answers.list().iter())
+            .filter_map(|answer| Some((answer.property?, answer)))
+            .collect();
+        by_property.sort_unstable_by_key(|&(property, _)| property);
+        let mut top = self.top_level(doubt);
+        if let Some(shard) = answers.arguments.shard {
+            top["shard"] = json!(self.shard_keys(shard, by_property.len() + self.unchecked.len()));
+        }
+        let checked = by_property.iter().filter_map(|&(property, answer)| {
+            Some(self.entry(answers.model.as_ref()?, property, answer))
+        });
+        let unchecked = (answers.unchecked().iter().zip(&self.unchecked))
+            .map(|(statement, answer)| self.unchecked_entry(statement, answer));
+        let has_list = answers.arguments.all || answers.list().is_empty();
+        statistics::write(file, &top, has_list.then(|| checked.chain(unchecked)))
     }
-    format!("{top:#}\n").into_bytes()
+
+    fn top_level(&self, doubt: Option<&str>) -> Value {
+        let answers = self.answers;
+        // A shard may have no property, and then none fails.
+        let mut overall =
+            (answers.overall().cloned()).unwrap_or_else(|| Answer::without_search(Status::Safe));
+        overall.lists_workers = true;
+        let result = &mut overall.result;
+        result.is_vacuous = answers.tally().has_vacuous;
+        match (&result.status, doubt, self.unchecked.first()) {
+            (Status::Safe, Some(doubt), _) => result.status = unknown(doubt.to_owned()),
+            (Status::Safe, None, Some(first)) => result.status = first.result.status.clone(),
+            (Status::Unknown(_), ..) => {
+                let results = answers.list().iter().map(|answer| &answer.result);
+                result.safe_bound = common_safe_bound(results).unwrap_or(0);
+            }
+            _ => {}
+        }
+        let mut top = json!(self.answer_keys(&overall));
+        top["warnings"] = json!(self.warnings);
+        top["format_version"] = json!(FORMAT_VERSION);
+        top["seconds"] = json!(self.elapsed.as_secs_f64());
+        top["jobs"] = json!(answers.options.jobs);
+        if let Some(rtl) = answers.model.as_ref().and_then(|model| model.rtl()) {
+            add_design(&mut top, rtl);
+        }
+        top
+    }
+
+    fn shard_keys(&self, shard: Shard, entries: usize) -> ShardKeys {
+        let arguments = self.answers.arguments;
+        let fingerprint = self.answers.fingerprint;
+        ShardKeys {
+            number: shard.number,
+            count: shard.count,
+            model: arguments.model().to_string_lossy().into_owned(),
+            strict: arguments.strict,
+            fingerprint: fingerprint.map(|own| format!("{:016x}", own.hash)),
+            entries,
+            all_properties: fingerprint.map_or(0, |own| own.property_count),
+        }
+    }
+
+    fn answer_keys<'k>(&'k self, answer: &'k Answer) -> AnswerKeys<'k> {
+        let provenance = &*answer.provenance;
+        let listed = |workers: &'k [EngineStatistics]| match answer.lists_workers {
+            true => workers,
+            false => &[],
+        };
+        AnswerKeys {
+            result: ResultKeys::of(&answer.result),
+            engine: (provenance.engine.as_ref())
+                .map_or(EngineKeys::NoneRan(&self.no_engine), EngineKeys::Ran),
+            engines: listed(&provenance.engines),
+            simplification: &provenance.simplification,
+            transformations: listed(&provenance.transformations),
+            warnings: &provenance.warnings,
+        }
+    }
+
+    fn entry<'k>(
+        &'k self,
+        model: &'k Model,
+        property: PropertyId,
+        answer: &'k Answer,
+    ) -> PropertyEntry<'k> {
+        PropertyEntry {
+            property: PropertyKeys {
+                property: Some(property.index()),
+                label: Some(model.label(property)),
+                name: model.names.bads.get(&property.index()).map(Cow::from),
+                source: model.names.sources.get(&property.index()).map(Cow::from),
+                cover: answer.result.is_cover,
+                waveform: answer.waveform.as_ref().map(Cow::from),
+            },
+            answer: self.answer_keys(answer),
+        }
+    }
+
+    fn unchecked_entry<'k>(
+        &'k self,
+        statement: &'k Statement,
+        answer: &'k Answer,
+    ) -> PropertyEntry<'k> {
+        PropertyEntry {
+            property: PropertyKeys {
+                property: None,
+                label: None,
+                name: Some(Cow::from(&statement.name)),
+                source: Some(Cow::from(&statement.source)),
+                cover: statement.kind == PropertyKind::Cover,
+                waveform: None,
+            },
+            answer: self.answer_keys(answer),
+        }
+    }
 }
 
-/// The keys of an answer for which no engine ran.
-fn without_search(verdict: &str) -> Value {
-    let mut object = describe(&Outcome::new(Verdict::Unknown(Reason::Cancelled), None));
-    object["verdict"] = json!(verdict);
-    object.as_object_mut().map(|keys| keys.remove("reason"));
-    object
-}
-
-fn add_design(top: &mut Value, rtl: &Rtl, unchecked: &[Statement]) {
-    for statement in unchecked {
-        let mut entry = without_search("unknown");
-        if let Treatment::NotChecked(reason) = &statement.treatment {
-            entry["reason"] = json!(format!("not checked: {reason}"));
-        }
-        entry["property"] = Value::Null;
-        entry["name"] = json!(statement.name);
-        entry["cover"] = json!(statement.kind == PropertyKind::Cover);
-        entry["source"] = json!(statement.source);
-        if top["verdict"] == "unsat" {
-            top["verdict"] = json!("unknown");
-            top["reason"] = entry["reason"].clone();
-        }
-        top["properties"]
-            .as_array_mut()
-            .into_iter()
-            .for_each(|all| all.push(entry.take()));
-    }
-    let assumptions = rtl
-        .statements
-        .iter()
-        .filter(|own| own.kind == PropertyKind::Assumption);
-    top["assumptions"] = assumptions
+fn add_design(top: &mut Value, rtl: &Rtl) {
+    let statements = rtl.statements.iter();
+    top["assumptions"] = statements
+        .filter(|own| own.kind == PropertyKind::Assumption)
         .map(|own| json!({ "name": own.name, "source": own.source }))
         .collect();
     top["design"] = json!({
@@ -88,32 +214,6 @@ fn add_design(top: &mut Value, rtl: &Rtl, unchecked: &[Statement]) {
         "black_boxes": rtl.black_boxes,
         "multiclock": matches!(rtl.clocking, Clocking::General { .. }),
         "clocks": rtl.clocking.edges(),
+        "summary": design::summary(rtl),
     });
-}
-
-/// Without a winner, the top level shows the engine that had the most time.
-pub(super) fn describe(outcome: &Outcome) -> Value {
-    let busiest = outcome
-        .engines
-        .iter()
-        .max_by(|a, b| a.core_seconds.total_cmp(&b.core_seconds));
-    let mut object = match outcome.winner.as_ref().or(busiest) {
-        Some(engine) => json!(engine),
-        None => {
-            let mut nothing_ran = json!(EngineStatistics::default());
-            nothing_ran["engine"] = Value::Null;
-            nothing_ran
-        }
-    };
-    object["verdict"] = json!(outcome.verdict.word());
-    object["engines"] = json!(outcome.engines);
-    object["simplification"] = json!(outcome.simplification);
-    object["transformations"] = json!(outcome.transformations);
-    object["cleared_steps"] = json!(outcome.cleared_steps);
-    object["vacuous"] = json!(outcome.vacuous);
-    object["warnings"] = json!(outcome.warnings);
-    if let Verdict::Unknown(reason) = &outcome.verdict {
-        object["reason"] = json!(reason.to_string());
-    }
-    object
 }

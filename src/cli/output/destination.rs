@@ -80,6 +80,19 @@ impl Destination {
     }
 }
 
+/// The regular file that writing to `path` would replace, if any.
+pub(in crate::cli) fn regular_target(path: &Path) -> io::Result<Option<PathBuf>> {
+    Ok(match Destination::of(path)? {
+        Destination::File(target) => Some(target),
+        Destination::Descriptor(_) | Destination::Stream(_) => None,
+    })
+}
+
+/// Whether `path` is a device, a pipe or an open descriptor.
+pub(in crate::cli) fn is_stream(path: &Path) -> bool {
+    regular_target(path).is_ok_and(|file| file.is_none())
+}
+
 /// Standard output or standard error, if the shell has sent it to this file.
 fn standard_stream_on(file: &Metadata) -> Option<OwnedFd> {
     let on_file = |stream: BorrowedFd<'_>| {

@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use super::regular_target;
+use super::destination::regular_target;
 use crate::error::Error;
 use crate::format::identify::{Contents, identify};
 use crate::verilog::is_source;
 
 /// What a path is to receive.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::cli) enum Written {
+pub(in crate::cli) enum OutputKind {
     Certificate,
     Circuit,
     Verilog,
@@ -24,11 +24,11 @@ fn is_named_like_a_certificate(path: &Path) -> bool {
         .unwrap_or_default()
         .to_string_lossy()
         .to_lowercase();
-    let mut words = name.split(|letter: char| !letter.is_ascii_alphabetic());
-    words.any(|word| matches!(word, "cert" | "certificate" | "witness" | "proof"))
+    let mut parts = name.split(|letter: char| !letter.is_ascii_alphabetic());
+    parts.any(|part| matches!(part, "cert" | "certificate" | "witness" | "proof"))
 }
 
-pub(in crate::cli) fn ensure_replaceable(path: &Path, written: Written) -> Result<(), Error> {
+pub(in crate::cli) fn ensure_replaceable(path: &Path, kind: OutputKind) -> Result<(), Error> {
     let file = regular_target(path).ok().flatten();
     let contents = file
         .and_then(|file| fs::read(file).ok())
@@ -36,10 +36,10 @@ pub(in crate::cli) fn ensure_replaceable(path: &Path, written: Written) -> Resul
         .map(|bytes| identify(&bytes));
     let what = match contents {
         Some(Contents::Verilog) => "Verilog",
-        Some(_) if is_source(path) && written != Written::Verilog => "a source",
-        Some(Contents::Circuit) if written == Written::Circuit => return Ok(()),
+        Some(_) if is_source(path) && kind != OutputKind::Verilog => "a source",
+        Some(Contents::Circuit) if kind == OutputKind::Circuit => return Ok(()),
         Some(Contents::Circuit)
-            if written == Written::Certificate && is_named_like_a_certificate(path) =>
+            if kind == OutputKind::Certificate && is_named_like_a_certificate(path) =>
         {
             return Ok(());
         }

@@ -2,11 +2,12 @@
 
 mod destination;
 mod guard;
+mod names;
 mod stream;
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
@@ -14,8 +15,16 @@ use tempfile::NamedTempFile;
 
 use crate::error::Error;
 use destination::Destination;
-pub(super) use guard::{Written, ensure_replaceable};
+pub(super) use destination::{is_stream, regular_target};
+pub(super) use guard::{OutputKind, ensure_replaceable};
+pub(super) use names::{is_named_btor2, tagged, with_tag};
+use stream::StreamWriter;
 pub(super) use stream::{has_stopped_waiting, wait_only_until};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// A file that is being written.
+pub(super) type OutputFile<'a> = BufWriter<&'a mut dyn Write>;
 
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Error> {
     stream::write(io::stdout(), bytes.as_ref())
@@ -38,26 +47,31 @@ pub(super) fn ensure_writable(path: &Path) -> Result<(), Error> {
 
 /// Replaces the file in one step. A device, a pipe or an open descriptor is written in place.
 pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    write_with(path, |file| file.write_all(bytes))
+}
+
+/// The same, for contents that are too large to be held in memory first.
+pub(super) fn write_with(
+    path: &Path,
+    render: impl FnOnce(&mut OutputFile<'_>) -> io::Result<()>,
+) -> Result<(), Error> {
+    let fill = |writer: &mut dyn Write| {
+        let mut file = BufWriter::with_capacity(BUFFER_BYTES, writer);
+        render(&mut file)?;
+        file.flush()
+    };
     let write = || match Destination::of(path)? {
         Destination::File(target) => {
             let mut temporary = temporary_beside(&target)?;
-            temporary.as_file_mut().write_all(bytes)?;
+            fill(temporary.as_file_mut())?;
             temporary.as_file().sync_data()?;
             temporary.persist(target)?;
             Ok(())
         }
-        Destination::Descriptor(descriptor) => stream::write(descriptor, bytes),
-        Destination::Stream(target) => stream::write(stream::open(&target)?, bytes),
+        Destination::Descriptor(descriptor) => fill(&mut StreamWriter(descriptor)),
+        Destination::Stream(target) => fill(&mut StreamWriter(stream::open(&target)?)),
     };
     write().map_err(|error| cannot_write(&error, path))
-}
-
-/// The regular file that writing to `path` would replace, if any.
-pub(super) fn regular_target(path: &Path) -> io::Result<Option<PathBuf>> {
-    Ok(match Destination::of(path)? {
-        Destination::File(target) => Some(target),
-        Destination::Descriptor(_) | Destination::Stream(_) => None,
-    })
 }
 
 /// Refuses outputs that cannot be written, or would destroy an input or each other.

@@ -76,3 +76,16 @@ pub(super) fn write(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
     }
     Ok(())
 }
+
+/// Writes through [`write`].
+pub(super) struct StreamWriter<Stream>(pub(super) Stream);
+
+impl<Stream: AsFd> io::Write for StreamWriter<Stream> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        write(&self.0, bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,8 +1,8 @@
 //! Runs a command under limits, and outlives everything that the command starts.
 //!
 //! A process killed by SIGKILL cannot clean up, so `picket bench run` leaves that to one
-//! supervising process per run. The supervisor's standard input is a pipe that only the runner can
-//! write to: however the runner ends, the pipe closes, and the supervisor kills its descendants.
+//! supervising process per run. That process's standard input is a pipe that only the runner can
+//! write to: however the runner ends, the pipe closes, and the monitor kills its descendants.
 
 use std::process::{Command, ExitStatus};
 use std::sync::mpsc::{self, Receiver};
@@ -31,13 +31,13 @@ pub(super) enum End {
 
 /// What a command and all its descendants have used.
 #[derive(Default)]
-pub(super) struct Usage {
+pub(super) struct ResourceUsage {
     pub seconds: f64,
     pub cpu_seconds: f64,
     peak_bytes: u64,
 }
 
-impl Usage {
+impl ResourceUsage {
     pub fn megabytes(&self) -> u64 {
         self.peak_bytes.div_ceil(MEGABYTE)
     }
@@ -66,12 +66,12 @@ impl Usage {
 }
 
 /// Takes over the signals, the standard input and the children of the whole process.
-pub(super) struct Supervisor {
+pub(super) struct ProcessMonitor {
     events: Receiver<Event>,
 }
 
-impl Supervisor {
-    pub fn start() -> io::Result<Supervisor> {
+impl ProcessMonitor {
+    pub fn start() -> io::Result<ProcessMonitor> {
         process_tree::adopt_orphans()?;
         let (sender, events) = mpsc::channel();
         let lifeline = sender.clone();
@@ -86,7 +86,7 @@ impl Supervisor {
             let _ = io::copy(&mut io::stdin(), &mut io::sink());
             lifeline.send(Event::Abandoned)
         })?;
-        Ok(Supervisor { events })
+        Ok(ProcessMonitor { events })
     }
 
     /// Runs `command` to its end or to a limit. Fails with `Interrupted` if the run is abandoned.
@@ -95,10 +95,10 @@ impl Supervisor {
         command: &mut Command,
         seconds: f64,
         megabytes: Option<u64>,
-    ) -> io::Result<(End, Usage)> {
+    ) -> io::Result<(End, ResourceUsage)> {
         let start = Instant::now();
         let main = process_tree::spawn(command)?;
-        let mut usage = Usage::default();
+        let mut usage = ResourceUsage::default();
         let end = loop {
             let (status, _) = usage.collect(main);
             usage.seconds = start.elapsed().as_secs_f64();

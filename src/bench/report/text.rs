@@ -1,9 +1,10 @@
 //! Reports for terminals and spreadsheets.
 
 use super::scoreboard::{Judged, SCORE_TITLES, Scoreboard};
-use crate::cli::bench::results::{Results, Run, Verdict};
-use crate::cli::markup::printable;
+use crate::bench::checker::Satisfiability;
+use crate::bench::results::{Measurement, Results};
 use crate::error::Error;
+use crate::markup::printable;
 
 const CSV_TITLES: [&str; 10] = [
     "model",
@@ -18,7 +19,7 @@ const CSV_TITLES: [&str; 10] = [
     "detail",
 ];
 
-pub(in crate::cli::bench) fn progress_line(results: &Results, run: &Run) -> String {
+pub(crate) fn progress_line(results: &Results, run: &Measurement) -> String {
     let judged = Judged::new(results, run);
     let width = results
         .checkers
@@ -26,14 +27,15 @@ pub(in crate::cli::bench) fn progress_line(results: &Results, run: &Run) -> Stri
         .map(|checker| checker.name.len())
         .max()
         .unwrap_or(0);
-    let Run {
+    let Measurement {
         checker,
         model,
         seconds,
         megabytes,
         ..
     } = run;
-    let (verdict, status) = (run.verdict.map_or("-", Verdict::word), judged.status());
+    let verdict = run.verdict.map_or("-", Satisfiability::keyword);
+    let status = judged.status();
     let mut line = format!(
         "{checker:width$}  {verdict:5}  {status:9} {seconds:8.2} s {megabytes:6} MB  {model}"
     );
@@ -43,7 +45,7 @@ pub(in crate::cli::bench) fn progress_line(results: &Results, run: &Run) -> Stri
     printable(&line)
 }
 
-pub(super) fn summary(scoreboard: &Scoreboard) -> String {
+pub(crate) fn summary(scoreboard: &Scoreboard) -> String {
     let mut table = vec![SCORE_TITLES.map(str::to_owned)];
     table.extend((0..scoreboard.checkers.len()).map(|checker| scoreboard.score(checker)));
     let width = |column: usize| table.iter().map(|row| row[column].len()).max().unwrap_or(0);
@@ -55,9 +57,9 @@ pub(super) fn summary(scoreboard: &Scoreboard) -> String {
         }
         lines.push(line);
     }
-    lines.extend(super::teams::lines(scoreboard));
+    lines.extend(super::virtual_best::lines(scoreboard));
     lines.extend(scoreboard.faults().map(|fault| {
-        let Run { checker, model, .. } = fault.run;
+        let Measurement { checker, model, .. } = fault.run;
         format!(
             "FAULT {checker} on {model}: {}: {}",
             fault.status(),
@@ -67,7 +69,7 @@ pub(super) fn summary(scoreboard: &Scoreboard) -> String {
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-pub(super) fn csv(scoreboard: &Scoreboard) -> Result<String, Error> {
+pub(crate) fn csv(scoreboard: &Scoreboard) -> Result<String, Error> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(CSV_TITLES).map_err(Error::new)?;
     for row in &scoreboard.rows {

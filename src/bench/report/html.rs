@@ -1,12 +1,12 @@
 //! The report as one page, with no script and nothing to fetch.
 
 use super::plot;
-use super::scoreboard::{Judged, Row, SCORE_TITLES, Scoreboard};
-use crate::cli::bench::results::Verdict;
-use crate::cli::markup::escape;
+use super::scoreboard::{Judged, ModelRuns, SCORE_TITLES, Scoreboard};
+use crate::bench::checker::Satisfiability;
 use crate::error::Error;
+use crate::markup::escape;
 
-pub(super) fn page(scoreboard: &Scoreboard) -> Result<String, Error> {
+pub(crate) fn page(scoreboard: &Scoreboard) -> Result<String, Error> {
     Ok(format!(
         include_str!("page.html"),
         style = include_str!("page.css"),
@@ -93,7 +93,8 @@ fn runs(scoreboard: &Scoreboard) -> String {
             .map(|checker| checker.name.as_str()),
     );
     let rows = scoreboard.rows.iter().map(|row| {
-        let mut cells = cell(&row.model.name) + &cell(row.model.expected.map_or("", Verdict::word));
+        let mut cells =
+            cell(&row.model.name) + &cell(row.model.expected.map_or("", Satisfiability::keyword));
         for judged in &row.cells {
             cells += &judged
                 .as_ref()
@@ -104,7 +105,7 @@ fn runs(scoreboard: &Scoreboard) -> String {
     table("runs", &titles, rows)
 }
 
-fn run_cell(row: &Row, judged: &Judged) -> String {
+fn run_cell(row: &ModelRuns, judged: &Judged) -> String {
     let run = judged.run;
     let (class, text) = match run.verdict {
         Some(verdict) if judged.is_solved() => {
@@ -116,13 +117,14 @@ fn run_cell(row: &Row, judged: &Judged) -> String {
             };
             (
                 class,
-                format!("<small>{}</small>{:.2} s", verdict.word(), run.seconds),
+                format!("<small>{}</small>{:.2} s", verdict.keyword(), run.seconds),
             )
         }
         _ if judged.is_fault() => ("fault", judged.status().to_owned()),
         _ => ("unsolved", judged.status().to_owned()),
     };
-    let (status, detail) = (judged.status(), judged.detail());
+    let status = judged.status();
+    let detail = judged.detail();
     let hint = format!(
         "{status}, {:.2} s of CPU, {} MB. {detail}",
         run.cpu_seconds, run.megabytes

@@ -1,17 +1,17 @@
 //! Judges each run against the expected verdict and the other checkers, and adds up the scores.
 
-use crate::cli::bench::checker::Checker;
-use crate::cli::bench::results::{Benchmark, Limits, Outcome, Results, Run, Verdict};
+use crate::bench::checker::{Checker, Satisfiability};
+use crate::bench::results::{Benchmark, Measurement, Results, RunLimits, RunStatus};
 use crate::error::Error;
 
-pub(super) struct Judged<'a> {
-    pub run: &'a Run,
+pub(crate) struct Judged<'a> {
+    pub run: &'a Measurement,
     /// What speaks against the run's verdict.
     objection: Option<String>,
 }
 
 impl<'a> Judged<'a> {
-    pub fn new(results: &Results, run: &'a Run) -> Judged<'a> {
+    pub fn new(results: &Results, run: &'a Measurement) -> Judged<'a> {
         Judged {
             run,
             objection: objection(results, run),
@@ -23,21 +23,21 @@ impl<'a> Judged<'a> {
     }
 
     pub fn is_fault(&self) -> bool {
-        use Outcome::{Failed, Rejected, Unchecked};
+        use RunStatus::{Failed, Rejected, Unchecked};
         self.objection.is_some() || matches!(self.run.outcome, Rejected | Unchecked | Failed)
     }
 
     pub fn status(&self) -> &'static str {
         match self.run.outcome {
             _ if self.objection.is_some() => "disagrees",
-            Outcome::Certified => "certified",
-            Outcome::Claimed => "claimed",
-            Outcome::Rejected => "rejected",
-            Outcome::Unchecked => "unchecked",
-            Outcome::Unknown => "unknown",
-            Outcome::Timeout => "timeout",
-            Outcome::Memout => "memout",
-            Outcome::Failed => "failed",
+            RunStatus::Certified => "certified",
+            RunStatus::Claimed => "claimed",
+            RunStatus::Rejected => "rejected",
+            RunStatus::Unchecked => "unchecked",
+            RunStatus::Unknown => "unknown",
+            RunStatus::Timeout => "timeout",
+            RunStatus::Memout => "memout",
+            RunStatus::Failed => "failed",
         }
     }
 
@@ -46,16 +46,16 @@ impl<'a> Judged<'a> {
     }
 }
 
-fn stands(run: &Run) -> bool {
-    run.verdict.is_some() && matches!(run.outcome, Outcome::Certified | Outcome::Claimed)
+fn stands(run: &Measurement) -> bool {
+    run.verdict.is_some() && matches!(run.outcome, RunStatus::Certified | RunStatus::Claimed)
 }
 
-fn objection(results: &Results, run: &Run) -> Option<String> {
+fn objection(results: &Results, run: &Measurement) -> Option<String> {
     let verdict = run.verdict.filter(|_| stands(run))?;
-    let certified = run.outcome == Outcome::Certified;
+    let certified = run.outcome == RunStatus::Certified;
     let said = format!(
         "said {}{}",
-        verdict.word(),
+        verdict.keyword(),
         if certified {
             " with valid evidence"
         } else {
@@ -63,7 +63,7 @@ fn objection(results: &Results, run: &Run) -> Option<String> {
         }
     );
     if let Some(expected) = results.models.get(&run.model)?.expected {
-        return (expected != verdict).then(|| format!("{said}, expected {}", expected.word()));
+        return (expected != verdict).then(|| format!("{said}, expected {}", expected.keyword()));
     }
     // With nothing expected, evidence outweighs a bare claim; between equals, both are in doubt.
     let mut others = results
@@ -73,24 +73,24 @@ fn objection(results: &Results, run: &Run) -> Option<String> {
     let rival = others.find(|other| {
         stands(other)
             && other.verdict != run.verdict
-            && (other.outcome == Outcome::Certified || !certified)
+            && (other.outcome == RunStatus::Certified || !certified)
     })?;
     Some(format!("{said}, {} said the opposite", rival.checker))
 }
 
-pub(super) struct Row<'a> {
+pub(crate) struct ModelRuns<'a> {
     pub model: &'a Benchmark,
     /// One for each checker; `None` where it has not run yet.
     pub cells: Vec<Option<Judged<'a>>>,
 }
 
-impl Row<'_> {
-    pub fn solved_by(&self, checker: usize) -> Option<&Run> {
+impl ModelRuns<'_> {
+    pub fn solved_by(&self, checker: usize) -> Option<&Measurement> {
         let cell = self.cells[checker].as_ref()?;
         cell.is_solved().then_some(cell.run)
     }
 
-    pub fn solvers(&self) -> impl Iterator<Item = &Run> {
+    pub fn solvers(&self) -> impl Iterator<Item = &Measurement> {
         (0..self.cells.len()).filter_map(|checker| self.solved_by(checker))
     }
 }
@@ -107,10 +107,10 @@ pub(super) const SCORE_TITLES: [&str; 9] = [
     "faults",
 ];
 
-pub(super) struct Scoreboard<'a> {
-    pub limits: Limits,
+pub(crate) struct Scoreboard<'a> {
+    pub limits: RunLimits,
     pub checkers: &'a [Checker],
-    pub rows: Vec<Row<'a>>,
+    pub rows: Vec<ModelRuns<'a>>,
 }
 
 impl<'a> Scoreboard<'a> {
@@ -120,7 +120,7 @@ impl<'a> Scoreboard<'a> {
                 .checkers
                 .iter()
                 .map(|checker| results.run(&checker.name, &model.name));
-            Row {
+            ModelRuns {
                 model,
                 cells: runs.map(|run| Some(Judged::new(results, run?))).collect(),
             }
@@ -135,7 +135,7 @@ impl<'a> Scoreboard<'a> {
     }
 
     /// The models that every checker has run. Only those can be scored fairly.
-    pub fn complete(&self) -> impl Iterator<Item = &Row<'a>> {
+    pub fn complete(&self) -> impl Iterator<Item = &ModelRuns<'a>> {
         self.rows
             .iter()
             .filter(|row| row.cells.iter().all(Option::is_some))
@@ -146,13 +146,14 @@ impl<'a> Scoreboard<'a> {
         cells.filter(|cell| cell.is_fault())
     }
 
-    pub fn solved_by(&self, checker: usize) -> impl Iterator<Item = &Run> {
+    pub fn solved_by(&self, checker: usize) -> impl Iterator<Item = &Measurement> {
         self.complete()
             .filter_map(move |row| row.solved_by(checker))
     }
 
     pub fn headline(&self) -> String {
-        let (scored, all) = (self.complete().count(), self.rows.len());
+        let scored = self.complete().count();
+        let all = self.rows.len();
         let models = match all - scored {
             0 => format!("{all} model{}", if all == 1 { "" } else { "s" }),
             rest => format!("{scored} of {all} models ({rest} not yet run by every checker)"),
@@ -163,8 +164,9 @@ impl<'a> Scoreboard<'a> {
     /// A checker's line under [`SCORE_TITLES`].
     pub fn score(&self, checker: usize) -> [String; 9] {
         let name = &self.checkers[checker].name;
-        let solved =
-            |test: fn(&Run) -> bool| self.solved_by(checker).filter(|run| test(run)).count();
+        let solved = |test: fn(&Measurement) -> bool| {
+            self.solved_by(checker).filter(|run| test(run)).count()
+        };
         let unique = self
             .complete()
             .filter(|row| row.solved_by(checker).is_some() && row.solvers().count() == 1);
@@ -174,9 +176,9 @@ impl<'a> Scoreboard<'a> {
         [
             name.clone(),
             solved(|_| true).to_string(),
-            solved(|run| run.verdict == Some(Verdict::Sat)).to_string(),
-            solved(|run| run.verdict == Some(Verdict::Unsat)).to_string(),
-            solved(|run| run.outcome == Outcome::Certified).to_string(),
+            solved(|run| run.verdict == Some(Satisfiability::Sat)).to_string(),
+            solved(|run| run.verdict == Some(Satisfiability::Unsat)).to_string(),
+            solved(|run| run.outcome == RunStatus::Certified).to_string(),
             unique.count().to_string(),
             self.par2(checker)
                 .map_or("-".to_owned(), |seconds| format!("{seconds:.2}")),
@@ -194,7 +196,7 @@ impl<'a> Scoreboard<'a> {
 
     /// The mean time, with each unsolved model charged twice the limit.
     fn par2(&self, checker: usize) -> Option<f64> {
-        let charge = |row: &Row| {
+        let charge = |row: &ModelRuns| {
             row.solved_by(checker)
                 .map_or(2.0 * self.limits.seconds, |run| run.seconds)
         };

@@ -1,13 +1,13 @@
 //! The results file: a header, then one JSON object per line, only ever appended to.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::failed;
-use super::results::{Entry, Results};
+use super::file_error::failed;
+use super::results::{Record, Results};
 use crate::error::{Error, Place};
 
 const HEADER: &[u8] = b"{\"format\":\"picket-bench\",\"version\":1}\n";
@@ -54,14 +54,14 @@ impl Store {
         &self.results
     }
 
-    /// Puts on disk those entries that are news; none of them if one conflicts with the file.
+    /// Puts on disk those records that are news; none of them if one conflicts with the file.
     /// After an error the store is of no further use.
-    pub fn append(&mut self, entries: &[Entry]) -> Result<(), Error> {
+    pub fn append(&mut self, records: &[Record]) -> Result<(), Error> {
         let mut lines = Vec::new();
-        for entry in entries {
-            let absorbed = self.results.absorb(entry);
+        for record in records {
+            let absorbed = self.results.absorb(record);
             if absorbed.map_err(|error| error.in_file(self.path.display()))? {
-                serde_json::to_writer(&mut lines, entry).map_err(failed(&self.path))?;
+                serde_json::to_writer(&mut lines, record).map_err(failed(&self.path))?;
                 lines.push(b'\n');
             }
         }
@@ -73,32 +73,25 @@ impl Store {
 }
 
 /// Reads a results file, which may still be growing.
-pub(super) fn read(path: &Path) -> Result<Results, Error> {
+pub(crate) fn read(path: &Path) -> Result<Results, Error> {
     let bytes = fs::read(path).map_err(failed(path))?;
     let (results, _) = parse(&bytes).map_err(|error| error.in_file(path.display()))?;
     Ok(results)
 }
 
 /// Adds `parts` to `output`, all or nothing, and returns the number of runs it then holds.
-pub(super) fn merge(parts: &[PathBuf], output: &Path) -> Result<usize, Error> {
+pub(crate) fn merge(parts: &[PathBuf], output: &Path) -> Result<usize, Error> {
     let mut merged = Results::default();
     for part in parts {
-        for entry in read(part)?.entries() {
+        for record in read(part)?.records() {
             merged
-                .absorb(&entry)
+                .absorb(&record)
                 .map_err(|error| error.in_file(part.display()))?;
         }
     }
     let mut store = Store::open(output)?;
-    store.append(&merged.entries())?;
+    store.append(&merged.records())?;
     Ok(store.results.runs().count())
-}
-
-/// The CRC-32 of a file, by which a changed model or program is noticed.
-pub(super) fn checksum(path: &Path) -> Result<u32, Error> {
-    let mut reader = flate2::CrcReader::new(File::open(path).map_err(failed(path))?);
-    io::copy(&mut reader, &mut io::sink()).map_err(failed(path))?;
-    Ok(reader.crc().sum())
 }
 
 /// The results, and `bytes` without a torn last line.
@@ -112,8 +105,8 @@ fn parse(bytes: &[u8]) -> Result<(Results, &[u8]), Error> {
     for (number, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
         let place = Place::Line(number);
         match serde_json::from_slice(line) {
-            Ok(entry) => results
-                .absorb(&entry)
+            Ok(record) => results
+                .absorb(&record)
                 .map_err(|cause| Error::at(place, cause))?,
             Err(_) if !line.ends_with(b"\n") => {
                 return Ok((results, &bytes[..bytes.len() - line.len()]));
@@ -147,7 +140,7 @@ fn check_header(line: &[u8]) -> Result<(), Error> {
 mod tests {
     use super::*;
 
-    const FIXTURE: &[u8] = include_bytes!("../../../tests/cli/results-v1.jsonl");
+    const FIXTURE: &[u8] = include_bytes!("../../tests/cli/results-v1.jsonl");
 
     #[test]
     fn a_file_cut_at_any_byte_keeps_every_whole_entry() {

@@ -4,24 +4,24 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use super::failed;
-use super::results::Verdict;
+use super::checker::Satisfiability;
+use super::file_error::failed;
 use crate::error::{Error, Place};
 
 const FORMATS: [&str; 4] = [".aig", ".aag", ".btor", ".btor2"];
 const COMPRESSIONS: [&str; 3] = ["", ".gz", ".xz"];
 
-pub(super) struct Member {
+pub(super) struct SuiteModel {
     /// The path from the folder or the manifest, so that results do not depend on where those are.
     pub name: String,
     pub path: PathBuf,
-    pub expected: Option<Verdict>,
+    pub expected: Option<Satisfiability>,
 }
 
-type Listing = BTreeMap<PathBuf, Option<Verdict>>;
+type Listing = BTreeMap<PathBuf, Option<Satisfiability>>;
 
 /// The suite's models, sorted so that every machine deals the same shards.
-pub(super) fn load(suite: &Path) -> Result<Vec<Member>, Error> {
+pub(super) fn load(suite: &Path) -> Result<Vec<SuiteModel>, Error> {
     let (folder, listing) = if suite.is_dir() {
         (suite, list_folder(suite)?)
     } else {
@@ -32,7 +32,7 @@ pub(super) fn load(suite: &Path) -> Result<Vec<Member>, Error> {
             "no models here (.aig, .aag, .btor, .btor2, or those compressed)",
         ));
     }
-    let members = listing.into_iter().map(|(file, expected)| Member {
+    let models = listing.into_iter().map(|(file, expected)| SuiteModel {
         name: file.to_str().map_or_else(
             || {
                 file.as_os_str()
@@ -45,7 +45,7 @@ pub(super) fn load(suite: &Path) -> Result<Vec<Member>, Error> {
         path: folder.join(file),
         expected,
     });
-    Ok(members.collect())
+    Ok(models.collect())
 }
 
 /// The ending that marks a file as a model, such as `.aig.gz`.
@@ -111,8 +111,8 @@ fn parse_manifest(text: &str, exists: impl Fn(&Path) -> bool) -> Result<Listing,
     for (place, row) in rows {
         let cell = |column: Option<usize>| *column.and_then(|index| row.get(index)).unwrap_or(&"");
         let expected = match cell(column("verdict")) {
-            "sat" => Some(Verdict::Sat),
-            "unsat" => Some(Verdict::Unsat),
+            "sat" => Some(Satisfiability::Sat),
+            "unsat" => Some(Satisfiability::Unsat),
             "unknown" | "-" | "" => None,
             other => {
                 return Err(Error::at(
@@ -137,13 +137,12 @@ fn parse_manifest(text: &str, exists: impl Fn(&Path) -> bool) -> Result<Listing,
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::shard::Shard;
 
     #[test]
     fn manifests_from_spreadsheets_are_read() {
         let text = "\u{feff}verdict\tfile\tnote\r\nsat \t./a b.aig\tx\r\n\r\n-\t\"c.aig";
         let expected = [
-            ("a b.aig".into(), Some(Verdict::Sat)),
+            ("a b.aig".into(), Some(Satisfiability::Sat)),
             ("\"c.aig".into(), None),
         ];
         assert_eq!(
@@ -162,13 +161,6 @@ mod tests {
         ] {
             let error = parse_manifest(text, |file| file == "a").unwrap_err();
             assert!(error.to_string().starts_with(message), "{error}");
-        }
-    }
-
-    #[test]
-    fn impossible_shards_are_refused() {
-        for text in ["0/4", "5/4", "1/0", "0/0", "3", "-1/2", "a/b"] {
-            assert!(text.parse::<Shard>().is_err(), "{text}");
         }
     }
 }

@@ -6,10 +6,10 @@ use plotters::coord::Shift;
 use plotters::coord::combinators::WithKeyPoints;
 use plotters::prelude::*;
 
-use super::scoreboard::{Row, Scoreboard};
-use crate::cli::bench::results::Verdict;
-use crate::cli::markup::escape;
+use super::scoreboard::{ModelRuns, Scoreboard};
+use crate::bench::checker::Satisfiability;
 use crate::error::Error;
+use crate::markup::escape;
 
 /// Okabe and Ito's colours, which stay distinct under colour blindness.
 const PALETTE: [RGBColor; 7] = [
@@ -39,7 +39,7 @@ pub(super) fn css_colour(checker: usize) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-pub(super) fn cactus(scoreboard: &Scoreboard) -> Result<String, Error> {
+pub(crate) fn cactus(scoreboard: &Scoreboard) -> Result<String, Error> {
     Ok(render((900, 460), |canvas| draw_cactus(canvas, scoreboard))?.0)
 }
 
@@ -77,7 +77,7 @@ fn time_range(scoreboard: &Scoreboard) -> Range<f64> {
     let limit = scoreboard.limits.seconds;
     let times = scoreboard
         .complete()
-        .flat_map(Row::solvers)
+        .flat_map(ModelRuns::solvers)
         .map(|run| run.seconds);
     let start = times.fold(limit, f64::min).max(0.01).min(limit / 10.0);
     10_f64.powf(start.log10().floor())..limit
@@ -150,7 +150,9 @@ fn draw_scatter(
 ) -> Drawn<String> {
     let Range { start, end: limit } = time_range(scoreboard);
     let margin = (limit / start).powf(0.035);
-    let (low, unsolved, high) = (start / margin, limit * margin, limit * margin * margin);
+    let low = start / margin;
+    let unsolved = limit * margin;
+    let high = unsolved * margin;
     let title = |checker: usize| format!("{}, seconds", scoreboard.checkers[checker].name);
     let mut chart = ChartBuilder::on(canvas)
         .margin(12)
@@ -175,7 +177,7 @@ fn draw_scatter(
         .draw()?;
     chart.draw_series(LineSeries::new([(low, low), (limit, limit)], INK.mix(0.5)))?;
 
-    let place = |row: &Row| {
+    let place = |row: &ModelRuns| {
         let time = |checker| {
             row.solved_by(checker)
                 .map_or(unsolved, |run| run.seconds.max(start))
@@ -183,8 +185,11 @@ fn draw_scatter(
         (time(other), time(subject))
     };
     let mut hints = String::new();
-    for (verdict, colour) in [(Verdict::Unsat, INK), (Verdict::Sat, RGBColor(217, 119, 6))] {
-        let answered = |row: &&Row| {
+    for (verdict, colour) in [
+        (Satisfiability::Unsat, INK),
+        (Satisfiability::Sat, RGBColor(217, 119, 6)),
+    ] {
+        let answered = |row: &&ModelRuns| {
             row.solved_by(subject)
                 .or(row.solved_by(other))
                 .is_some_and(|run| run.verdict == Some(verdict))
@@ -197,10 +202,11 @@ fn draw_scatter(
                     .filter(answered)
                     .map(|row| Circle::new(place(row), 4, style)),
             )?
-            .label(verdict.word())
+            .label(verdict.keyword())
             .legend(move |(x, y)| Circle::new((x + 16, y), 4, style));
         for row in scoreboard.complete().filter(answered) {
-            let ((x, y), name) = (chart.backend_coord(&place(row)), escape(&row.model.name));
+            let (x, y) = chart.backend_coord(&place(row));
+            let name = escape(&row.model.name);
             hints += &format!(
                 "<circle cx=\"{x}\" cy=\"{y}\" r=\"5\" opacity=\"0\"><title>{name}</title></circle>\n"
             );

@@ -4,16 +4,16 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use super::checker::{Checker, OWN_PROGRAM};
-use super::results::{Limits, Outcome, Run, Verdict};
+use super::checker::{Checker, OWN_PROGRAM, Satisfiability};
+use super::monitor::{End, ProcessMonitor, ResourceUsage};
+use super::results::{Measurement, RunLimits, RunStatus};
 use super::suite::model_suffix;
-use super::supervisor::{End, Supervisor, Usage};
 use crate::error::Error;
 use crate::format::btor2::circuit::is_circuit;
 
@@ -25,29 +25,22 @@ const NOT_SUPPORTED: &str = "not supported";
 const LONGEST_LINE: u64 = 1 << 16;
 const LONGEST_DETAIL: usize = 300;
 
-#[derive(clap::Args, Debug)]
-pub(super) struct Arguments {
-    /// A [`Trial`] as JSON
-    job: String,
-    model: PathBuf,
-}
-
 #[derive(Serialize, Deserialize)]
-pub(super) struct Trial {
+pub(super) struct RunRequest {
     pub checker: Checker,
     pub model_name: String,
-    pub limits: Limits,
+    pub limits: RunLimits,
 }
 
-impl Trial {
+impl RunRequest {
     /// Does the job in a new process, which gives up when the other end of `lifeline` closes.
-    pub fn launch(&self, model: &Path, lifeline: &PipeReader) -> Result<Run, Error> {
-        let finish = || -> io::Result<Result<Run, String>> {
+    pub fn launch(&self, model: &Path, lifeline: &PipeReader) -> Result<Measurement, Error> {
+        let finish = || -> io::Result<Result<Measurement, String>> {
             let output = command(None)
                 .args(["bench", "job", &serde_json::to_string(self)?])
                 .arg(std::path::absolute(model)?)
                 .stdin(lifeline.try_clone()?)
-                // A signal to the runner's group must leave the supervisor to clean up.
+                // A signal to the runner's group must leave the monitor to clean up.
                 .process_group(0)
                 .output()?;
             serde_json::from_slice(&output.stdout).map_err(|_| {
@@ -67,71 +60,76 @@ impl Trial {
     }
 }
 
-/// The other side of [`Trial::launch`].
-pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
-    let job = serde_json::from_str(&arguments.job).map_err(Error::new)?;
-    let run = Attempt::prepare(job, &arguments.model).and_then(|attempt| attempt.measure());
-    let reply = run.map_err(|cause| cause.to_string());
-    serde_json::to_writer(io::stdout(), &reply).map_err(Error::new)?;
-    Ok(ExitCode::SUCCESS)
+/// The other side of [`RunRequest::launch`]. It takes the request and returns the reply as JSON.
+pub(crate) fn serve(request: &str, model: &Path) -> Result<String, Error> {
+    let request: RunRequest = serde_json::from_str(request).map_err(Error::new)?;
+    let run = Execution::prepare(request, model).and_then(|execution| execution.measure());
+    serde_json::to_string(&run.map_err(|cause| cause.to_string())).map_err(Error::new)
 }
 
-struct Attempt {
-    job: Trial,
-    supervisor: Supervisor,
+struct Execution {
+    request: RunRequest,
+    monitor: ProcessMonitor,
     scratch: TempDir,
     /// A link with a fixed name, so that a model's own name never reaches a shell or a script.
     model: PathBuf,
 }
 
-impl Attempt {
-    fn prepare(job: Trial, model: &Path) -> io::Result<Attempt> {
-        let supervisor = Supervisor::start()?;
+impl Execution {
+    fn prepare(request: RunRequest, model: &Path) -> io::Result<Execution> {
+        let monitor = ProcessMonitor::start()?;
         let scratch = TempDir::with_prefix("picket-bench-")?;
         let link = scratch
             .path()
             .join(format!("model{}", model_suffix(model).unwrap_or_default()));
         std::os::unix::fs::symlink(model, &link)?;
-        Ok(Attempt {
-            job,
-            supervisor,
+        Ok(Execution {
+            request,
+            monitor,
             scratch,
             model: link,
         })
     }
 
-    fn measure(&self) -> io::Result<Run> {
-        let Trial {
+    fn measure(&self) -> io::Result<Measurement> {
+        let RunRequest {
             checker,
             model_name,
             limits,
-        } = &self.job;
+        } = &self.request;
         let mut command = command(checker.program.as_deref());
-        command.args(checker.arguments.iter().map(|word| self.fill_in(word)));
+        command.args(
+            checker
+                .arguments
+                .iter()
+                .map(|argument| self.fill_in(argument)),
+        );
         let (end, usage) = self.execute(command, limits.seconds, limits.megabytes)?;
-        let (verdict, (mut outcome, mut detail)) = match end {
-            End::Timeout => (None, (Outcome::Timeout, String::new())),
-            End::Memout => (None, (Outcome::Memout, String::new())),
-            End::Exited(status) => {
-                let verdict = self
-                    .lines("stdout")?
-                    .find_map(|line| checker.verdict_in(&line));
-                (verdict, self.judge(status, verdict)?)
-            }
+        let verdict = match end {
+            End::Exited(_) => self
+                .lines("stdout")?
+                .find_map(|line| checker.verdict_in(&line)),
+            End::Timeout | End::Memout => None,
         };
-        if !matches!(outcome, Outcome::Certified | Outcome::Failed)
+        let (mut outcome, mut detail) = match end {
+            End::Timeout => (RunStatus::Timeout, String::new()),
+            End::Memout => (RunStatus::Memout, String::new()),
+            End::Exited(status) => self.judge(status, verdict)?,
+        };
+        if !matches!(outcome, RunStatus::Certified | RunStatus::Failed)
             && let Some(fault) = self.fault_of_the_model()?
         {
-            (outcome, detail) = (Outcome::Failed, fault);
+            outcome = RunStatus::Failed;
+            detail = fault;
         }
         if matches!(
             outcome,
-            Outcome::Unknown | Outcome::Failed | Outcome::Unchecked
+            RunStatus::Unknown | RunStatus::Failed | RunStatus::Unchecked
         ) {
-            self.supervisor.linger(SIGNAL_GRACE)?;
+            self.monitor.linger(SIGNAL_GRACE)?;
         }
         let rounded = |seconds: f64| (seconds * 1e4).round() / 1e4;
-        Ok(Run {
+        Ok(Measurement {
             checker: checker.name.clone(),
             model: model_name.clone(),
             verdict,
@@ -143,21 +141,28 @@ impl Attempt {
         })
     }
 
-    fn judge(&self, status: ExitStatus, verdict: Option<Verdict>) -> io::Result<(Outcome, String)> {
-        let is_picket = self.job.checker.program.is_none();
+    fn judge(
+        &self,
+        status: ExitStatus,
+        verdict: Option<Satisfiability>,
+    ) -> io::Result<(RunStatus, String)> {
+        let is_picket = self.request.checker.program.is_none();
         match (verdict, status.code()) {
             // Every other run would fail alike, and none of them would be a result.
             (_, Some(2)) if is_picket => Err(io::Error::other(
                 self.lines("stderr")?.next().unwrap_or_default(),
             )),
-            (None, Some(0 | 30)) if self.job.checker.can_give_up() => {
-                Ok((Outcome::Unknown, self.last_words()?))
+            (None, Some(0 | 30)) if self.request.checker.can_give_up() => {
+                Ok((RunStatus::Unknown, self.last_line()?))
             }
-            (Some(verdict @ Verdict::Sat), Some(10))
-            | (Some(verdict @ Verdict::Unsat), Some(0)) => self.certify(verdict),
+            (Some(verdict @ Satisfiability::Sat), Some(10))
+            | (Some(verdict @ Satisfiability::Unsat), Some(0)) => self.certify(verdict),
             // Other tools have exit statuses of their own.
             (Some(verdict), Some(_)) if !is_picket => self.certify(verdict),
-            _ => Ok((Outcome::Failed, format!("{status}; {}", self.last_words()?))),
+            _ => Ok((
+                RunStatus::Failed,
+                format!("{status}; {}", self.last_line()?),
+            )),
         }
     }
 
@@ -165,41 +170,41 @@ impl Attempt {
     fn fault_of_the_model(&self) -> io::Result<Option<String>> {
         let mut command = command(None);
         command.arg("convert").arg(&self.model).arg("/dev/null");
-        let (end, _) = self.execute(command, self.job.limits.certify_seconds, None)?;
+        let (end, _) = self.execute(command, self.request.limits.certify_seconds, None)?;
         let is_refused = matches!(end, End::Exited(status) if status.code() == Some(1));
-        let cause = self.last_words()?;
+        let cause = self.last_line()?;
         Ok((is_refused && !cause.contains(NOT_SUPPORTED)).then_some(cause))
     }
 
-    fn certify(&self, verdict: Verdict) -> io::Result<(Outcome, String)> {
-        if !self.job.checker.gives_evidence(verdict) {
-            return Ok((Outcome::Claimed, String::new()));
+    fn certify(&self, verdict: Satisfiability) -> io::Result<(RunStatus, String)> {
+        if !self.request.checker.gives_evidence(verdict) {
+            return Ok((RunStatus::Claimed, String::new()));
         }
         let evidence = self.evidence(verdict);
         if let Some(fault) = unfit(&evidence, verdict) {
-            return Ok((Outcome::Rejected, fault.to_owned()));
+            return Ok((RunStatus::Rejected, fault.to_owned()));
         }
         let mut command = command(None);
         command.arg("certify").arg(&self.model).arg(evidence);
         Ok(
             match self
-                .execute(command, self.job.limits.certify_seconds, None)?
+                .execute(command, self.request.limits.certify_seconds, None)?
                 .0
             {
-                End::Exited(status) if status.success() => (Outcome::Certified, String::new()),
+                End::Exited(status) if status.success() => (RunStatus::Certified, String::new()),
                 End::Exited(status) if status.code() == Some(1) => {
-                    let cause = self.last_words()?;
+                    let cause = self.last_line()?;
                     match cause.contains(NOT_SUPPORTED) {
-                        true => (Outcome::Unchecked, cause),
-                        false => (Outcome::Rejected, cause),
+                        true => (RunStatus::Unchecked, cause),
+                        false => (RunStatus::Rejected, cause),
                     }
                 }
                 End::Exited(status) => (
-                    Outcome::Unchecked,
+                    RunStatus::Unchecked,
                     format!("the certifier failed ({status})"),
                 ),
                 End::Timeout | End::Memout => {
-                    (Outcome::Unchecked, "not certified in time".to_owned())
+                    (RunStatus::Unchecked, "not certified in time".to_owned())
                 }
             },
         )
@@ -210,7 +215,7 @@ impl Attempt {
         mut command: Command,
         seconds: f64,
         megabytes: Option<u64>,
-    ) -> io::Result<(End, Usage)> {
+    ) -> io::Result<(End, ResourceUsage)> {
         let folder = self.scratch.path();
         command
             .stdin(Stdio::null())
@@ -218,21 +223,28 @@ impl Attempt {
             .stderr(File::create(folder.join("stderr"))?)
             // A checker killed at the limit cannot remove its temporary files.
             .env("TMPDIR", folder);
-        self.supervisor.execute(&mut command, seconds, megabytes)
+        self.monitor.execute(&mut command, seconds, megabytes)
     }
 
-    fn evidence(&self, verdict: Verdict) -> PathBuf {
+    fn evidence(&self, verdict: Satisfiability) -> PathBuf {
         self.scratch.path().join(match verdict {
-            Verdict::Sat => "cex.aiw",
-            Verdict::Unsat => "cert.aig",
+            Satisfiability::Sat => "cex.aiw",
+            Satisfiability::Unsat => "cert.aig",
         })
     }
 
-    fn fill_in(&self, word: &str) -> String {
-        word.replace("{timeout}", &self.job.limits.seconds.to_string())
+    fn fill_in(&self, argument: &str) -> String {
+        argument
+            .replace("{timeout}", &self.request.limits.seconds.to_string())
             .replace("{model}", &self.model.to_string_lossy())
-            .replace("{cex}", &self.evidence(Verdict::Sat).to_string_lossy())
-            .replace("{cert}", &self.evidence(Verdict::Unsat).to_string_lossy())
+            .replace(
+                "{cex}",
+                &self.evidence(Satisfiability::Sat).to_string_lossy(),
+            )
+            .replace(
+                "{cert}",
+                &self.evidence(Satisfiability::Unsat).to_string_lossy(),
+            )
     }
 
     /// What the last command printed, in bounded memory.
@@ -249,7 +261,7 @@ impl Attempt {
         }))
     }
 
-    fn last_words(&self) -> io::Result<String> {
+    fn last_line(&self) -> io::Result<String> {
         let lines = self.lines("stdout")?.chain(self.lines("stderr")?);
         let last = lines
             .filter(|line| !line.is_empty())
@@ -269,7 +281,7 @@ fn command(program: Option<&str>) -> Command {
 
 /// Why a file cannot be evidence for `verdict`. `picket certify` accepts valid evidence for either
 /// verdict, so it would not notice a trace handed in as a proof.
-fn unfit(evidence: &Path, verdict: Verdict) -> Option<&'static str> {
+fn unfit(evidence: &Path, verdict: Satisfiability) -> Option<&'static str> {
     let mut start: Vec<u8> = Vec::new();
     let head =
         File::open(evidence).and_then(|file| file.take(LONGEST_LINE).read_to_end(&mut start));
@@ -278,10 +290,12 @@ fn unfit(evidence: &Path, verdict: Verdict) -> Option<&'static str> {
     }
     let is_circuit = matches!(&start[..4], b"aig " | b"aag ") || is_circuit(&start);
     match verdict {
-        Verdict::Unsat if !is_circuit => {
+        Satisfiability::Unsat if !is_circuit => {
             Some("the certificate is not a plain AIGER or BTOR2 circuit")
         }
-        Verdict::Sat if is_circuit || !matches!(start[0], b'1' | b's' | b'c' | b'u' | b';') => {
+        Satisfiability::Sat
+            if is_circuit || !matches!(start[0], b'1' | b's' | b'c' | b'u' | b';') =>
+        {
             Some("the counterexample is not a plain trace")
         }
         _ => None,

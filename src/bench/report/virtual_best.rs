@@ -1,12 +1,12 @@
 //! What several checkers would achieve side by side, each on a core of its own.
 
-use super::scoreboard::{Row, Scoreboard};
+use super::scoreboard::{ModelRuns, Scoreboard};
 
 const SIZES: [usize; 4] = [2, 4, 8, 16];
 
 /// The models that one of `members` solves, and the PAR-2 of the fastest on each.
 fn score(scoreboard: &Scoreboard, members: &[usize]) -> (usize, f64) {
-    let fastest = |row: &Row| {
+    let fastest = |row: &ModelRuns| {
         let runs = members.iter().filter_map(|&member| row.solved_by(member));
         runs.map(|run| run.seconds).min_by(f64::total_cmp)
     };
@@ -46,7 +46,7 @@ pub(super) fn lines(scoreboard: &Scoreboard) -> Vec<String> {
         let (solved, par2) = score(scoreboard, members);
         format!("{solved} solved, PAR-2 {par2:.2} s")
     };
-    let team = |members: &[usize]| {
+    let best_set = |members: &[usize]| {
         let names: Vec<&str> = members
             .iter()
             .map(|&member| scoreboard.checkers[member].name.as_str())
@@ -58,12 +58,12 @@ pub(super) fn lines(scoreboard: &Scoreboard) -> Vec<String> {
             names.join(", ")
         )
     };
-    let teams = SIZES
+    let best_sets = SIZES
         .into_iter()
         .filter_map(|size| order.get(..size))
-        .map(team);
+        .map(best_set);
     [format!("virtual best: {}", figures(&order))]
         .into_iter()
-        .chain(teams)
+        .chain(best_sets)
         .collect()
 }

@@ -3,11 +3,18 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::check::Protocol;
+use super::task;
+use crate::cli::protocol::Protocol;
 
 /// Picket's arguments for a call, with the protocol in which it must answer.
-pub(super) fn translate(words: Vec<OsString>) -> Result<(Vec<OsString>, Option<Protocol>), String> {
-    let texts: Option<Vec<&str>> = words.iter().skip(1).map(|word| word.to_str()).collect();
+pub(in crate::cli) fn translate(
+    call: Vec<OsString>,
+) -> Result<(Vec<OsString>, Option<Protocol>), String> {
+    let texts: Option<Vec<&str>> = call
+        .iter()
+        .skip(1)
+        .map(|argument| argument.to_str())
+        .collect();
     let (arguments, protocol) = match texts.as_deref() {
         Some(["--stop-first", rest @ ..]) => btormc(rest)?,
         Some(["-c", script]) => abc(script)?,
@@ -15,15 +22,20 @@ pub(super) fn translate(words: Vec<OsString>) -> Result<(Vec<OsString>, Option<P
             if recipe.starts_with('+') && !rest.is_empty() && !Path::new(recipe).exists() =>
         {
             (
-                rest.iter().map(|&word| word.to_owned()).collect(),
+                rest.iter().map(|&argument| argument.to_owned()).collect(),
                 Protocol::Suprove,
             )
         }
-        _ => return Ok((words, None)),
+        // In prove mode, only the circumstances tell the call of `suprove` from a plain check.
+        Some(all @ [.., "model/design_aiger.aig"])
+            if !all.contains(&"--witness") && task::is_running_suprove() =>
+        {
+            return Ok((call, Some(Protocol::Suprove)));
+        }
+        _ => return Ok((call, None)),
     };
     Ok((
-        words
-            .into_iter()
+        call.into_iter()
             .take(1)
             .chain(arguments.into_iter().map(OsString::from))
             .collect(),
@@ -37,25 +49,29 @@ fn number(flag: &str, text: Option<&&str>) -> Result<usize, String> {
 }
 
 /// `--stop-first 0|1 -v 1 -kmax K [-kmin SKIP] MODEL`
-fn btormc(words: &[&str]) -> Result<(Vec<String>, Protocol), String> {
-    let (mut words, mut first_step) = (words.iter(), 0);
+fn btormc(call: &[&str]) -> Result<(Vec<String>, Protocol), String> {
+    let mut call = call.iter();
+    let mut first_step = 0;
     let mut arguments = vec!["--engine=bmc".to_owned()];
-    arguments.extend((number("--stop-first", words.next())? == 0).then(|| "--cover".to_owned()));
-    while let Some(&word) = words.next() {
-        match word {
-            "-kmax" => arguments.push(format!("--max-depth={}", number(word, words.next())?)),
-            "-kmin" => first_step = number(word, words.next())?,
-            _ => arguments.push(word.to_owned()),
+    arguments.extend((number("--stop-first", call.next())? == 0).then(|| "--cover".to_owned()));
+    while let Some(&argument) = call.next() {
+        match argument {
+            "-kmax" => arguments.push(format!("--max-depth={}", number(argument, call.next())?)),
+            "-kmin" => first_step = number(argument, call.next())?,
+            _ => arguments.push(argument.to_owned()),
         }
     }
     Ok((arguments, Protocol::Btormc { first_step }))
 }
 
-/// `read_aiger MODEL; fold; strash; pdr -v -l [-a -X PREFIX]; write_cex -a FILE`. Words that start
+/// `read_aiger MODEL; fold; strash; pdr -v -l [-a -X PREFIX]; write_cex -a FILE`. Arguments that start
 /// with `--` go to Picket. ABC's other flags only tune its own search.
 fn abc(script: &str) -> Result<(Vec<String>, Protocol), String> {
-    let (mut arguments, mut model, mut has_engine) = (Vec::new(), None, false);
-    let (mut prefix, mut trace): (Option<&str>, Option<&str>) = (None, None);
+    let mut arguments: Vec<String> = Vec::new();
+    let mut model: Option<&str> = None;
+    let mut has_engine = false;
+    let mut prefix: Option<&str> = None;
+    let mut trace: Option<&str> = None;
     for command in script.split(';') {
         match command.split_whitespace().collect::<Vec<&str>>()[..] {
             ["read_aiger", path] => model = Some(path),
@@ -93,7 +109,7 @@ fn abc(script: &str) -> Result<(Vec<String>, Protocol), String> {
         .filter(|_| has_engine)
         .ok_or("in ABC's place, Picket takes only a script with read_aiger, and pdr or bmc3")?;
     arguments.extend(["--".to_owned(), model.to_owned()]);
-    let traces = if arguments.iter().any(|word| word == "--all") {
+    let traces = if arguments.iter().any(|argument| argument == "--all") {
         prefix
     } else {
         trace

@@ -5,30 +5,30 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::checker::Checker;
+use super::checker::{Checker, Satisfiability};
 use crate::error::Error;
 
-/// One line of a results file. Limits, checkers and models come before the runs that use them.
+/// One line of a results file. RunLimits, checkers and models come before the runs that use them.
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-pub(super) enum Entry {
-    Limits(Limits),
+pub(crate) enum Record {
+    Limits(RunLimits),
     Checker(Checker),
     Model(Benchmark),
-    Run(Run),
+    Run(Measurement),
     /// Written by a later release.
     #[serde(other)]
     Unknown,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
-pub(super) struct Limits {
+pub(crate) struct RunLimits {
     pub seconds: f64,
     pub megabytes: Option<u64>,
     pub certify_seconds: f64,
 }
 
-impl fmt::Display for Limits {
+impl fmt::Display for RunLimits {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} s and ", self.seconds)?;
         match self.megabytes {
@@ -40,33 +40,17 @@ impl fmt::Display for Limits {
 }
 
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
-pub(super) struct Benchmark {
+pub(crate) struct Benchmark {
     pub name: String,
-    pub expected: Option<Verdict>,
+    pub expected: Option<Satisfiability>,
     /// Absent for the models of other shards, which are listed but never read.
     pub checksum: Option<u32>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Verdict {
-    Sat,
-    Unsat,
-}
-
-impl Verdict {
-    pub fn word(self) -> &'static str {
-        match self {
-            Verdict::Sat => "sat",
-            Verdict::Unsat => "unsat",
-        }
-    }
 }
 
 /// How a run ended, before any comparison with expected verdicts or other checkers.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Outcome {
+pub(crate) enum RunStatus {
     Certified,
     /// A verdict from a checker whose command asks for no evidence.
     Claimed,
@@ -81,11 +65,11 @@ pub(super) enum Outcome {
 }
 
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
-pub(super) struct Run {
+pub(crate) struct Measurement {
     pub checker: String,
     pub model: String,
-    pub verdict: Option<Verdict>,
-    pub outcome: Outcome,
+    pub verdict: Option<Satisfiability>,
+    pub outcome: RunStatus,
     pub seconds: f64,
     pub cpu_seconds: f64,
     pub megabytes: u64,
@@ -94,44 +78,44 @@ pub(super) struct Run {
 }
 
 #[derive(Clone, Default, Debug)]
-pub(super) struct Results {
-    pub limits: Option<Limits>,
+pub(crate) struct Results {
+    pub limits: Option<RunLimits>,
     /// In the order in which they were entered.
     pub checkers: Vec<Checker>,
     pub models: BTreeMap<String, Benchmark>,
     /// By model, then by checker.
-    runs: BTreeMap<String, BTreeMap<String, Run>>,
+    runs: BTreeMap<String, BTreeMap<String, Measurement>>,
 }
 
 impl Results {
-    pub fn run(&self, checker: &str, model: &str) -> Option<&Run> {
+    pub fn run(&self, checker: &str, model: &str) -> Option<&Measurement> {
         self.runs.get(model)?.get(checker)
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+    pub fn runs(&self) -> impl Iterator<Item = &Measurement> {
         self.runs.values().flat_map(BTreeMap::values)
     }
 
-    pub fn entries(&self) -> Vec<Entry> {
-        (self.limits.into_iter().map(Entry::Limits))
-            .chain(self.checkers.iter().cloned().map(Entry::Checker))
-            .chain(self.models.values().cloned().map(Entry::Model))
-            .chain(self.runs().cloned().map(Entry::Run))
+    pub fn records(&self) -> Vec<Record> {
+        (self.limits.into_iter().map(Record::Limits))
+            .chain(self.checkers.iter().cloned().map(Record::Checker))
+            .chain(self.models.values().cloned().map(Record::Model))
+            .chain(self.runs().cloned().map(Record::Run))
             .collect()
     }
 
-    /// Takes in an entry and says whether it was news. Whatever a run depends on cannot change.
-    pub fn absorb(&mut self, entry: &Entry) -> Result<bool, Error> {
-        match entry {
-            Entry::Limits(limits) => self.set_limits(*limits),
-            Entry::Checker(checker) => self.set_checker(checker),
-            Entry::Model(model) => self.set_model(model),
-            Entry::Run(run) => self.add_run(run),
-            Entry::Unknown => Ok(false),
+    /// Takes in a record and says whether it was news. Whatever a run depends on cannot change.
+    pub fn absorb(&mut self, record: &Record) -> Result<bool, Error> {
+        match record {
+            Record::Limits(limits) => self.set_limits(*limits),
+            Record::Checker(checker) => self.set_checker(checker),
+            Record::Model(model) => self.set_model(model),
+            Record::Run(run) => self.add_run(run),
+            Record::Unknown => Ok(false),
         }
     }
 
-    fn set_limits(&mut self, limits: Limits) -> Result<bool, Error> {
+    fn set_limits(&mut self, limits: RunLimits) -> Result<bool, Error> {
         if !(limits.seconds > 0.0 && limits.seconds.is_finite()) {
             return Err(Error::new("the time limit must be a positive number"));
         }
@@ -175,8 +159,8 @@ impl Results {
         Ok(self.models.insert(model.name.clone(), model.clone()) != Some(model))
     }
 
-    fn add_run(&mut self, run: &Run) -> Result<bool, Error> {
-        let Run { checker, model, .. } = run;
+    fn add_run(&mut self, run: &Measurement) -> Result<bool, Error> {
+        let Measurement { checker, model, .. } = run;
         let declared = self.limits.is_some()
             && self.models.contains_key(model)
             && self.checkers.iter().any(|known| known.name == *checker);

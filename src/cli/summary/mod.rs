@@ -1,0 +1,7 @@
+//! Results for many properties, as a check and a merge of shards both present them.
+
+pub(super) mod page;
+pub(super) mod result;
+pub(super) mod statistics;
+pub(super) mod table;
+pub(super) mod tally;
