@@ -18,7 +18,7 @@ pub(super) struct CheckerArguments {
     /// Output by which that checker says `unsat` [default: a line `unsat`]
     #[arg(long, value_name = "NAME=TEXT", value_parser = named_text)]
     unsat_text: Vec<(String, String)>,
-    /// Measurement ABC's pdr as well, under the name `abc`
+    /// Run ABC's pdr as well, under the name `abc`
     #[arg(long, value_name = "PROGRAM", num_args = 0..=1, require_equals = true,
           default_missing_value = "berkeley-abc")]
     abc: Option<String>,
