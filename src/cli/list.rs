@@ -58,7 +58,12 @@ fn rows_of_circuit(model: &Model) -> Vec<[String; 5]> {
 fn rows_of_design(rtl: &Rtl) -> Vec<[String; 5]> {
     let rows = rtl.statements.iter().map(|statement| {
         let (label, note) = match &statement.treatment {
-            Treatment::Checked { property, .. } => (property.label(rtl.bad_count), String::new()),
+            Treatment::Checked {
+                property, on_loops, ..
+            } => {
+                let note = on_loops.map(|own| format!("and {} on loops", own.label(rtl.bad_count)));
+                (property.label(rtl.bad_count), note.unwrap_or_default())
+            }
             Treatment::Assumed => Default::default(),
             Treatment::NotChecked(reason) => (String::new(), format!("not checked: {reason}")),
         };

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use crate::evidence::Trace;
-use crate::ir::WordModel;
-use crate::ir::rtl::{Memory, Rtl, Signal, SignalRole};
+use crate::ir::rtl::{Link, Memory, Place, Rtl, Signal, SignalRole};
+use crate::ir::{Model, PropertyId, WordModel};
 use crate::word::{Design, Path, Simulation, TermId};
 
 /// The time that a step takes, in nanoseconds.
@@ -38,6 +39,40 @@ pub(super) struct RtlTrace<'a> {
     path: Path,
 }
 
+/// By place in a monitor, the step in which the oldest attempt there began.
+type Attempts = FxHashMap<Place, usize>;
+
+/// Moves `attempts` on to the next step. Returns when one began that fails in this one.
+fn advance(
+    attempts: &mut Attempts,
+    links: &[Link],
+    step: usize,
+    simulation: &Simulation<'_>,
+) -> Option<usize> {
+    let mut now = std::mem::take(attempts);
+    now.insert(Place::START, step);
+    for link in links.iter().filter(|link| simulation.holds(link.condition)) {
+        if let Some(&start) = now.get(&link.from) {
+            let places = if link.is_delayed {
+                &mut *attempts
+            } else {
+                &mut now
+            };
+            let oldest = places.entry(link.to).or_insert(start);
+            *oldest = start.min(*oldest);
+        }
+    }
+    now.get(&Place::FAILURE).copied()
+}
+
+impl Model {
+    /// For the trace of a temporal statement, the step in which the attempt began that it is about.
+    pub(crate) fn attempt_start(&self, trace: &Trace) -> Option<usize> {
+        let rtl = self.rtl().filter(|rtl| !rtl.attempts.is_empty())?;
+        RtlTrace::new(self.words()?, rtl, trace).attempt_start()
+    }
+}
+
 impl<'a> RtlTrace<'a> {
     pub(super) fn new(model: &'a WordModel, rtl: &'a Rtl, trace: &'a Trace) -> RtlTrace<'a> {
         RtlTrace {
@@ -65,6 +100,22 @@ impl<'a> RtlTrace<'a> {
             simulation.step(free);
             visit(step, &simulation)
         })
+    }
+
+    pub(super) fn attempt_start(&self) -> Option<usize> {
+        let monitors = self
+            .rtl
+            .attempts
+            .get(&PropertyId::new(self.trace.property))?;
+        let mut attempts = vec![Attempts::default(); monitors.len()];
+        let mut latest: Option<usize> = None;
+        let Ok(()) = self.each_step(|step, simulation| {
+            for (attempts, links) in attempts.iter_mut().zip(monitors) {
+                latest = advance(attempts, links, step, simulation).or(latest);
+            }
+            Ok::<(), std::convert::Infallible>(())
+        });
+        latest
     }
 
     /// What a signal shows after the last step. Only clocks change, to make the edge at which a

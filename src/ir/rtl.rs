@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::PropertyId;
-use crate::word::TermId;
+use crate::word::{Design, TermId};
 
 /// Its terms are those of the model as it is written.
 #[derive(Clone, Default, Debug)]
@@ -19,6 +20,10 @@ pub(crate) struct Rtl {
     pub(crate) statements: Vec<Statement>,
     /// How many of the checked ones are bad properties, and not justice properties.
     pub(crate) bad_count: usize,
+    /// For the property of a temporal statement, the links of each of its monitors.
+    pub(crate) attempts: FxHashMap<PropertyId, Vec<Vec<Link>>>,
+    /// If a guard needs registers that the model has no use for, the design with those added.
+    pub(crate) with_guards: Option<Design>,
     pub(crate) warnings: Vec<String>,
     /// Each instance, with its module.
     pub(crate) black_boxes: Vec<String>,
@@ -78,14 +83,59 @@ pub(crate) fn shown_name(name: &str, source: &str) -> String {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Treatment {
-    /// `guard` is true in the steps in which it applies.
     Checked {
         property: PropertyId,
+        /// If it can fail both in a step and on a loop, the justice property for the second way.
+        on_loops: Option<PropertyId>,
+        /// It can become true unless the statement is vacuous.
         guard: TermId,
     },
     Assumed,
     /// With the reason.
     NotChecked(String),
+}
+
+/// Where an attempt of a temporal statement is in its monitor.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Place(usize);
+
+impl Place {
+    pub(crate) const START: Place = Place(0);
+    pub(crate) const FAILURE: Place = Place(1);
+
+    pub(crate) const fn inner(number: usize) -> Place {
+        Place(2 + number)
+    }
+}
+
+/// A way for an attempt through its monitor. Within a step, it takes the links in their order.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub(crate) from: Place,
+    pub(crate) to: Place,
+    pub(crate) condition: TermId,
+    /// Whether it arrives only in the next step.
+    pub(crate) is_delayed: bool,
+}
+
+impl Link {
+    pub(crate) fn now(from: Place, to: Place, condition: TermId) -> Link {
+        Link {
+            from,
+            to,
+            condition,
+            is_delayed: false,
+        }
+    }
+
+    pub(crate) fn delayed(from: Place, to: Place, condition: TermId) -> Link {
+        Link {
+            from,
+            to,
+            condition,
+            is_delayed: true,
+        }
+    }
 }
 
 #[derive(Clone, Default, Debug)]

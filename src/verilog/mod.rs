@@ -4,6 +4,7 @@
 //! 2. `reader` has Yosys elaborate that text. Yosys does not flatten, optimise or model anything.
 //! 3. `netlist` flattens the result, and refuses two drivers, unknown names and loops.
 //! 4. `lower` counts the properties again, finds the clocks, and builds the model over words.
+//!    `temporal` makes the monitors for it.
 
 pub(crate) mod earlier;
 mod file_list;
@@ -14,6 +15,7 @@ mod reader;
 mod request;
 mod reset_advice;
 mod source;
+mod temporal;
 mod vacuity;
 mod yosys;
 
@@ -28,6 +30,7 @@ pub(crate) use request::{
     is_verilog, stem,
 };
 pub(crate) use reset_advice::reset_advice;
+pub(crate) use source::dry_run;
 pub(crate) use vacuity::Guards;
 pub(crate) use yosys::Watch;
 

@@ -10,7 +10,7 @@ use crate::driver::{Limits, Options, Outcome, Verdict, check_each};
 use crate::format::btor2;
 use crate::ir::rtl::{PropertyKind, Treatment};
 use crate::ir::{Liveness, Model, PropertyId};
-use crate::word::TermId;
+use crate::word::{Design, TermId};
 
 /// A search takes this, or half of the time that the run has taken, but at most half of what is left.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -27,22 +27,31 @@ pub(crate) struct Guards<'a> {
     searched_until: Duration,
 }
 
+/// The one whose terms the guards are.
+fn design_of(model: &Model) -> Option<&Design> {
+    model
+        .rtl()?
+        .with_guards
+        .as_ref()
+        .or(Some(&model.words()?.written))
+}
+
 impl<'a> Guards<'a> {
     pub(crate) fn of(model: &'a Model, properties: &[PropertyId], is_strict: bool) -> Guards<'a> {
         let statements = model.rtl().into_iter().flat_map(|rtl| &rtl.statements);
         let by_property: FxHashMap<PropertyId, TermId> = statements
             .filter_map(|own| match own.treatment {
-                Treatment::Checked { property, guard }
-                    if own.kind == PropertyKind::Assertion
-                        && properties.binary_search(&property).is_ok() =>
+                Treatment::Checked {
+                    property, guard, ..
+                } if own.kind == PropertyKind::Assertion
+                    && properties.binary_search(&property).is_ok() =>
                 {
                     Some((property, guard))
                 }
                 _ => None,
             })
             .collect();
-        let constant =
-            |&guard: &TermId| Some((guard, model.words()?.written.terms.uniform(guard)?));
+        let constant = |&guard: &TermId| Some((guard, design_of(model)?.terms.uniform(guard)?));
         Guards {
             model,
             is_strict,
@@ -84,7 +93,7 @@ impl<'a> Guards<'a> {
             .collect();
         open.sort_unstable();
         open.dedup();
-        let mut design = self.model.words()?.written.clone();
+        let mut design = design_of(self.model)?.clone();
         design.bads.clone_from(&open);
         let options = Options {
             jobs: NonZeroUsize::MIN,

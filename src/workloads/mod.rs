@@ -1,4 +1,4 @@
-//! Entry points for the benchmarks in `benches/`, which cannot see the crate's internals.
+//! Entry points for the benchmarks in `benches/` and for `fuzz/`, which cannot see the crate's internals.
 //! They are no part of the library's interface.
 
 mod replay;
@@ -37,4 +37,9 @@ impl Simplified {
             unroller.bad(step);
         }
     }
+}
+
+/// For the fuzzer: how many temporal statements of a design in Verilog become monitors.
+pub fn compile_assertions(text: &str) -> usize {
+    crate::verilog::dry_run(text)
 }

@@ -93,6 +93,7 @@ impl Answer {
                 is_cover: false,
                 is_vacuous: false,
                 may_be_vacuous: false,
+                attempt_start: None,
             },
             provenance: Arc::default(),
             lists_workers: true,
@@ -155,6 +156,13 @@ impl Answer {
         match &result.status {
             Status::Safe if result.is_cover => format!("unreachable: {method}"),
             Status::Safe => format!("safe: {method}"),
+            Status::Unsafe {
+                step,
+                loop_start: Some(start),
+                ..
+            } if result.is_cover => {
+                format!("reached: {name} holds on the loop of steps {start} to {step}, {method}")
+            }
             Status::Unsafe {
                 step,
                 loop_start: Some(start),

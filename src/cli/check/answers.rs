@@ -148,7 +148,9 @@ impl<'a> Answers<'a> {
             None => model.properties().filter_map(answered).collect(),
             Some(rtl) => (rtl.statements.iter())
                 .filter_map(|statement| match statement.treatment {
-                    Treatment::Checked { property, .. } => answered(property),
+                    Treatment::Checked {
+                        property, on_loops, ..
+                    } => answered(property).or_else(|| answered(on_loops?)),
                     Treatment::Assumed => Some(row_without_answer(statement)),
                     Treatment::NotChecked(_) => None,
                 })

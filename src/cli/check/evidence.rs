@@ -141,6 +141,7 @@ impl<'a> Renderer<'a> {
         let Renderer {
             model, arguments, ..
         } = *self;
+        answer.result.attempt_start = model.attempt_start(trace);
         let mut add_file =
             |path: PathBuf, bytes: Vec<u8>| attachments.files.push((path, bytes.into()));
         if let Some(path) = &arguments.cex {

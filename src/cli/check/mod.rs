@@ -9,6 +9,7 @@ mod answers;
 mod arguments;
 mod drawing;
 mod evidence;
+mod pairs;
 mod progress;
 mod replies;
 mod report;

@@ -13,6 +13,7 @@ use super::answer::{Answer, Attachments, Batch};
 use super::answers::Answers;
 use super::arguments::CheckArguments;
 use super::evidence::render_proof;
+use super::pairs::Pairs;
 use super::progress::Progress;
 use super::search::LoadedModel;
 use super::summaries::{self, Phase};
@@ -36,6 +37,7 @@ pub(super) struct Reporter<'a> {
     progress: Progress,
     /// What has no answer yet: properties with `--all`, and else `None` for the whole model.
     open: BTreeSet<Option<PropertyId>>,
+    pairs: Pairs,
     answers: Answers<'a>,
     joint: Arc<Mutex<Option<Joint>>>,
     /// Each once, in the order of their arrival.
@@ -58,6 +60,7 @@ impl<'a> Reporter<'a> {
             started,
             progress: Progress::new(arguments.verbosity, &arguments.protocol),
             open: BTreeSet::from([None]),
+            pairs: Pairs::default(),
             answers: Answers::new(arguments),
             joint: Arc::default(),
             warnings: Vec::new(),
@@ -92,6 +95,7 @@ impl<'a> Reporter<'a> {
         if loaded.model.property_count() == 0 {
             self.add_warnings(["the model has no property to check".to_owned()]);
         }
+        self.pairs = Pairs::of(&loaded.model);
         self.answers.model = Some(loaded.model);
         self.answers.fingerprint = loaded.fingerprint;
         self.answers.set_unchecked(loaded.unchecked);
@@ -155,7 +159,10 @@ impl<'a> Reporter<'a> {
         let first = self.answers.list().len();
         for answer in answers {
             self.open.remove(&answer.property);
-            self.answers.add(answer);
+            if let Some((answer, moot)) = self.pairs.join(answer) {
+                self.open.remove(&moot);
+                self.answers.add(answer);
+            }
         }
         self.add_warnings(attachments.warnings);
         let mut files = attachments.files.iter();

@@ -10,6 +10,7 @@ use parking_lot::Mutex;
 use super::answer::{Answer, Attachments, Batch};
 use super::arguments::CheckArguments;
 use super::evidence::{Renderer, render_proof};
+use super::pairs::Pairs;
 use super::selection::{Fingerprint, Selection};
 use crate::cli::model::ModelSource;
 use crate::cli::output;
@@ -66,14 +67,17 @@ fn read_and_check(
 ) -> Result<(), Error> {
     let path = arguments.model();
     let model = Arc::new(source.read(path)?);
-    let selection = Selection::of(&model, arguments)
+    let mut selection = Selection::of(&model, arguments)
         .map_err(|error| error.in_file(source::display_name(path)))?;
+    // A shard must have both properties of a statement, or neither.
+    let pairs = Pairs::of(&model);
+    pairs.keep_first(&mut selection.properties);
     if arguments.wants_assertions() {
         model
             .ensure_blasted("an invariant in SystemVerilog")
             .map_err(|error| error.in_file(path.display()))?;
     }
-    let options = options_for(&model, &selection, arguments)?;
+    let options = options_for(&model, &selection, &pairs, arguments)?;
     let fingerprint = arguments
         .shard
         .map(|_| selection.fingerprint(&model, arguments));
@@ -82,6 +86,7 @@ fn read_and_check(
     if let Some(shard) = arguments.shard {
         run.keep_part(shard.number - 1, shard.count);
     }
+    pairs.complete(&mut run.properties);
     let wants_joint = arguments.all && arguments.writes_proofs();
     let joint = Arc::new(Mutex::new(wants_joint.then(|| Joint::new(&model))));
     send(SearchEvent::Loaded(LoadedModel {
@@ -123,13 +128,16 @@ fn read_and_check(
 fn options_for(
     model: &Model,
     selection: &Selection,
+    pairs: &Pairs,
     arguments: &CheckArguments,
 ) -> Result<Options, Error> {
     let defaults = arguments.options();
     let basis = arguments.basis.as_deref();
     Ok(Options {
         property: match selection.properties[..] {
-            [only] if !arguments.property.is_empty() => Some(only.index()),
+            [only] if !arguments.property.is_empty() && pairs.partner(only).is_none() => {
+                Some(only.index())
+            }
             _ => None,
         },
         basis: basis.map(|path| Basis::read(path, model)).transpose()?,

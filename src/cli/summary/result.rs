@@ -45,6 +45,8 @@ pub(in crate::cli) struct PropertyResult {
     pub(in crate::cli) is_vacuous: bool,
     /// Whether it is a proof whose guard was neither reached nor refuted.
     pub(in crate::cli) may_be_vacuous: bool,
+    /// For the trace of a temporal statement, the step in which the attempt began.
+    pub(in crate::cli) attempt_start: Option<usize>,
 }
 
 impl PropertyResult {

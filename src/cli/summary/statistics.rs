@@ -42,6 +42,8 @@ pub(in crate::cli) struct ResultKeys {
     step: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     loop_start: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attempt_start: Option<usize>,
 }
 
 impl ResultKeys {
@@ -54,6 +56,7 @@ impl ResultKeys {
             may_be_vacuous: result.may_be_vacuous,
             step: None,
             loop_start: None,
+            attempt_start: None,
         };
         match &result.status {
             Status::Safe => {}
@@ -63,6 +66,7 @@ impl ResultKeys {
             } => {
                 keys.step = Some(*step);
                 keys.loop_start = *loop_start;
+                keys.attempt_start = result.attempt_start;
             }
         }
         keys
@@ -90,6 +94,7 @@ impl ResultKeys {
             is_cover,
             is_vacuous: self.vacuous,
             may_be_vacuous: self.may_be_vacuous,
+            attempt_start: self.attempt_start,
         })
     }
 }

@@ -74,13 +74,20 @@ fn describe(result: &PropertyResult) -> String {
             step,
             loop_start: Some(start),
             ..
+        } if result.is_cover => format!("reached on the loop of steps {start} to {step}"),
+        Status::Unsafe {
+            step,
+            loop_start: Some(start),
+            ..
         } => format!("FAILS on the loop of steps {start} to {step}"),
         Status::Unsafe { step, .. } if result.is_cover => format!("reached in step {step}"),
         Status::Unsafe { step, .. } => format!("FAILS in step {step}"),
         Status::Unknown(_) if result.safe_bound == 0 => "unknown".to_owned(),
         Status::Unknown(_) => format!("unknown after step {}", result.safe_bound - 1),
     };
-    if result.is_vacuous {
+    if let Some(start) = result.attempt_start.filter(|_| result.passes().is_some()) {
+        format!("{verdict} (attempt from step {start})")
+    } else if result.is_vacuous {
         verdict + ", vacuous"
     } else if result.may_be_vacuous {
         verdict + ", guard not reached in time"

@@ -21,7 +21,7 @@ enum Shown<'a> {
     Element(Element<'a>),
     Property(TermId),
     /// It is high from this step on.
-    Loop(usize),
+    From(usize),
 }
 
 #[derive(Default)]
@@ -87,12 +87,13 @@ pub(super) fn write<'a>(replay: &'a RtlTrace<'a>, out: impl io::Write) -> io::Re
                 .push((super::identifier(&statement.name), Shown::Property(bad)));
         }
     }
-    own.variables.extend(
-        replay
-            .trace
-            .loop_start()
-            .map(|start| ("loop".to_owned(), Shown::Loop(start))),
-    );
+    for (name, start) in [
+        ("attempt", replay.attempt_start()),
+        ("loop", replay.trace.loop_start()),
+    ] {
+        own.variables
+            .extend(start.map(|start| (name.to_owned(), Shown::From(start))));
+    }
     let mut waveform = Waveform {
         replay,
         writer: Writer::new(io::BufWriter::new(out)),
@@ -143,7 +144,7 @@ impl<'a, W: io::Write> Waveform<'a, W> {
                     Some([element.width as i64 - 1, 0]),
                 ),
                 Shown::Member(_) => (VarType::String, 1, None),
-                Shown::Property(_) | Shown::Loop(_) => (VarType::Wire, 1, None),
+                Shown::Property(_) | Shown::From(_) => (VarType::Wire, 1, None),
             };
             let range = range.map(|[left, right]| ReferenceIndex::Range(left as i32, right as i32));
             let key = if let Shown::Signal(signal) = shown {
@@ -188,7 +189,7 @@ impl<'a, W: io::Write> Waveform<'a, W> {
                     .clone(),
                 Shown::Element(element) => element.value(simulation),
                 Shown::Property(term) => simulation.bits(*term).clone(),
-                Shown::Loop(start) => u8::from(step >= *start).into(),
+                Shown::From(start) => u8::from(step >= *start).into(),
             };
             let bit = |position: usize| Value::from(value.bit(position as u64));
             match shown {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clocks::{Clocks, is_global};
+use super::histories::Histories;
 use super::operators::{self, concatenate, select, unknown};
 use super::variables::Variables;
 use crate::verilog::netlist::{Bit, CellId, Edge, Kind, Netlist, Storage};
@@ -42,6 +43,7 @@ pub(super) struct Lowering<'a> {
     values: FxHashMap<Frame, Vec<Option<TermId>>>,
     /// By round and memory.
     pub(super) contents: FxHashMap<(usize, usize), TermId>,
+    pub(super) histories: Histories<'a>,
     first_step: Option<TermId>,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Lowering<'a> {
             design,
             values: FxHashMap::default(),
             contents: FxHashMap::default(),
+            histories: Histories::default(),
             first_step: None,
         }
     }
@@ -122,6 +125,18 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn bit(&mut self, frame: Frame, bit: Bit) -> TermId {
         self.signal(frame, &[bit])
+    }
+
+    /// Gives the wire of an open marker its value in each step. Nothing may have read it yet.
+    pub(super) fn define(&mut self, bits: &[Bit], value: TermId) -> Option<()> {
+        let (cell, _) = bits.first()?.driver()?;
+        let is_open = matches!(self.netlist[cell].kind, Kind::Marker(_))
+            && self.netlist[cell].width == bits.len();
+        let values = self
+            .values
+            .entry(Frame::Now)
+            .or_insert_with(|| vec![None; self.netlist.cells.len()]);
+        (is_open && values[cell.index()].replace(value).is_none()).then_some(())
     }
 
     fn known(&self, frame: Frame, cell: CellId) -> Option<TermId> {

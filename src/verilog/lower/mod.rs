@@ -3,7 +3,9 @@
 mod census;
 mod clocks;
 mod frames;
+mod histories;
 mod memories;
+mod monitors;
 mod operators;
 mod properties;
 mod reset;
@@ -22,6 +24,7 @@ use crate::ir::{Liveness, Model, Names, Origin};
 use crate::word::{Design, TermId};
 use clocks::Clocks;
 use frames::Lowering;
+use monitors::Monitored;
 use variables::Named;
 
 /// A design over words, with all that its model will say about the source.
@@ -34,14 +37,16 @@ pub(super) struct Lowered {
 }
 
 pub(super) fn lower(netlist: &Netlist<'_>, request: &Request) -> Result<Lowered, Error> {
-    let (statements, clocks) = (
-        census::statements(netlist)?,
-        Clocks::find(netlist, request)?,
-    );
+    let statements = census::statements(netlist)?;
+    let clocks = Clocks::find(netlist, request)?;
     let mut lowering = Lowering::new(netlist, &clocks);
+    let monitored: Vec<Monitored> = statements
+        .iter()
+        .map(|own| lowering.bind_monitor(own))
+        .collect();
     lowering.connect_storage();
     lowering.connect_memories()?;
-    let properties = lowering.properties(&statements, request)?;
+    let properties = lowering.properties(&statements, &monitored, request)?;
     let mut rtl = Rtl {
         top: netlist.manifest.top.clone(),
         parameters: request
@@ -50,6 +55,7 @@ pub(super) fn lower(netlist: &Netlist<'_>, request: &Request) -> Result<Lowered,
             .map(|own| (own.name.clone(), own.text.clone()))
             .collect(),
         statements: properties.statements,
+        attempts: properties.attempts,
         bad_count: lowering.design.bads.len(),
         black_boxes: black_boxes(netlist),
         likely_reset: request
@@ -60,6 +66,7 @@ pub(super) fn lower(netlist: &Netlist<'_>, request: &Request) -> Result<Lowered,
         ..Rtl::default()
     };
     lowering.describe_signals(&mut rtl);
+    lowering.add_guards(&properties.unguarded, &mut rtl);
     rtl.uninitialised = lowering.variables.uninitialised;
     Ok(Lowered {
         design: lowering.design,

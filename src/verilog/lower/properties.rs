@@ -1,50 +1,84 @@
 //! Statements as the bad states, constraints, justice and fairness of the model.
 
+use rustc_hash::FxHashMap;
+
 use super::census::Elaborated;
 use super::clocks::is_global;
 use super::frames::{Frame, Lowering};
-use super::operators::unknown;
+use super::monitors::{Monitored, Unguarded};
 use crate::error::Error;
-use crate::ir::rtl::{PropertyKind, Statement, Treatment};
+use crate::ir::rtl::{Link, PropertyKind, Statement, Treatment};
 use crate::ir::{Liveness, Names, PropertyId};
 use crate::verilog::netlist::{Check, Kind, Storage};
 use crate::verilog::request::Request;
 use crate::verilog::source::Timing;
 use crate::word::TermId;
 
-/// When a statement applies and its condition has a given value.
+/// For a cover, that it is reached; for the others, that they fail.
 #[derive(Clone, Copy)]
-struct Event {
-    at_edge: TermId,
-    unclocked: TermId,
+pub(super) struct Hit {
+    pub(super) at_edge: TermId,
+    pub(super) unclocked: TermId,
 }
 
 struct Lowered {
-    /// For a cover, that it is reached; for the others, that they fail.
-    hit: Event,
+    hit: Hit,
     applies: TermId,
-    /// That a clock of it ticks, if it has one.
-    ticks: TermId,
+}
+
+/// The ways in which an assertion can fail, or a cover be reached. It has at least one.
+pub(super) struct Claim {
+    pub(super) in_step: Option<Hit>,
+    /// A justice signal.
+    pub(super) on_loop: Option<TermId>,
+    /// The links of the monitors for each of those.
+    pub(super) attempts: [Vec<Vec<Link>>; 2],
 }
 
 #[derive(Default)]
-pub(super) struct Properties {
+pub(super) struct Properties<'a> {
     pub(super) statements: Vec<Statement>,
     pub(super) liveness: Liveness<TermId>,
     /// Of the properties and the constraints.
     pub(super) names: Names,
+    pub(super) attempts: FxHashMap<PropertyId, Vec<Vec<Link>>>,
+    pub(super) unguarded: Vec<Unguarded<'a>>,
+}
+
+/// What decides in which step a claim counts.
+#[derive(Clone, Copy)]
+struct Schedule {
+    /// Whether a check at an edge is reported a step later.
+    is_late: bool,
+    /// That the assumptions which bind a step late hold in this one, as far as they have no clock.
+    all_hold_now: TermId,
+    is_out_of_reset: TermId,
+}
+
+impl Properties<'_> {
+    fn name(&mut self, property: PropertyId, statement: usize, attempts: Vec<Vec<Link>>) {
+        let row = &self.statements[statement];
+        self.names.bads.insert(property.index(), row.name.clone());
+        self.names
+            .sources
+            .insert(property.index(), row.source.clone());
+        self.names
+            .covers
+            .extend((row.kind == PropertyKind::Cover).then_some(property.index()));
+        self.attempts
+            .extend((!attempts.is_empty()).then_some((property, attempts)));
+    }
 }
 
 impl Lowering<'_> {
     fn lower(&mut self, own: &Elaborated<'_>) -> Lowered {
         let never = self.truth(false);
         let mut lowered = Lowered {
-            hit: Event {
+            hit: Hit {
                 at_edge: never,
                 unclocked: never,
             },
             applies: never,
-            ticks: never,
         };
         for &check in &own.checks {
             for (when, frame, is_edge) in self.occasions(check, own.statement.timing) {
@@ -67,7 +101,6 @@ impl Lowering<'_> {
                 };
                 *slot = terms.or(*slot, hit);
                 lowered.applies = terms.or(lowered.applies, applies);
-                lowered.ticks = terms.or(lowered.ticks, when);
             }
         }
         lowered
@@ -75,7 +108,11 @@ impl Lowering<'_> {
 
     /// Each condition under which a check runs, with the values that it then reads, and whether an
     /// edge of the design's own clocks runs it.
-    fn occasions(&mut self, check: &Check, timing: Timing) -> Vec<(TermId, Frame, bool)> {
+    pub(super) fn occasions(
+        &mut self,
+        check: &Check,
+        timing: Timing,
+    ) -> Vec<(TermId, Frame, bool)> {
         let (clocks, resets) = self.clocks.triggers(self.netlist, check);
         let mut occasions = Vec::from_iter(
             clocks
@@ -117,20 +154,25 @@ impl Lowering<'_> {
     /// Whether an assumption reads an input that clocks depend on, and so may rule out an edge.
     fn is_about_clocks(&self, own: &Elaborated<'_>) -> bool {
         let (netlist, mut is_found) = (self.netlist, false);
-        netlist.walk(
-            own.checks
-                .iter()
-                .flat_map(|check| [check.enable, check.condition]),
-            |id, pending| {
-                is_found |= self.clocks.sources.contains(&id);
-                if !matches!(
-                    netlist[id].kind,
-                    Kind::Storage(Storage { clock: Some(_), .. })
-                ) {
-                    pending.extend(netlist[id].combinational_inputs());
-                }
-            },
-        );
+        let operands = own.turns.iter().flat_map(|turn| {
+            let defining = turn.definitions.iter().flatten().chain(&turn.values);
+            defining
+                .copied()
+                .chain([turn.conditions, turn.clock_enable.as_slice()])
+        });
+        let checked = own
+            .checks
+            .iter()
+            .flat_map(|check| [check.enable, check.condition]);
+        netlist.walk(checked.chain(operands.flatten().copied()), |id, pending| {
+            is_found |= self.clocks.sources.contains(&id);
+            if !matches!(
+                netlist[id].kind,
+                Kind::Storage(Storage { clock: Some(_), .. })
+            ) {
+                pending.extend(netlist[id].combinational_inputs());
+            }
+        });
         is_found
     }
 
@@ -138,51 +180,64 @@ impl Lowering<'_> {
     /// about the clocks can rule that edge out only in the step after it. Where there are such, the
     /// check is reported a step late, and so the other assumptions must bind a step late too: else
     /// they could hide the failure.
-    pub(super) fn properties(
+    pub(super) fn properties<'a>(
         &mut self,
-        all: &[Elaborated<'_>],
+        all: &'a [Elaborated<'a>],
+        monitored: &'a [Monitored],
         request: &Request,
-    ) -> Result<Properties, Error> {
+    ) -> Result<Properties<'a>, Error> {
         let mut properties = Properties {
             statements: all.iter().map(|own| self.row(own)).collect(),
             ..Properties::default()
         };
-        let is_lowered = |number: &usize| all[*number].statement.obstacle.is_none();
-        let (assumptions, mut claims): (Vec<usize>, Vec<usize>) = (0..all.len())
-            .filter(is_lowered)
+        let (assumptions, claims): (Vec<usize>, Vec<usize>) = (0..all.len())
+            .filter(|&number| all[number].statement.obstacle.is_none())
             .partition(|&number| all[number].statement.kind == PropertyKind::Assumption);
         let is_about_clocks: Vec<bool> = assumptions
             .iter()
             .map(|&number| self.clocks.is_general && self.is_about_clocks(&all[number]))
             .collect();
-        let is_late = is_about_clocks.contains(&true);
-        let mut all_hold_now = self.truth(true);
+        let mut schedule = Schedule {
+            is_late: is_about_clocks.contains(&true),
+            all_hold_now: self.truth(true),
+            is_out_of_reset: self.truth(true),
+        };
         for (&number, is_about_clocks) in assumptions.iter().zip(is_about_clocks) {
-            let (lowered, row) = (self.lower(&all[number]), &properties.statements[number]);
+            let lowered = match &all[number].statement.monitor {
+                None => Ok((self.lower(&all[number]).hit, Vec::new())),
+                Some(monitor) => self.assume_monitor(monitor, &monitored[number]),
+            };
+            let row = &mut properties.statements[number];
+            let Ok((hit, fairness)) =
+                lowered.map_err(|reason| row.treatment = Treatment::NotChecked(reason))
+            else {
+                continue;
+            };
             let name = if row.name == row.source {
                 row.name.clone()
             } else {
                 format!("{}, {}", row.name, row.source)
             };
-            if all[number].goal.is_some() {
+            let fails = self.design.terms.or(hit.at_edge, hit.unclocked);
+            let is_only_fair =
+                !fairness.is_empty() && self.design.terms.uniform(fails) == Some(false);
+            for signal in fairness {
                 properties
                     .names
                     .fairness
-                    .insert(properties.liveness.fairness.len(), name);
-                properties
-                    .liveness
-                    .fairness
-                    .push(self.all_attempts_end(&all[number], &lowered));
+                    .insert(properties.liveness.fairness.len(), name.clone());
+                properties.liveness.fairness.push(signal);
+            }
+            if is_only_fair {
                 continue;
             }
-            let fails = self
-                .design
-                .terms
-                .or(lowered.hit.at_edge, lowered.hit.unclocked);
             let mut holds = self.design.terms.not(fails);
-            if is_late && !is_about_clocks {
-                let holds_between_edges = self.design.terms.not(lowered.hit.unclocked);
-                all_hold_now = self.design.terms.and(all_hold_now, holds_between_edges);
+            if schedule.is_late && !is_about_clocks {
+                let holds_between_edges = self.design.terms.not(hit.unclocked);
+                schedule.all_hold_now = self
+                    .design
+                    .terms
+                    .and(schedule.all_hold_now, holds_between_edges);
                 holds = self.delayed(holds, true);
             }
             properties
@@ -191,77 +246,127 @@ impl Lowering<'_> {
                 .insert(self.design.constraints.len(), name);
             self.design.constraints.push(holds);
         }
-        let mut is_out_of_reset = self.truth(true);
         if let Some(reset) = &request.reset {
             let holds;
-            (is_out_of_reset, holds) = self.declared_reset(reset)?;
+            (schedule.is_out_of_reset, holds) = self.declared_reset(reset)?;
             properties.names.constraints.insert(
                 self.design.constraints.len(),
                 format!("--reset {}", reset.expression),
             );
             self.design.constraints.push(holds);
         }
+        self.add_claims(all, monitored, claims, schedule, &mut properties);
+        self.assume_running_clocks(&mut properties);
+        Ok(properties)
+    }
+
+    fn add_claims<'a>(
+        &mut self,
+        all: &'a [Elaborated<'a>],
+        monitored: &'a [Monitored],
+        mut claims: Vec<usize>,
+        schedule: Schedule,
+        properties: &mut Properties<'a>,
+    ) {
         // Labelled ones are numbered by their names, and the others stand together among those.
         claims.sort_by_key(|&number| {
-            (
-                all[number].goal.is_some(),
-                all[number]
-                    .statement
-                    .label
-                    .as_ref()
-                    .map_or("picket_unnamed_", |_| &properties.statements[number].name),
-            )
+            (all[number].statement.label.as_ref())
+                .map_or("picket_unnamed_", |_| &properties.statements[number].name)
         });
-        for (property, number) in claims.into_iter().enumerate() {
-            let (own, mut lowered) = (&all[number], self.lower(&all[number]));
+        let mut on_loops: Vec<(usize, Vec<Vec<Link>>)> = Vec::new();
+        for number in claims {
+            let own = &all[number];
             let counts = if own.statement.timing == Timing::Initial {
                 self.truth(true)
             } else {
-                is_out_of_reset
+                schedule.is_out_of_reset
             };
-            lowered.applies = self.design.terms.and(lowered.applies, counts);
-            if own.goal.is_some() {
-                properties
-                    .liveness
-                    .justice
-                    .push(vec![self.an_attempt_waits(own, &lowered)]);
-            } else {
-                let mut at_edge = self.design.terms.and(lowered.hit.at_edge, counts);
-                if is_late && self.design.terms.uniform(at_edge).is_none() {
-                    at_edge = self.delayed(at_edge, false);
+            let mut checks = own
+                .checks
+                .iter()
+                .copied()
+                .chain(own.turns.iter().map(|turn| turn.clock));
+            let is_late = schedule.is_late && checks.any(|check| !check.triggers.is_empty());
+            let (claim, applies) = match &own.statement.monitor {
+                None => {
+                    let Lowered { hit, applies } = self.lower(own);
+                    let claim = Claim {
+                        in_step: Some(hit),
+                        on_loop: None,
+                        attempts: Default::default(),
+                    };
+                    (claim, Some(self.design.terms.and(applies, counts)))
                 }
-                let unclocked =
-                    self.design
-                        .terms
-                        .all([lowered.hit.unclocked, counts, all_hold_now]);
-                self.design
-                    .bads
-                    .push(self.design.terms.or(at_edge, unclocked));
+                Some(monitor) => match self.check_monitor(monitor, &monitored[number], counts) {
+                    Ok(claim) => {
+                        let unguarded = Unguarded {
+                            number,
+                            monitor,
+                            monitored: &monitored[number],
+                            counts,
+                            is_late,
+                        };
+                        properties.unguarded.extend(
+                            (own.statement.kind == PropertyKind::Assertion).then_some(unguarded),
+                        );
+                        (claim, None)
+                    }
+                    Err(reason) => {
+                        properties.statements[number].treatment = Treatment::NotChecked(reason);
+                        continue;
+                    }
+                },
+            };
+            let [attempts_in_step, attempts_on_loop] = claim.attempts;
+            if let Some(hit) = claim.in_step {
+                let property = PropertyId::new(self.design.bads.len());
+                self.add_bad(hit, counts, schedule);
+                let guard = match applies {
+                    Some(applies) if is_late => self.delayed(applies, false),
+                    other => other.unwrap_or(counts),
+                };
+                properties.name(property, number, attempts_in_step);
+                properties.statements[number].treatment = Treatment::Checked {
+                    property,
+                    on_loops: None,
+                    guard,
+                };
             }
-            let is_clocked_late =
-                is_late && own.checks.iter().any(|check| !check.triggers.is_empty());
-            let guard = if is_clocked_late {
-                self.delayed(lowered.applies, false)
-            } else {
-                lowered.applies
-            };
-            let row = &mut properties.statements[number];
-            row.treatment = Treatment::Checked {
-                property: PropertyId::new(property),
-                guard,
-            };
-            properties.names.bads.insert(property, row.name.clone());
-            properties
-                .names
-                .sources
-                .insert(property, row.source.clone());
-            properties
-                .names
-                .covers
-                .extend((row.kind == PropertyKind::Cover).then_some(property));
+            if let Some(signal) = claim.on_loop {
+                properties.liveness.justice.push(vec![signal]);
+                on_loops.push((number, attempts_on_loop));
+            }
         }
-        self.assume_running_clocks(&mut properties);
-        Ok(properties)
+        for (property, (number, attempts)) in (self.design.bads.len()..)
+            .map(PropertyId::new)
+            .zip(on_loops)
+        {
+            properties.name(property, number, attempts);
+            match &mut properties.statements[number].treatment {
+                Treatment::Checked { on_loops, .. } => *on_loops = Some(property),
+                other => {
+                    *other = Treatment::Checked {
+                        property,
+                        on_loops: None,
+                        guard: self.truth(true),
+                    };
+                }
+            }
+        }
+    }
+
+    fn add_bad(&mut self, hit: Hit, counts: TermId, schedule: Schedule) {
+        let mut at_edge = self.design.terms.and(hit.at_edge, counts);
+        if schedule.is_late && self.design.terms.uniform(at_edge).is_none() {
+            at_edge = self.delayed(at_edge, false);
+        }
+        let unclocked = self
+            .design
+            .terms
+            .all([hit.unclocked, counts, schedule.all_hold_now]);
+        self.design
+            .bads
+            .push(self.design.terms.or(at_edge, unclocked));
     }
 
     fn row(&self, own: &Elaborated<'_>) -> Statement {
@@ -285,7 +390,7 @@ impl Lowering<'_> {
     }
 
     /// Every eventuality would fail on a path where its clock stops.
-    fn assume_running_clocks(&mut self, properties: &mut Properties) {
+    fn assume_running_clocks(&mut self, properties: &mut Properties<'_>) {
         if properties.liveness.justice.is_empty() {
             // Fairness does not affect safety.
             properties.liveness.fairness.clear();
@@ -295,41 +400,5 @@ impl Lowering<'_> {
                 properties.liveness.fairness.push(self.ticks(edge));
             }
         }
-    }
-
-    /// Whether some attempt has started, and has not met its goal by the end of this step.
-    fn stays_pending(&mut self, own: &Elaborated<'_>, lowered: &Lowered) -> TermId {
-        let goal = self.bit(Frame::Now, own.goal.expect("it is an eventuality"));
-        let (pending, terms) = (self.state(1, "pending"), &mut self.design.terms);
-        let (is_met, is_open) = (
-            terms.and(lowered.ticks, goal),
-            terms.or(pending, lowered.applies),
-        );
-        let (never, is_unmet) = (terms.zero(1), terms.not(is_met));
-        let next = terms.and(is_open, is_unmet);
-        self.design.connect(pending, Some(never), Some(next));
-        next
-    }
-
-    fn all_attempts_end(&mut self, own: &Elaborated<'_>, lowered: &Lowered) -> TermId {
-        let stays_pending = self.stays_pending(own, lowered);
-        self.design.terms.not(stays_pending)
-    }
-
-    /// True for ever on a path that guesses the step from which an attempt stays pending.
-    fn an_attempt_waits(&mut self, own: &Elaborated<'_>, lowered: &Lowered) -> TermId {
-        let stays_pending = self.stays_pending(own, lowered);
-        let guess = unknown(&mut self.design, 1);
-        let (has_guessed, is_right) = (self.state(1, "guessed"), self.state(1, "waiting"));
-        let terms = &mut self.design.terms;
-        let (never, is_new) = (terms.zero(1), terms.ite(has_guessed, is_right, guess));
-        let (next_guessed, next_right) = (
-            terms.or(has_guessed, guess),
-            terms.and(is_new, stays_pending),
-        );
-        self.design
-            .connect(has_guessed, Some(never), Some(next_guessed));
-        self.design.connect(is_right, Some(never), Some(next_right));
-        is_right
     }
 }

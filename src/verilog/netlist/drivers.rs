@@ -250,8 +250,11 @@ impl Netlist<'_> {
                     .for_each(|(source, bit)| *source = Some(bit));
                 return Ok(());
             }
-            _ => matches!(self.marker(number), Some(Marker::Statement(_)))
-                .then_some(Kind::Marker(number)),
+            _ => matches!(
+                self.marker(number),
+                Some(Marker::Statement(_) | Marker::Open)
+            )
+            .then_some(Kind::Marker(number)),
         };
         let initial = wire.initial.clone().unwrap_or_default();
         let constant = |offset: usize| {

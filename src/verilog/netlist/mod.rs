@@ -111,7 +111,7 @@ pub(super) enum Kind {
         home: Option<Home>,
         is_constant: bool,
     },
-    /// With the wire that marks a statement. It is false.
+    /// With the wire that marks a statement. It is zero, unless a monitor gives it a value.
     Marker(usize),
     FirstStep,
     GlobalClock,

@@ -5,8 +5,10 @@
 //! Both readers take that, and the marker ties the check to its statement and its instance.
 
 use super::manifest::{Marker, Statement, Timing};
+use super::names::{Found, Meaning};
 use super::outline::{Assertion, ItemKind, ProcedureKind};
-use super::property::Property;
+use super::property::{Form, Plain};
+use super::tokens::Span;
 use super::translator::Translator;
 use crate::error::Error;
 
@@ -15,14 +17,16 @@ impl Translator<'_> {
     pub(super) fn translate_assertions(&mut self) -> Result<Vec<(usize, usize)>, Error> {
         let outline = self.outline;
         let mut markers: Vec<(usize, usize)> = Vec::new();
+        let mut forms = self.sources.forms.iter();
         for group in outline.assertions.chunk_by(|a, b| a.item == b.item) {
             let (item, scope) = (group[0].item, outline.items[group[0].item].scope);
+            let forms: Vec<&Result<Form, String>> = forms.by_ref().take(group.len()).collect();
             if !self.is_in_use(item) {
                 continue;
             }
-            for assertion in group {
+            for (assertion, form) in group.iter().zip(forms) {
                 markers.extend(
-                    self.translate_assertion(assertion)?
+                    self.translate_assertion(assertion, form)?
                         .map(|marker| (marker, scope)),
                 );
             }
@@ -49,12 +53,48 @@ impl Translator<'_> {
                 self.additions.entry(number).or_default();
             }
         }
+        self.drop_temporal_imports();
         Ok(markers)
     }
 
-    fn translate_assertion(&mut self, assertion: &Assertion) -> Result<Option<usize>, Error> {
+    /// No reader sees a sequence or a property, so none can import one.
+    fn drop_temporal_imports(&mut self) {
+        let tokens = self.tokens;
+        let names = &self.sources.names;
+        let is_temporal = |part: &Span| {
+            let name = tokens.text(part.start + 2);
+            let found = names
+                .package(tokens.text(part.start))
+                .and_then(|package| names.declared_in(name, package));
+            matches!(found, Some(Found { meaning: Meaning::Template(at), .. }) if tokens.before(at) != "let")
+        };
+        for keyword in (0..tokens.len())
+            .filter(|&at| tokens.is(at + 2, "::") && matches!(tokens.text(at), "import" | "export"))
+        {
+            let end = tokens
+                .find(keyword..tokens.len(), &[";"])
+                .unwrap_or(keyword);
+            let (dropped, kept): (Vec<Span>, Vec<Span>) = tokens
+                .split(keyword + 1..end, &[","])
+                .into_iter()
+                .partition(is_temporal);
+            if !dropped.is_empty() {
+                let each = kept
+                    .into_iter()
+                    .map(|part| format!("{} {}; ", tokens.text(keyword), self.edits.render(part)));
+                self.edits
+                    .replace(keyword..end + 1, each.collect::<String>());
+            }
+        }
+    }
+
+    fn translate_assertion(
+        &mut self,
+        assertion: &Assertion,
+        form: &Result<Form, String>,
+    ) -> Result<Option<usize>, Error> {
         let (tokens, outline, item) = (self.tokens, self.outline, assertion.item);
-        let (procedure, property) = (outline.procedure(item), self.sources.property(assertion));
+        let procedure = outline.procedure(item);
         let label = assertion.label.as_ref().map(|path| {
             let parts: Vec<String> = path
                 .iter()
@@ -72,11 +112,9 @@ impl Translator<'_> {
                 _ => Timing::Immediate,
             },
             is_guarded: !assertion.guards.is_empty()
-                || property
-                    .as_ref()
-                    .is_ok_and(|own| own.disable.is_some() || own.clock_enable.is_some()),
-            goal: None,
-            obstacle: property.as_ref().err().cloned(),
+                || matches!(form, Ok(Form::Plain(own)) if own.disable.is_some() || own.clock.as_ref().is_some_and(|clock| clock.enable.is_some())),
+            monitor: None,
+            obstacle: form.as_ref().err().cloned(),
         };
         if let Some(reason) = &statement.obstacle {
             if assertion.has_effects && procedure.is_none_or(|own| own.kind != ProcedureKind::Final)
@@ -103,58 +141,37 @@ impl Translator<'_> {
             }
             return Ok(None);
         }
-        if let Some(property) = property.as_ref().ok().filter(|own| own.is_eventual) {
-            statement.goal = Some(self.manifest.markers.len());
-            let name = self.add_marker(Marker::Helper);
-            let disabled = property
-                .disable
-                .clone()
-                .map_or("1'b0".to_owned(), |span| self.edits.render(span));
-            self.add_before(item, &format!("wire {name};"));
-            self.add_after(
-                item,
-                &format!("assign {name} = {} || ({disabled});", self.truth(property)),
-            );
+        if let Ok(Form::Temporal(temporal)) = form {
+            statement.monitor = Some(Box::new(self.declare_monitor(item, temporal)?));
         }
-        let (number, name) = (
-            self.manifest.markers.len(),
-            self.add_marker(Marker::Statement(statement)),
-        );
-        self.add_before(item, &format!("wire {name};"));
-        if let Ok(property) = property {
-            self.leave_check(assertion, &property, &name);
+        let number = self.manifest.markers.len();
+        let name = self.add_marker(Marker::Statement(statement));
+        match form {
+            Ok(Form::Temporal(temporal)) => self.leave_start(assertion, temporal, &name),
+            Ok(Form::Plain(plain)) => self.leave_check(assertion, plain, &name),
+            Err(_) => self.add_before(item, &format!("wire {name};")),
         }
         Ok(Some(number))
     }
 
-    fn truth(&self, property: &Property) -> String {
+    fn leave_check(&mut self, assertion: &Assertion, property: &Plain, marker: &str) {
+        self.add_before(assertion.item, &format!("wire {marker};"));
         let condition = self.edits.render(property.condition.clone());
-        format!(
-            "(!{})",
-            if property.is_negated {
-                format!("({condition})")
-            } else {
-                format!("(!({condition}))")
-            }
-        )
-    }
-
-    fn leave_check(&mut self, assertion: &Assertion, property: &Property, marker: &str) {
-        let truth = if property.is_eventual {
-            "1'b1".to_owned()
-        } else {
-            self.truth(property)
+        let truth = match property.is_negated {
+            true => format!("(!({condition}))"),
+            false => format!("(!(!({condition})))"),
         };
         let mut text = match (self.outline.procedure(assertion.item), &property.clock) {
             (Some(_), _) => String::new(),
-            (None, Some(clock)) => format!("always @({}) ", self.edits.render(clock.clone())),
+            (None, Some(clock)) => format!("always @({}) ", self.edits.render(clock.edge.clone())),
             (None, None) => "always @* ".to_owned(),
         };
         text += "begin ";
         text.extend(
             property
-                .clock_enable
+                .clock
                 .iter()
+                .flat_map(|clock| &clock.enable)
                 .map(|span| format!("if ({}) ", self.edits.render(span.clone()))),
         );
         text.extend(

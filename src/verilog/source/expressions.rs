@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declaration::Declaration;
+use super::keywords::is_repetition;
 use super::manifest::{Marker, attribute, wire};
 use super::outline::{ItemKind, ProcedureKind};
-use super::property::SAMPLED_FUNCTIONS;
+use super::property::Form;
+use super::sampled::{Reading, SAMPLED_FUNCTIONS};
 use super::tokens::{Kind, Span};
 use super::translator::Translator;
 use crate::error::Error;
@@ -19,7 +21,8 @@ const FAR_INDEX: &str = "64'sh10000000000";
 const THREE_STATE_WORDS: [&str; 5] = ["bufif0", "bufif1", "notif0", "notif1", "inout"];
 
 /// What tells how an array must be indexed.
-struct Arrays<'a> {
+#[derive(Default)]
+pub(super) struct Arrays<'a> {
     by_name: FxHashMap<&'a str, Vec<&'a Declaration>>,
     /// The keywords, types and signals that are signed and may be narrower than an integer.
     signed: FxHashSet<&'a str>,
@@ -28,7 +31,7 @@ struct Arrays<'a> {
 impl<'a> Translator<'a> {
     pub(super) fn rename_escaped(&mut self) -> Result<(), Error> {
         let tokens = self.tokens;
-        for at in (0..tokens.len()).filter(|&at| tokens.is_name(at)) {
+        for at in (0..tokens.len_with_appended()).filter(|&at| tokens.is_name(at)) {
             let name = tokens.text(at);
             if name
                 .strip_prefix('\\')
@@ -39,7 +42,7 @@ impl<'a> Translator<'a> {
                     self.manifest.escaped_names.len() - 1
                 });
                 self.edits.replace(at..at + 1, self.netlist_name(name));
-            } else if name.contains(wire::PREFIX) {
+            } else if name.contains(wire::PREFIX) && at < tokens.len() {
                 return Err(tokens.error(
                     at,
                     format_args!("names with `{}` are reserved", wire::PREFIX),
@@ -102,38 +105,46 @@ impl<'a> Translator<'a> {
             || (tokens.texts(0..tokens.len())).any(|text| THREE_STATE_WORDS.contains(&text));
     }
 
-    /// Backwards, so that the arguments of a function are done before it.
     pub(super) fn translate_expressions(&mut self) -> Result<(), Error> {
-        let (tokens, outline) = (self.tokens, self.outline);
-        let arrays = self.arrays();
-        let mut is_unread = vec![false; tokens.len()];
-        for assertion in outline
-            .assertions
-            .iter()
-            .filter(|own| self.sources.property(own).is_err())
-        {
-            is_unread[assertion.span.clone()].fill(true);
+        let outline = self.outline;
+        self.arrays = self.find_arrays();
+        // Only a plain check keeps the text of its statement.
+        self.is_unread = vec![false; self.tokens.len()];
+        for (assertion, form) in outline.assertions.iter().zip(&self.sources.forms) {
+            if !matches!(form, Ok(Form::Plain(_))) {
+                self.is_unread[assertion.span.clone()].fill(true);
+            }
         }
         for item in (0..outline.items.len()).rev() {
-            if !self.is_in_use(item)
-                || matches!(
-                    outline.items[item].kind,
-                    ItemKind::Class | ItemKind::Verification
-                )
-            {
-                continue;
+            let is_read = !matches!(
+                outline.items[item].kind,
+                ItemKind::Class | ItemKind::Verification
+            );
+            if is_read && self.is_in_use(item) {
+                self.translate_span(outline.items[item].span.clone(), item, Reading::Design)?;
             }
-            for at in outline.items[item].span.clone().rev() {
-                match tokens.kind(at) {
-                    Kind::System if !is_unread[at] => self.translate_function(at, item)?,
-                    Kind::Name if matches!(tokens.text(at), "casez" | "casex") => {
-                        self.hide_constant_subject(at, item)
-                    }
-                    Kind::Name if tokens.text(at + 1) == "[" => {
-                        self.translate_indices(at, item, &arrays)
-                    }
-                    _ => {}
+        }
+        Ok(())
+    }
+
+    /// Backwards, so that the arguments of a function are done before it.
+    pub(super) fn translate_span(
+        &mut self,
+        span: Span,
+        item: usize,
+        reading: Reading<'_>,
+    ) -> Result<(), Error> {
+        let tokens = self.tokens;
+        for at in span.rev() {
+            match tokens.kind(at) {
+                Kind::System if self.is_unread.get(at) != Some(&true) => {
+                    self.translate_function(at, item, reading)?
                 }
+                Kind::Name if matches!(tokens.text(at), "casez" | "casex") => {
+                    self.hide_constant_subject(at, item)
+                }
+                Kind::Name if tokens.text(at + 1) == "[" => self.translate_indices(at, item),
+                _ => {}
             }
         }
         Ok(())
@@ -152,7 +163,12 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn translate_function(&mut self, at: usize, item: usize) -> Result<(), Error> {
+    fn translate_function(
+        &mut self,
+        at: usize,
+        item: usize,
+        reading: Reading<'_>,
+    ) -> Result<(), Error> {
         let (tokens, name) = (self.tokens, self.tokens.text(at));
         let has_arguments = tokens.text(at + 1) == "(";
         let call = at..if has_arguments {
@@ -188,7 +204,7 @@ impl<'a> Translator<'a> {
             "$onehot" => format!("($countones({}) == 1)", operand(self)),
             "$onehot0" => format!("($countones({}) <= 1)", operand(self)),
             _ if SAMPLED_FUNCTIONS.contains(&name) && has_arguments => {
-                self.sampled_function(at, item)?
+                self.sampled_function(at, item, reading)?
             }
             _ => return Ok(()),
         };
@@ -229,76 +245,7 @@ impl<'a> Translator<'a> {
         Ok(name)
     }
 
-    fn sampled_function(&mut self, at: usize, item: usize) -> Result<String, Error> {
-        let (tokens, name) = (self.tokens, self.tokens.text(at));
-        let arguments = tokens.split(tokens.inside(at + 1), &[","]);
-        if arguments.len() > if name == "$past" { 2 } else { 1 } {
-            return Err(tokens.error(
-                at,
-                format_args!("`{name}` with a gate or a clock is not supported"),
-            ));
-        }
-        let now = format!("({})", self.edits.render(arguments[0].clone()));
-        let depth = arguments
-            .get(1)
-            .filter(|span| !span.is_empty())
-            .map_or("1".to_owned(), |span| self.edits.render(span.clone()));
-        let past = match self.clock_apart(at, item)? {
-            None => format!("$past({now}, {depth})"),
-            Some(clock) => {
-                let (line, width) = (self.add_marker(Marker::Helper), format!("$bits({now})"));
-                self.add_before(item, &format!("reg [({depth})*{width}-1:0] {line};"));
-                self.add_after(
-                    item,
-                    &format!("always @({clock}) {line} <= {{{line}, $unsigned({now})}};"),
-                );
-                // The branch that is never taken gives the result its signedness.
-                format!("(1'b1 ? $signed({line}[({depth})*{width}-1 -: {width}]) : {now})")
-            }
-        };
-        Ok(match name {
-            "$past" => past,
-            "$stable" => format!("({past} == {now})"),
-            "$changed" => format!("({past} != {now})"),
-            "$rose" => format!("(!({past} & 1'b1) && ({now} & 1'b1))"),
-            _ => format!("(({past} & 1'b1) && !({now} & 1'b1))"),
-        })
-    }
-
-    /// The clock of a sampled function that needs a block of its own. Neither reader takes one in a
-    /// block with an asynchronous reset, and the goal of an eventuality is in no block at all.
-    fn clock_apart(&self, at: usize, item: usize) -> Result<Option<String>, Error> {
-        let (tokens, outline) = (self.tokens, self.outline);
-        let first = outline.assertions.partition_point(|own| own.item < item);
-        let around = outline.assertions[first..]
-            .iter()
-            .take_while(|own| own.item == item)
-            .find(|own| own.body.contains(&at));
-        let eventuality = around
-            .and_then(|own| self.sources.property(own).ok())
-            .filter(|own| own.is_eventual);
-        let clock = match (eventuality, outline.procedure(item)) {
-            (Some(property), _) => property.clock,
-            (None, Some(block)) if block.edges.len() > 1 => {
-                let is_local =
-                    |name: &str| block.locals.iter().any(|&local| tokens.text(local) == name);
-                let is_movable =
-                    !block.is_in_loop(at) && !tokens.names(tokens.inside(at + 1)).any(is_local);
-                let clock = self.sources.clock_of(block).filter(|_| is_movable);
-                let cause = "in a block with an asynchronous reset, it cannot stand in a loop or read the block's own variables";
-                Some(clock.ok_or_else(|| {
-                    tokens.error(at, format_args!("`{}`: {cause}", tokens.text(at)))
-                })?)
-            }
-            _ => None,
-        };
-        Ok(clock.map(|clock| match tokens.text(clock.start) {
-            "$global_clock" => format!("posedge {}", wire::GLOBAL_CLOCK),
-            _ => self.edits.render(clock),
-        }))
-    }
-
-    fn arrays(&self) -> Arrays<'a> {
+    fn find_arrays(&self) -> Arrays<'a> {
         let tokens = self.tokens;
         let mut arrays = Arrays {
             by_name: FxHashMap::default(),
@@ -321,12 +268,25 @@ impl<'a> Translator<'a> {
         arrays
     }
 
+    /// Whether an expression is the name of an unpacked array, with fewer indices than it has dimensions.
+    pub(super) fn is_whole_array(&self, span: Span, item: usize) -> bool {
+        let tokens = self.tokens;
+        let span = tokens.bare(span);
+        let declared = self.arrays.by_name.get(tokens.text(span.start));
+        let mut scopes = self.outline.enclosing(self.outline.items[item].scope);
+        let visible = scopes.find_map(|scope| declared?.iter().find(|own| own.scope == scope));
+        let indices = || tokens.outermost(span.start + 1..span.end);
+        indices().all(|at| tokens.is(at, "["))
+            && visible.is_some_and(|own| indices().count() < own.dimensions.len())
+    }
+
     /// A netlist does not say whether an address is signed, so one that may be is widened: only
     /// those of 32 bits or more count as signed. And `read_verilog` joins several indices into
     /// one address, in which an unsigned one spoils a negative one, and one that leaves its row
     /// reaches the next.
-    fn translate_indices(&mut self, name: usize, item: usize, arrays: &Arrays<'a>) {
+    fn translate_indices(&mut self, name: usize, item: usize) {
         let (tokens, outline) = (self.tokens, self.outline);
+        let arrays = &self.arrays;
         let Some(declared) = arrays
             .by_name
             .get(tokens.text(name))
@@ -335,10 +295,9 @@ impl<'a> Translator<'a> {
             return;
         };
         let is_visible = |own: &&&Declaration| {
-            std::iter::successors(Some(outline.items[item].scope), |&scope| {
-                outline.scopes[scope].parent
-            })
-            .any(|scope| scope == own.scope)
+            outline
+                .enclosing(outline.items[item].scope)
+                .any(|scope| scope == own.scope)
         };
         let visible = declared
             .iter()
@@ -349,8 +308,8 @@ impl<'a> Translator<'a> {
             return;
         };
         let brackets = tokens
-            .outermost(name + 1..tokens.len())
-            .take_while(|&at| tokens.text(at) == "[");
+            .outermost(name + 1..tokens.len_with_appended())
+            .take_while(|&at| tokens.text(at) == "[" && !is_repetition(tokens, at));
         for (position, (open, dimension)) in brackets.zip(&declaration.dimensions).enumerate() {
             let index = tokens.inside(open);
             let count = |text: &str| {
@@ -383,12 +342,7 @@ impl<'a> Translator<'a> {
 
     /// The left and the right bound of an unpacked dimension.
     pub(super) fn bounds(&self, dimension: Span) -> [String; 2] {
-        let (tokens, mut choices) = (self.tokens, 0);
-        let colon = tokens.outermost(dimension.clone()).find(|&at| {
-            choices += i32::from(tokens.text(at) == "?") - i32::from(tokens.text(at) == ":");
-            choices < 0
-        });
-        match colon {
+        match self.tokens.range_colon(dimension.clone()) {
             Some(at) => {
                 [dimension.start..at, at + 1..dimension.end].map(|span| self.edits.render(span))
             }

@@ -210,8 +210,12 @@ impl<'a> Parser<'a> {
             }
             "if" | "for" => loop {
                 self.at += 1;
-                self.parenthesized()?;
+                let head = self.parenthesized()?;
+                let body = self.outline.scopes.len();
                 self.generate_branch()?;
+                self.outline.scopes[body].counter = (self.tokens.find(head, &["="]))
+                    .filter(|_| keyword == "for")
+                    .map(|at| at - 1);
                 if keyword == "for" || !self.take("else") {
                     break;
                 }
@@ -331,7 +335,10 @@ impl<'a> Parser<'a> {
                     .map(|()| ItemKind::Verification)?
             }
             "default" if second == "disable" => {
-                self.at += 3;
+                self.at += 2;
+                if !self.take("iff") {
+                    return Err(self.unexpected("`iff`"));
+                }
                 self.outline.scopes[self.scope].default_disable = Some(self.until_semicolon()?);
                 ItemKind::Verification
             }

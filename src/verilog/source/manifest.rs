@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::preprocess::Origins;
 use crate::ir::rtl::PropertyKind;
+use crate::verilog::temporal::syntax::{Property, Sequence};
 
 /// The names of the wires that have no number.
 pub(in crate::verilog) mod wire {
@@ -50,10 +51,55 @@ pub(in crate::verilog) struct Statement {
     pub(in crate::verilog) timing: Timing,
     /// Whether a reader may find that its procedure never gets to it.
     pub(in crate::verilog) is_guarded: bool,
-    /// The marker that carries what must eventually hold.
-    pub(in crate::verilog) goal: Option<usize>,
+    /// For one that a check of one cycle cannot decide.
+    pub(in crate::verilog) monitor: Option<Box<Monitor>>,
     /// Why it is not checked.
     pub(in crate::verilog) obstacle: Option<String>,
+}
+
+/// A temporal statement, with the markers of the wires that carry its operands.
+pub(in crate::verilog) struct Monitor {
+    /// What must not fail. For a cover it is the negation.
+    pub(in crate::verilog) property: Property,
+    /// It has a check on the statement's clock. In loops there is one for each turn, and its check
+    /// carries the values of their variables, as the statement's own checks do.
+    pub(in crate::verilog) turn: usize,
+    /// Whether the statement has checks of its own, which say when its procedure gets to it.
+    pub(in crate::verilog) is_procedural: bool,
+    /// Whether it means the same however many steps a cycle takes, and so needs no clock.
+    pub(in crate::verilog) is_eventuality: bool,
+    pub(in crate::verilog) clock_enable: Option<usize>,
+    /// A bit for each, the first lowest.
+    pub(in crate::verilog) conditions: usize,
+    pub(in crate::verilog) bounds: Vec<usize>,
+    pub(in crate::verilog) variables: Vec<usize>,
+    pub(in crate::verilog) values: Vec<usize>,
+    /// Each reads only those before it.
+    pub(in crate::verilog) definitions: Vec<Definition>,
+}
+
+/// A part of an expression that needs registers of the monitor.
+pub(in crate::verilog) struct Definition {
+    /// The open one that stands for it, and then those of its operands.
+    pub(in crate::verilog) markers: Vec<usize>,
+    pub(in crate::verilog) meaning: Defined,
+}
+
+pub(in crate::verilog) enum Defined {
+    Endpoint(Endpoint),
+    /// Its second operand has the gate in its lowest bit, and the depth above that.
+    Past {
+        /// The names in its first operand that are declared with a value.
+        variables: Vec<String>,
+    },
+}
+
+/// A sequence with `.triggered`.
+#[derive(Clone)]
+pub(in crate::verilog) struct Endpoint {
+    pub(in crate::verilog) sequence: Sequence,
+    /// It has only conditions before this position, and only those from here on read it.
+    pub(in crate::verilog) condition_count: usize,
 }
 
 #[derive(Default)]
@@ -89,6 +135,8 @@ pub(in crate::verilog) enum Marker {
         signal: String,
         members: Vec<String>,
     },
+    /// Undriven, like the marker of a statement. A monitor may give it a value.
+    Open,
     /// A wire that other translated text reads.
     Helper,
 }

@@ -2,20 +2,28 @@
 
 mod assertions;
 mod declaration;
+mod dry_run;
 mod edits;
+mod expansion;
 mod expressions;
+mod grammar;
 mod items;
+mod keywords;
 mod lexeme;
 mod macros;
 mod manifest;
+mod monitors;
+mod names;
 mod outline;
 mod preprocess;
 mod procedures;
 mod property;
+mod sampled;
 mod signals;
 mod statements;
+mod temporal;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod tokens;
 mod top;
 mod translate;
@@ -28,11 +36,15 @@ use rustc_hash::FxHashSet;
 
 use super::request::{Request, is_header};
 use crate::error::Error;
+pub(crate) use dry_run::dry_run;
 pub(super) use manifest::{
-    DeclaredSignal, Layout, Manifest, Marker, Module, Statement, Timing, attribute, wire,
+    DeclaredSignal, Defined, Layout, Manifest, Marker, Module, Monitor, Statement, Timing,
+    attribute, wire,
 };
+use names::Names;
 use outline::{ItemKind, Outline, Unit};
 use preprocess::{Origins, Preprocessor, read_text};
+use property::Form;
 use tokens::Tokens;
 
 pub(super) const NOTHING_TO_CHECK: &str =
@@ -41,6 +53,9 @@ pub(super) const NOTHING_TO_CHECK: &str =
 pub(super) struct Sources {
     tokens: Tokens,
     outline: Outline,
+    names: Names,
+    /// By assertion. An error is the reason for which it is not checked.
+    forms: Vec<Result<Form, String>>,
     /// The first line that comes from a library.
     library_start: usize,
     main_file: PathBuf,
@@ -48,9 +63,31 @@ pub(super) struct Sources {
 }
 
 impl Sources {
+    pub(super) fn read(request: &Request) -> Result<Sources, Error> {
+        Sources::outlined(request).map(Sources::with_forms)
+    }
+
+    fn new(
+        code: &str,
+        origins: Origins,
+        library_start: usize,
+        main_file: &Path,
+    ) -> Result<Sources, Error> {
+        let tokens = Tokens::new(code.to_owned(), origins)?;
+        Ok(Sources {
+            outline: items::outline(&tokens)?,
+            tokens,
+            names: Names::default(),
+            forms: Vec::new(),
+            library_start,
+            main_file: main_file.to_owned(),
+            warnings: Vec::new(),
+        })
+    }
+
     /// Projects use the macro `YOSYS` both to add assertions and to take them away. So where the
     /// sources ask for it, they are read both ways, and the way with more assertions wins.
-    pub(super) fn read(request: &Request) -> Result<Sources, Error> {
+    fn outlined(request: &Request) -> Result<Sources, Error> {
         let mut asks_for_yosys = false;
         let with = Sources::read_with(request, &["FORMAL", "YOSYS"], &mut asks_for_yosys);
         if !asks_for_yosys || request.macros.iter().any(|given| given.name == "YOSYS") {
@@ -115,14 +152,7 @@ impl Sources {
             preprocessor.add_file(file)?;
         }
         let outlined = |code: &str, origins: Origins| {
-            let tokens = Tokens::new(code.to_owned(), origins)?;
-            Ok::<Sources, Error>(Sources {
-                outline: items::outline(&tokens)?,
-                tokens,
-                library_start,
-                main_file: request.main_file().to_owned(),
-                warnings: Vec::new(),
-            })
+            Sources::new(code, origins, library_start, request.main_file())
         };
         let named = outlined(&preprocessor.code, preprocessor.origins.clone())?;
         let mut known: FxHashSet<String> = FxHashSet::default();

@@ -41,10 +41,12 @@ impl Outline {
     }
 
     /// A scope and those around it, the innermost first.
+    pub(super) fn enclosing(&self, scope: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(scope), |&own| self.scopes[own].parent)
+    }
+
     pub(super) fn scopes_around(&self, scope: usize) -> impl Iterator<Item = &Scope> {
-        std::iter::successors(Some(&self.scopes[scope]), |own| {
-            Some(&self.scopes[own.parent?])
-        })
+        self.enclosing(scope).map(|own| &self.scopes[own])
     }
 }
 
@@ -85,6 +87,8 @@ pub(super) struct Scope {
     pub(super) clocking_blocks: Vec<(usize, Span)>,
     /// The names of its sequences and properties.
     pub(super) temporal_names: Vec<usize>,
+    /// The variable of the generate loop whose body it is.
+    pub(super) counter: Option<usize>,
 }
 
 pub(super) struct Item {

@@ -130,7 +130,10 @@ impl<'a> Preprocessor<'a> {
     }
 
     pub(super) fn add_file(&mut self, path: &Path) -> Result<(), Error> {
-        let text = read_text(path)?;
+        self.add_text(path, &read_text(path)?)
+    }
+
+    pub(super) fn add_text(&mut self, path: &Path, text: &str) -> Result<(), Error> {
         let files = &mut self.origins.files;
         let file = files
             .iter()
@@ -141,7 +144,7 @@ impl<'a> Preprocessor<'a> {
             });
         let (outer, open) = (self.here, self.conditionals.len());
         self.here = Origin { file, line: 1 };
-        self.scan(&text, true)?;
+        self.scan(text, true)?;
         if let Some(conditional) = self.conditionals.get(open) {
             self.here = conditional.origin;
             return Err(self.error("this conditional has no `endif"));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::manifest::wire;
-use super::outline::{Assertion, Procedure, ProcedureKind};
+use super::outline::{Assertion, Assignment, Procedure, ProcedureKind};
 use super::tokens::{Kind, Span};
 use super::translator::Translator;
 use crate::error::Error;
@@ -55,6 +55,10 @@ impl Translator<'_> {
             if procedure.kind == ProcedureKind::Initial {
                 self.make_blocking(procedure, outline.items[item].span.clone());
             }
+            for span in self.blocking_resets(item) {
+                let operator = tokens.find(span, &["<="]).expect("it is nonblocking");
+                self.edits.replace(operator..operator + 1, "=");
+            }
             let is_block = matches!(
                 procedure.kind,
                 ProcedureKind::Always | ProcedureKind::Initial
@@ -88,6 +92,52 @@ impl Translator<'_> {
                 .filter_map(|own| tokens.find(own.span.clone(), &["<="]));
             operators.for_each(|at| self.edits.replace(at..at + 1, "="));
         }
+    }
+
+    /// `read_slang` refuses a variable that a reset assigns with `<=`, and the other branches with `=`.
+    /// These are the assignments of the reset that can use `=` too, since nothing reads their result.
+    fn blocking_resets(&self, item: usize) -> Vec<Span> {
+        let tokens = self.tokens;
+        let block = self
+            .outline
+            .procedure(item)
+            .filter(|own| self.reader == Reader::Slang && !own.edges.is_empty());
+        let Some((block, (reset, end))) =
+            block.and_then(|own| Some((own, own.leading_branch.clone()?)))
+        else {
+            return Vec::new();
+        };
+        let targets = |is_blocking: bool, is_in_reset: bool| {
+            let fitting = (block.assignments.iter()).filter(|own| {
+                own.is_blocking == is_blocking && reset.contains(&own.span.start) == is_in_reset
+            });
+            fitting
+                .flat_map(|own| &own.targets)
+                .copied()
+                .collect::<FxHashSet<usize>>()
+        };
+        let mut names: FxHashSet<&str> = targets(true, false)
+            .into_iter()
+            .map(|at| tokens.text(at))
+            .collect();
+        if names.is_empty() {
+            return Vec::new();
+        }
+        let of_reset = targets(false, true);
+        let later = reset.clone().chain(end..self.outline.items[item].span.end);
+        for at in later
+            .filter(|at| !of_reset.contains(at))
+            .chain(targets(false, false))
+        {
+            names.remove(tokens.text(at));
+        }
+        let is_changed = |own: &&Assignment| matches!(own.targets[..], [at] if of_reset.contains(&at) && names.contains(tokens.text(at)));
+        block
+            .assignments
+            .iter()
+            .filter(is_changed)
+            .map(|own| own.span.clone())
+            .collect()
     }
 
     fn has_effects(&self, item: usize) -> bool {
@@ -157,6 +207,7 @@ impl Translator<'_> {
             else {
                 continue;
             };
+            let changed = self.blocking_resets(item);
             let holds = block
                 .assignments
                 .iter()
@@ -164,7 +215,11 @@ impl Translator<'_> {
                 .map(|own| {
                     let (side, operator) = (
                         self.edits.render(own.side.clone()),
-                        if own.is_blocking { "=" } else { "<=" },
+                        if own.is_blocking || changed.contains(&own.span) {
+                            "="
+                        } else {
+                            "<="
+                        },
                     );
                     (own.span.clone(), format!("{side} {operator} {side};"))
                 });

@@ -1,103 +1,93 @@
-//! What an assertion says: its clock, its disable condition and its Boolean, or why we cannot check it.
-
-use rustc_hash::FxHashSet;
+//! What an assertion says: its clock, its disable condition and its Boolean, or that it is temporal.
 
 use super::Sources;
+use super::keywords::{is_temporal, is_temporal_symbol};
+use super::names::Names;
 use super::outline::{Assertion, Procedure, ProcedureKind, UnitKind};
+use super::sampled::SAMPLED_FUNCTIONS;
+use super::temporal::Temporal;
 use super::tokens::Span;
-use crate::ir::rtl::PropertyKind;
 
-const TEMPORAL_SYMBOLS: [&str; 6] = ["|->", "|=>", "##", "#-#", "#=#", "@"];
-const TEMPORAL_KEYWORDS: [&str; 30] = [
-    "and",
-    "or",
-    "not",
-    "iff",
-    "implies",
-    "intersect",
-    "within",
-    "throughout",
-    "first_match",
-    "if",
-    "case",
-    "strong",
-    "weak",
-    "nexttime",
-    "s_nexttime",
-    "always",
-    "s_always",
-    "eventually",
-    "s_eventually",
-    "until",
-    "s_until",
-    "until_with",
-    "s_until_with",
-    "accept_on",
-    "reject_on",
-    "sync_accept_on",
-    "sync_reject_on",
-    "disable",
-    "dist",
-    "=",
-];
-pub(super) const SAMPLED_FUNCTIONS: [&str; 5] = ["$past", "$rose", "$fell", "$stable", "$changed"];
+pub(super) enum Form {
+    Plain(Plain),
+    Temporal(Box<Temporal>),
+}
 
-/// A property that one cycle decides, or an eventuality of one.
-pub(super) struct Property {
-    /// Its edge, with the signal. In a procedure it is that of the procedure.
-    pub(super) clock: Option<Span>,
-    /// What follows `iff` in its clock.
-    pub(super) clock_enable: Option<Span>,
+#[derive(Clone)]
+pub(super) struct Clock {
+    /// With the signal.
+    pub(super) edge: Span,
+    /// What follows `iff`.
+    pub(super) enable: Option<Span>,
+}
+
+/// A property that a check of one cycle decides.
+pub(super) struct Plain {
+    /// In a procedure it is that of the procedure.
+    pub(super) clock: Option<Clock>,
     pub(super) disable: Option<Span>,
     pub(super) condition: Span,
     pub(super) is_negated: bool,
-    pub(super) is_eventual: bool,
 }
 
 impl Sources {
-    /// The error is the reason for which the assertion is not checked.
-    pub(super) fn property(&self, assertion: &Assertion) -> Result<Property, String> {
-        let procedure = self.outline.procedure(assertion.item);
-        let mut property = self.clocked_property(assertion)?;
-        self.ensure_boolean(assertion, property.condition.clone())?;
-        self.ensure_place(assertion, procedure)?;
-        match procedure {
-            Some(procedure) => self.adopt_clock(assertion, procedure, &mut property)?,
-            None if assertion.has_effects && property.is_eventual => {
-                return Err("an eventuality cannot have an action block that assigns".to_owned());
-            }
-            None => {}
-        }
-        let tokens = &self.tokens;
-        for at in assertion
-            .body
-            .clone()
-            .filter(|&at| SAMPLED_FUNCTIONS.contains(&tokens.text(at)))
-        {
-            let most = if tokens.text(at) == "$past" { 2 } else { 1 };
-            if tokens.split(tokens.inside(at + 1), &[","]).len() > most {
-                return Err(format!(
-                    "`{}` with a gate or a clock is not supported",
-                    tokens.text(at)
-                ));
-            }
-            if property.clock.is_none() {
-                return Err(format!("`{}` needs a clock", tokens.text(at)));
-            }
-        }
-        Ok(property)
+    pub(super) fn with_forms(mut self) -> Sources {
+        self.names = Names::of(&self.tokens, &self.outline);
+        self.forms = (0..self.outline.assertions.len())
+            .map(|number| self.form(number))
+            .collect();
+        self
     }
 
-    fn clocked_property(&self, assertion: &Assertion) -> Result<Property, String> {
-        let Sources {
-            tokens, outline, ..
-        } = self;
-        let (mut clock, mut disable) = (None, None);
+    fn form(&mut self, number: usize) -> Result<Form, String> {
+        let assertion = &self.outline.assertions[number];
+        self.ensure_place(assertion, self.outline.procedure(assertion.item))?;
+        let plain = self.plain(assertion);
+        // Yosys's dialect has eventualities without the keyword `property` too.
+        let first = self
+            .tokens
+            .text(self.tokens.bare(assertion.body.clone()).start);
+        let may_be_temporal =
+            assertion.is_concurrent || matches!(first, "s_eventually" | "eventually");
+        if !may_be_temporal || plain.is_ok() && !self.has_sampled_function(assertion.body.clone()) {
+            return plain.map(Form::Plain);
+        }
+        match self.temporal(number) {
+            Ok(temporal) => Ok(Form::Temporal(Box::new(temporal))),
+            Err(reason) => plain.map(Form::Plain).map_err(|_| reason),
+        }
+    }
+
+    fn plain(&self, assertion: &Assertion) -> Result<Plain, String> {
+        let mut plain = self.clocked_condition(assertion)?;
+        self.ensure_boolean(assertion, &plain)?;
+        if let Some(procedure) = self.outline.procedure(assertion.item) {
+            self.adopt_clock(assertion, procedure, &mut plain)?;
+        }
+        let mut texts = self.tokens.texts(assertion.body.clone());
+        match (
+            texts.find(|text| SAMPLED_FUNCTIONS.contains(text)),
+            &plain.clock,
+        ) {
+            (Some(name), None) => Err(format!("`{name}` needs a clock")),
+            (
+                Some(name),
+                Some(Clock {
+                    enable: Some(_), ..
+                }),
+            ) => Err(format!("`{name}` cannot have a clock with `iff` here")),
+            _ => Ok(plain),
+        }
+    }
+
+    fn clocked_condition(&self, assertion: &Assertion) -> Result<Plain, String> {
+        let tokens = &self.tokens;
+        let (mut event, mut disable) = (None, None);
         let mut body = tokens.bare(assertion.body.clone());
         for _ in 0..2 {
-            if tokens.text(body.start) == "@" && clock.is_none() {
+            if tokens.text(body.start) == "@" && event.is_none() {
                 let end = tokens.after(body.start + 1).min(body.end);
-                clock = Some(tokens.bare(body.start + 1..end));
+                event = Some(tokens.bare(body.start + 1..end));
                 body = tokens.bare(end..body.end);
             } else if tokens
                 .texts(body.clone())
@@ -109,103 +99,91 @@ impl Sources {
                 body = tokens.bare(tokens.after(body.start + 2)..body.end);
             }
         }
-        let mut take = |keywords: &[&str]| {
-            let is_there = keywords.contains(&tokens.text(body.start))
-                && tokens.text(body.start + 1) != "["
-                && body.len() > 1;
-            body = tokens.bare(body.start + usize::from(is_there)..body.end);
-            is_there
-        };
-        // Yosys's dialect has `eventually` for the strong one too.
-        let is_eventual =
-            assertion.kind != PropertyKind::Cover && take(&["s_eventually", "eventually"]);
-        let is_negated = take(&["not"]);
-        let scopes = || outline.scopes_around(outline.items[assertion.item].scope);
+        let is_negated = tokens.is(body.start, "not") && body.len() > 1;
         if assertion.is_concurrent {
-            let infers_clock = outline
-                .procedure(assertion.item)
-                .is_some_and(|own| !own.edges.is_empty());
-            clock = clock.or_else(|| {
-                scopes()
-                    .find_map(|scope| scope.default_clocking.clone())
-                    .filter(|_| !infers_clock)
-            });
-            disable = disable.or_else(|| scopes().find_map(|scope| scope.default_disable.clone()));
+            event = event.or_else(|| self.default_clocking(assertion));
+            disable = disable.or_else(|| self.default_disable(assertion));
         }
-        let mut clock_enable = None;
-        if let Some(event) = &mut clock {
-            let is_named = |name: &str| event.len() == 1 && tokens.text(event.start) == name;
-            let block = scopes()
-                .flat_map(|scope| &scope.clocking_blocks)
-                .find(|(name, _)| is_named(tokens.text(*name)));
-            let global = scopes()
-                .find_map(|scope| scope.global_clocking.as_ref())
-                .filter(|_| is_named("$global_clock"));
-            *event = block
-                .map(|(_, event)| event)
-                .or(global)
-                .unwrap_or(event)
-                .clone();
-            let has_edge = matches!(
-                tokens.text(event.start),
-                "posedge" | "negedge" | "$global_clock"
-            );
-            if !has_edge || tokens.find(event.clone(), &["or", ","]).is_some() {
-                return Err("its clock is not one rising or falling edge".to_owned());
-            }
-            if let Some(at) = tokens.find(event.clone(), &["iff"]) {
-                clock_enable = Some(at + 1..event.end);
-                event.end = at;
-                if tokens
-                    .texts(body.clone())
-                    .any(|text| SAMPLED_FUNCTIONS.contains(&text))
-                    || is_eventual
-                {
-                    return Err(
-                        "a clock with `iff` is supported only for a Boolean of one cycle"
-                            .to_owned(),
-                    );
-                }
-            }
-        }
-        Ok(Property {
-            clock,
-            clock_enable,
+        Ok(Plain {
+            clock: event
+                .map(|event| self.clock(event, assertion))
+                .transpose()?,
             disable,
-            condition: body,
+            condition: tokens.bare(body.start + usize::from(is_negated)..body.end),
             is_negated,
-            is_eventual,
         })
     }
 
-    fn ensure_boolean(&self, assertion: &Assertion, condition: Span) -> Result<(), String> {
+    /// None in a block with a clock of its own.
+    pub(super) fn default_clocking(&self, assertion: &Assertion) -> Option<Span> {
+        let outline = &self.outline;
+        let infers_clock = outline
+            .procedure(assertion.item)
+            .is_some_and(|own| !own.edges.is_empty());
+        let mut scopes = outline.scopes_around(outline.items[assertion.item].scope);
+        scopes
+            .find_map(|scope| scope.default_clocking.clone())
+            .filter(|_| !infers_clock)
+    }
+
+    pub(super) fn default_disable(&self, assertion: &Assertion) -> Option<Span> {
+        let mut scopes = self
+            .outline
+            .scopes_around(self.outline.items[assertion.item].scope);
+        scopes.find_map(|scope| scope.default_disable.clone())
+    }
+
+    /// `event` may be the name of a clocking block.
+    pub(super) fn clock(&self, event: Span, assertion: &Assertion) -> Result<Clock, String> {
         let Sources {
             tokens, outline, ..
         } = self;
-        let scopes = outline.scopes_around(outline.items[assertion.item].scope);
-        let packages = outline
-            .units
-            .iter()
-            .filter(|unit| unit.kind == UnitKind::Package);
-        let declared = scopes
-            .chain(packages.map(|unit| &outline.scopes[unit.scope]))
-            .flat_map(|scope| &scope.temporal_names);
-        let named: FxHashSet<&str> = declared.map(|&at| tokens.text(at)).collect();
-        for at in condition {
-            let (text, next) = (tokens.text(at), tokens.text(at + 1));
-            if text == "["
-                && (matches!(next, "*" | "=" | "->") || next == "+" && tokens.text(at + 2) == "]")
-            {
-                return Err(format!("the temporal operator `[{next}` is not supported"));
-            }
-            if TEMPORAL_SYMBOLS.contains(&text)
-                || TEMPORAL_KEYWORDS.contains(&text) && assertion.is_concurrent
-            {
-                return Err(format!("the temporal operator `{text}` is not supported"));
-            }
-            if named.contains(text) && tokens.before(at) != "." {
+        let scopes = || outline.scopes_around(outline.items[assertion.item].scope);
+        let is_named = |name: &str| event.len() == 1 && tokens.text(event.start) == name;
+        let block = scopes()
+            .flat_map(|scope| &scope.clocking_blocks)
+            .find(|(name, _)| is_named(tokens.text(*name)));
+        let global = scopes()
+            .find_map(|scope| scope.global_clocking.as_ref())
+            .filter(|_| is_named("$global_clock"));
+        let event = block
+            .map(|(_, event)| event)
+            .or(global)
+            .unwrap_or(&event)
+            .clone();
+        let has_edge = matches!(
+            tokens.text(event.start),
+            "posedge" | "negedge" | "$global_clock"
+        );
+        if !has_edge || tokens.find(event.clone(), &["or", ","]).is_some() {
+            return Err("its clock is not one rising or falling edge".to_owned());
+        }
+        let keyword = tokens.find(event.clone(), &["iff"]);
+        Ok(Clock {
+            edge: event.start..keyword.unwrap_or(event.end),
+            enable: keyword.map(|at| at + 1..event.end),
+        })
+    }
+
+    fn ensure_boolean(&self, assertion: &Assertion, plain: &Plain) -> Result<(), String> {
+        let tokens = &self.tokens;
+        for at in plain
+            .condition
+            .clone()
+            .chain(plain.disable.clone().into_iter().flatten())
+        {
+            let text = tokens.text(at);
+            let is_operator = match assertion.is_concurrent {
+                true => is_temporal(tokens, at),
+                false => {
+                    is_temporal_symbol(tokens, at) || matches!(text, "s_eventually" | "eventually")
+                }
+            };
+            let is_named = self.names.may_be_temporal(text)
+                && (assertion.is_concurrent || tokens.before(at) != ".");
+            if is_operator || is_named {
                 return Err(format!(
-                    "the named sequence or property `{text}` is not supported"
+                    "`{text}` needs a concurrent statement, with the keyword `property`"
                 ));
             }
             if text.starts_with('$') && text.ends_with("_gclk") {
@@ -297,19 +275,19 @@ impl Sources {
         &self,
         assertion: &Assertion,
         procedure: &Procedure,
-        property: &mut Property,
+        plain: &mut Plain,
     ) -> Result<(), String> {
         let tokens = &self.tokens;
-        let clock = self.clock_of(procedure);
-        let is_same = |own: &Span| {
-            clock
-                .clone()
-                .is_some_and(|clock| tokens.texts(clock).eq(tokens.texts(own.clone())))
+        let edge = self.clock_of(procedure);
+        let is_same = |own: &Clock| {
+            edge.clone()
+                .is_some_and(|edge| tokens.texts(edge).eq(tokens.texts(own.edge.clone())))
         };
-        if !property.clock.as_ref().is_none_or(is_same) {
+        if !plain.clock.as_ref().is_none_or(is_same) {
             return Err("its clock is not that of its block".to_owned());
         }
-        property.clock = clock;
+        let enable = plain.clock.take().and_then(|own| own.enable);
+        plain.clock = edge.map(|edge| Clock { edge, enable });
         let mut changed = procedure
             .assignments
             .iter()
@@ -320,22 +298,8 @@ impl Sources {
                 .names(assertion.body.clone())
                 .any(|read| read == tokens.text(name))
         };
-        if (assertion.is_concurrent || property.is_eventual)
-            && property.clock.is_some()
-            && changed.any(|&name| is_read(name))
-        {
+        if assertion.is_concurrent && plain.clock.is_some() && changed.any(|&name| is_read(name)) {
             return Err("it samples a variable that its block assigns with `=`".to_owned());
-        }
-        let is_movable =
-            procedure.kind == ProcedureKind::Always || procedure.kind == ProcedureKind::Initial;
-        if property.is_eventual
-            && (!is_movable
-                || procedure.is_in_loop(assertion.keyword)
-                || procedure.locals.iter().any(|&name| is_read(name)))
-        {
-            return Err(
-                "an eventuality cannot read the variables of a loop, a block or a task".to_owned(),
-            );
         }
         Ok(())
     }

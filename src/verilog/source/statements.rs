@@ -2,15 +2,11 @@
 
 use super::declaration;
 use super::items::Parser;
+use super::keywords::ASSIGNERS;
 use super::outline::{Assertion, Assignment, ItemKind, Procedure, ProcedureKind};
 use super::tokens::{Kind, Span};
 use crate::error::Error;
 use crate::ir::rtl::PropertyKind;
-
-const ASSIGNERS: [&str; 16] = [
-    "=", "<=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "<<<=", ">>>=", "++",
-    "--",
-];
 
 impl Parser<'_> {
     pub(super) fn block(&mut self, kind: ProcedureKind) -> Result<ItemKind, Error> {

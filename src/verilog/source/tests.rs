@@ -1,7 +1,10 @@
 use std::fs;
 
+use super::grammar::Leaf;
+use super::tokens::Span;
 use super::*;
 use crate::verilog::request::Reader;
+use crate::verilog::temporal::syntax::Property;
 
 fn read(text: &str) -> Result<(Sources, Request), Error> {
     let folder = tempfile::tempdir().unwrap();
@@ -11,6 +14,43 @@ fn read(text: &str) -> Result<(Sources, Request), Error> {
     };
     fs::write(&request.files[0], text).unwrap();
     Ok((Sources::read(&request)?, request))
+}
+
+/// A temporal statement, with the tokens of each of its operands.
+pub(in crate::verilog) struct Parsed {
+    pub(in crate::verilog) property: Property,
+    pub(in crate::verilog) conditions: Vec<Vec<String>>,
+    pub(in crate::verilog) values: Vec<Vec<String>>,
+    pub(in crate::verilog) variable_count: usize,
+}
+
+/// The first statement of a design without macros or `case`.
+pub(in crate::verilog) fn parse(design: &str) -> Result<Parsed, String> {
+    let mut sources = Sources::of_text(design).unwrap();
+    sources.names = Names::of(&sources.tokens, &sources.outline);
+    let temporal = sources.temporal(0)?;
+    let words = |span: &Span| {
+        sources
+            .tokens
+            .texts(span.clone())
+            .map(str::to_owned)
+            .collect()
+    };
+    let condition = |leaf: &Leaf| match leaf {
+        Leaf::Expression(span) => words(span),
+        Leaf::Case { .. } => unimplemented!(),
+    };
+    Ok(Parsed {
+        conditions: temporal.parts.conditions.iter().map(condition).collect(),
+        values: temporal
+            .parts
+            .values
+            .iter()
+            .map(|own| words(&own.operand))
+            .collect(),
+        variable_count: temporal.variables.len(),
+        property: temporal.property,
+    })
 }
 
 /// The tokens that `text` gives inside a module.
@@ -139,9 +179,17 @@ fn damaged_designs_never_panic_or_lose_a_statement() {
             Marker::Statement(statement) => Some(statement),
             _ => None,
         });
-        let checked = statements
+        let checked: usize = statements
             .filter(|statement| statement.obstacle.is_none())
-            .count();
+            .map(|statement| {
+                1 + usize::from(
+                    statement
+                        .monitor
+                        .as_ref()
+                        .is_some_and(|own| own.is_procedural),
+                )
+            })
+            .sum();
         assert_eq!(
             translation.text.matches("assert (picket$").count(),
             checked,
@@ -152,4 +200,53 @@ fn damaged_designs_never_panic_or_lose_a_statement() {
         translated += 1;
     }
     assert!(translated > 300, "{translated}");
+}
+
+/// `PICKET_MUTANTS=1000000` gives a long run.
+#[test]
+fn damaged_properties_never_panic() {
+    let seed = include_str!("../../../fuzz/seeds/assertions/every-form.sv");
+    let statements = seed.matches(" property (").count() + seed.matches("cover sequence (").count();
+    assert_eq!(dry_run(seed), statements);
+    let (declarations, rest) = seed.split_once("// Statements\n").unwrap();
+    let statements: Vec<&str> = rest.lines().filter(|line| line.starts_with(' ')).collect();
+    let words = |text: &'static str| text.split_inclusive([' ', '(', ')', '[', ']', ';', ',', ':']);
+    let is_balanced = |word: &&str| !word.contains(['(', ')', '[', ']']);
+    let extras = [
+        "()",
+        "[]",
+        "[*]",
+        "[*0]",
+        "$",
+        "@",
+        "##",
+        ".triggered",
+        "::",
+        "4294967296",
+        "(1)",
+        ".x()",
+        "'",
+    ];
+    let vocabulary: Vec<&str> = words(seed).filter(is_balanced).chain(extras).collect();
+    let count: usize = std::env::var("PICKET_MUTANTS").map_or(500, |text| text.parse().unwrap());
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut compiled = 0;
+    for _ in 0..count {
+        let mut mutant: Vec<&str> = words(declarations).collect();
+        let first = mutant.len() * usize::from(rng.bool());
+        mutant.extend(words(statements[rng.usize(..statements.len())]));
+        for _ in 0..rng.usize(1..4) {
+            let at = rng.usize(first..mutant.len());
+            let new = vocabulary[rng.usize(..vocabulary.len())];
+            match rng.usize(..3) {
+                0 if is_balanced(&mutant[at]) => mutant[at] = " ",
+                1 if is_balanced(&mutant[at]) => mutant[at] = new,
+                _ => drop(mutant.splice(at..at, [" ", new, " "])),
+            }
+        }
+        let text = mutant.concat() + "\nendmodule";
+        compiled +=
+            std::panic::catch_unwind(|| dry_run(&text)).unwrap_or_else(|_| panic!("{text}"));
+    }
+    assert!(compiled > count / 10, "{compiled}");
 }

@@ -39,9 +39,19 @@ struct Token {
     partner: u32,
 }
 
+/// A part of text that the sources do not have as it stands.
+#[derive(Clone)]
+pub(super) enum Piece {
+    Copy(usize),
+    /// Tokens with a space after each but the last.
+    Text(String),
+}
+
 pub(super) struct Tokens {
     code: String,
+    /// Those of the sources, and then the appended ones.
     list: Vec<Token>,
+    source_length: usize,
     /// By the token that they precede. They are no tokens, so a reader sees only those that we repeat.
     pub(super) attributes: FxHashMap<usize, Vec<String>>,
     pub(super) origins: Origins,
@@ -105,6 +115,7 @@ impl Tokens {
             )),
             None => Ok(Tokens {
                 code,
+                source_length: list.len(),
                 list,
                 attributes,
                 origins,
@@ -112,8 +123,55 @@ impl Tokens {
         }
     }
 
+    /// Without the appended ones.
     pub(super) fn len(&self) -> usize {
+        self.source_length
+    }
+
+    pub(super) fn len_with_appended(&self) -> usize {
         self.list.len()
+    }
+
+    /// Adds text after the sources' own, between empty tokens. None if its brackets do not match.
+    pub(super) fn append(&mut self, pieces: &[Piece], line: usize) -> Option<Span> {
+        let mut is_balanced = true;
+        let mut open: Vec<usize> = Vec::new();
+        let mut push = |tokens: &mut Tokens, kind: Kind, bytes: Range<u32>| {
+            let at = tokens.list.len();
+            tokens.list.push(Token {
+                kind,
+                bytes,
+                line: line as u32,
+                partner: at as u32,
+            });
+            match tokens.text(at) {
+                "(" | "[" | "{" => open.push(at),
+                ")" | "]" | "}" => {
+                    is_balanced &= !open.is_empty();
+                    let opener = open.pop().unwrap_or(at);
+                    tokens.list[opener].partner = at as u32;
+                    tokens.list[at].partner = opener as u32;
+                }
+                _ => {}
+            }
+        };
+        push(self, Kind::Symbol, 0..0);
+        let start = self.list.len();
+        for piece in pieces {
+            match piece {
+                &Piece::Copy(at) => push(self, self.list[at].kind, self.list[at].bytes.clone()),
+                Piece::Text(text) => {
+                    for word in text.split(' ') {
+                        self.code.extend([" ", word]);
+                        let end = self.code.len() as u32;
+                        push(self, measure(word).0, end - word.len() as u32..end);
+                    }
+                }
+            }
+        }
+        let end = self.list.len();
+        push(self, Kind::Symbol, 0..0);
+        (is_balanced && open.is_empty()).then_some(start..end)
     }
 
     /// Empty beyond the end, so that looking ahead needs no test.
@@ -200,6 +258,15 @@ impl Tokens {
             span = self.inside(span.start);
         }
         span
+    }
+
+    /// The colon of a range such as `1 : a ? b : c`.
+    pub(super) fn range_colon(&self, span: Span) -> Option<usize> {
+        let mut choices = 0;
+        self.outermost(span).find(|&at| {
+            choices += i32::from(self.is(at, "?")) - i32::from(self.is(at, ":"));
+            choices < 0
+        })
     }
 
     pub(super) fn texts(&self, span: Span) -> impl Iterator<Item = &str> + Clone {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Sources;
 use super::edits::Edits;
+use super::expressions::Arrays;
 use super::manifest::Manifest;
 use super::outline::UnitKind;
 use super::top::Hierarchy;
@@ -58,6 +59,9 @@ impl Sources {
             },
             additions: FxHashMap::default(),
             openings: vec![String::new(); outline.units.len()],
+            arrays: Arrays::default(),
+            is_unread: Vec::new(),
+            definitions: Vec::new(),
             escaped: FxHashMap::default(),
         };
         // From the inside out, since each pass copies text that those before it have changed.

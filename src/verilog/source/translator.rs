@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Sources;
 use super::edits::Edits;
-use super::manifest::{ESCAPED, Manifest, Marker, wire};
+use super::expressions::Arrays;
+use super::manifest::{Definition, ESCAPED, Manifest, Marker, wire};
 use super::outline::{Outline, Unit, UnitKind};
 use super::tokens::Tokens;
 use super::top::Hierarchy;
@@ -27,6 +28,11 @@ pub(super) struct Translator<'a> {
     pub(super) additions: FxHashMap<usize, [String; 2]>,
     /// By unit, what goes at the start of its body.
     pub(super) openings: Vec<String>,
+    pub(super) arrays: Arrays<'a>,
+    /// By token of the sources, whether it belongs to a statement whose text no reader sees.
+    pub(super) is_unread: Vec<bool>,
+    /// Those of the statement that is being translated, each with the end of its text.
+    pub(super) definitions: Vec<(usize, Definition)>,
     pub(super) escaped: FxHashMap<&'a str, usize>,
 }
 

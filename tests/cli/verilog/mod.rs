@@ -9,7 +9,11 @@ mod evidence;
 mod files;
 mod properties;
 mod random_design;
+mod random_property;
 mod reading;
+mod semantics;
+mod temporal;
+mod temporal_differential;
 
 use std::sync::OnceLock;
 

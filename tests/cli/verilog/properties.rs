@@ -6,9 +6,9 @@ use super::{assert_run, expect, expect_of, has_slang, rows, with_design};
 #[ignore = "needs Yosys"]
 fn what_cannot_be_checked_is_a_row_and_no_pass() {
     let design = "module top (input clk, input a, input b);
-        property named; @(posedge clk) a; endproperty
+        property named; @(posedge clk) a and nexttime named; endproperty
         fine: assert property (@(posedge clk) a || !a);
-        for (genvar k = 0; k < 2; k++) later: assert property (@(posedge clk) a |=> b);
+        for (genvar k = 0; k < 2; k++) later: assert property (@(posedge clk) a |=> @(negedge clk) b);
         assert property (named);
         final last: assert (a);
         given: assume property (@(posedge clk) a || b);
@@ -16,7 +16,7 @@ fn what_cannot_be_checked_is_a_row_and_no_pass() {
     let desk = with_design(design);
     let run = desk.run("top.sv --stats stats.json --report report.html");
     let expected = [
-        r"genblk1\[1\].later +top.sv:4 +not checked.*`\|=>`",
+        r"genblk1\[1\].later +top.sv:4 +not checked.*several clocks",
         "top.sv:5 +not checked",
         "assume +given +top.sv:7 +assumed",
     ];
@@ -43,10 +43,10 @@ fn what_cannot_be_checked_is_a_row_and_no_pass() {
 #[ignore = "needs Yosys"]
 fn an_assumption_that_cannot_be_read_is_a_refusal() {
     expect_of(
-        "assume property (@(posedge clk) a ##1 b); always @* assert (a);",
+        "assume property (@(posedge clk) a ##1 @(posedge a) b); always @* assert (a);",
         "",
         1,
-        &["top.sv:3: .*assumption.*`##`"],
+        &["top.sv:3: .*assumption.*several clocks"],
     );
 }
 

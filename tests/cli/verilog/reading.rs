@@ -88,6 +88,15 @@ fn promises_to_a_synthesizer_change_nothing() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn a_reset_may_assign_in_the_other_way() {
+    let items = "reg [1:0] q = 0, r = 0;
+        always @(posedge clk or posedge a) if (a) begin q <= 0; r <= 0; end else begin q = q + 1; r <= q; end
+        always @* assert (q == r);";
+    expect_of(items, "", 0, &[]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn a_large_case_of_constants_is_a_table() {
     let branches: String = (0..16)
         .map(|value| format!("{value}: q = {};", (7 * value + 3) % 16))
