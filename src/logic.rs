@@ -158,6 +158,28 @@ impl Dnf {
             .collect()
     }
 
+    /// The same lemma over other signals, some of which may be constant or equal. `None` if a
+    /// literal has no image, or if what is left says nothing.
+    pub(crate) fn translated(&self, image: impl Fn(Lit) -> Option<Lit>) -> Option<Dnf> {
+        let mut terms: Vec<Cube> = Vec::new();
+        for term in self.iter() {
+            let lits = term.iter().map(|&lit| image(lit));
+            let term: Cube =
+                (lits.filter(|&lit| lit != Some(Lit::TRUE))).collect::<Option<Cube>>()?;
+            if !term.iter().any(|&lit| lit == Lit::FALSE || term.has(!lit)) {
+                terms.push(term);
+            }
+        }
+        terms.sort_unstable();
+        terms.dedup();
+        let is_valid = |term: &Cube| match term[..] {
+            [] => true,
+            [lit] => terms.binary_search(&Cube(vec![!lit])).is_ok(),
+            _ => false,
+        };
+        (!terms.is_empty() && !terms.iter().any(is_valid)).then_some(Dnf(terms))
+    }
+
     pub(crate) fn is_clause(&self) -> bool {
         self.iter().all(|term| term.len() == 1)
     }

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The modules whose files must import each other in no circle.
-const WITHOUT_CIRCLES: &[&str] = &["bench", "cli", "transform"];
+const WITHOUT_CIRCLES: &[&str] = &["driver", "bench", "cli", "transform"];
 
 /// The files at `path`, apart from tests, which may use anything.
 fn sources(path: &Path) -> Vec<PathBuf> {

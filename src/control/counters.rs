@@ -19,12 +19,16 @@ pub(crate) enum Counter {
     /// The terms with more than one literal.
     MultiLiteralTerms,
     SatCalls,
+    /// The instances of CaDiCaL that it has made.
+    CadicalSolvers,
     /// Lemmas in the current candidate invariant.
     Lemmas,
     /// No path fails in this many first steps.
     ClearedSteps,
     /// The solvers' work, in units of about one assignment.
     Effort,
+    /// How often it has brought evidence to the results.
+    Verdicts,
     /// Above 0 while the worker expects to answer soon.
     Urgency,
     /// An estimate of the bytes that the worker's solvers hold.

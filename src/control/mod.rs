@@ -6,11 +6,11 @@ mod scheduler;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub(crate) use counters::{Counter, Counters, Footprint};
-pub(crate) use scheduler::Scheduler;
-use scheduler::Seat;
+use scheduler::Slot;
+pub(crate) use scheduler::{Group, Scheduler};
 
 use crate::tuning::Tuning;
 
@@ -51,12 +51,15 @@ pub struct Stopped;
 pub(crate) struct Control {
     cancel: Cancel,
     counters: Arc<Counters>,
-    seat: Option<Arc<Seat>>,
+    slot: Option<Arc<Slot>>,
     /// The worker cancels itself once its solvers have spent this much effort.
     allowance: u64,
     tuning: Arc<Tuning>,
     /// The work is obsolete once the shared number exceeds the other.
     expiry: Option<(Arc<AtomicUsize>, usize)>,
+    deadline: Option<Instant>,
+    /// Unset for work on a monitor, whose steps say nothing about the model.
+    clears_steps: bool,
 }
 
 impl Control {
@@ -65,24 +68,26 @@ impl Control {
         Control {
             cancel: cancel.clone(),
             counters: Arc::default(),
-            seat: None,
+            slot: None,
             allowance: u64::MAX,
             tuning: Arc::default(),
             expiry: None,
+            deadline: None,
+            clears_steps: true,
         }
     }
 
-    /// For a worker that shares the scheduler's cores in proportion to `weight`. It is in line
-    /// for one from now on, so it must call [`Control::on_core`].
-    pub(crate) fn scheduled(self, scheduler: &Arc<Scheduler>, weight: f64) -> Control {
-        Control {
-            seat: Some(Seat::new(
-                scheduler,
-                weight,
-                self.tuning.entry_charge_seconds,
-            )),
-            ..self
-        }
+    /// For a worker that shares its group's cores in proportion to `weight`. It is in line for one
+    /// from now on, so it must call [`Control::on_core`].
+    pub(crate) fn scheduled(self, group: &Group, weight: f64) -> Control {
+        let slot = Some(Slot::new(group, weight, self.tuning.entry_charge_seconds));
+        Control { slot, ..self }
+    }
+
+    /// For work that nobody else watches. Each checkpoint then reads the clock.
+    pub(crate) fn for_at_most(self, time: Duration) -> Control {
+        let deadline = Instant::now().checked_add(time);
+        Control { deadline, ..self }
     }
 
     pub(crate) fn with_tuning(self, tuning: Tuning) -> Control {
@@ -107,6 +112,28 @@ impl Control {
         }
     }
 
+    /// For a part of this work whose cleared steps are not the model's.
+    pub(crate) fn clearing_no_steps(&self) -> Control {
+        Control {
+            clears_steps: false,
+            ..self.clone()
+        }
+    }
+
+    /// Does `work` ahead of every group. Only `cancel` ends it, and not what would stop this worker.
+    pub(crate) fn urgently<T>(&self, cancel: &Cancel, work: impl FnOnce(&Control) -> T) -> T {
+        let set_urgent =
+            |is_urgent: bool| self.slot.iter().for_each(|slot| slot.set_urgent(is_urgent));
+        set_urgent(true);
+        let result = work(&Control {
+            slot: self.slot.clone(),
+            tuning: Arc::clone(&self.tuning),
+            ..Control::standalone(cancel)
+        });
+        set_urgent(false);
+        result
+    }
+
     /// Counts a solver's work, in units of about one assignment, and then acts as a checkpoint.
     pub(crate) fn spend(&self, effort: u64) -> Result<(), Stopped> {
         if self.counters.add(Counter::Effort, effort) > self.allowance {
@@ -118,7 +145,7 @@ impl Control {
     /// For a further thread of the same worker. Its work belongs inside [`Control::on_core`].
     pub(crate) fn for_another_thread(&self) -> Control {
         Control {
-            seat: self.seat.as_ref().map(|seat| seat.sibling()),
+            slot: self.slot.as_ref().map(|slot| slot.sibling()),
             ..self.clone()
         }
     }
@@ -127,12 +154,15 @@ impl Control {
     /// loads, so call it at least every few milliseconds.
     #[inline]
     pub(crate) fn checkpoint(&self) -> Result<(), Stopped> {
-        if let Some(seat) = &self.seat {
-            seat.yield_if_asked(&self.cancel);
+        if let Some(slot) = &self.slot {
+            slot.yield_if_asked(&self.cancel);
         }
         let has_expired =
             |(shared, own): &(Arc<AtomicUsize>, usize)| shared.load(Ordering::Relaxed) > *own;
-        if self.cancel.is_cancelled() || self.expiry.as_ref().is_some_and(has_expired) {
+        if self.cancel.is_cancelled()
+            || self.expiry.as_ref().is_some_and(has_expired)
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
+        {
             Err(Stopped)
         } else {
             Ok(())
@@ -141,46 +171,46 @@ impl Control {
 
     /// Waits for a core and holds it, between checkpoints, during `work`.
     pub(crate) fn on_core<T>(&self, work: impl FnOnce() -> T) -> T {
-        let _turn = self.seat.as_ref().map(|seat| seat.occupy(&self.cancel));
+        let _core = self.slot.as_ref().map(|slot| slot.occupy(&self.cancel));
         work()
     }
 
     /// Gives up its place in line, for a worker that will never run.
     pub(crate) fn leave(&self) {
-        self.seat.iter().for_each(|seat| seat.release());
+        self.slot.iter().for_each(|slot| slot.release());
     }
 
     /// Gives up the core while `wait` blocks on other threads.
     pub(crate) fn off_core<T>(&self, wait: impl FnOnce() -> T) -> T {
-        let Some(seat) = &self.seat else {
+        let Some(slot) = &self.slot else {
             return wait();
         };
-        seat.release();
+        slot.release();
         let result = wait();
-        seat.acquire(&self.cancel);
+        slot.acquire(&self.cancel);
         result
     }
 
     /// Cancels this worker, and wakes its threads if they wait for a core.
     pub(crate) fn stop(&self) {
         self.cancel.cancel();
-        if let Some(seat) = &self.seat {
-            seat.wake_everyone();
+        if let Some(slot) = &self.slot {
+            slot.wake();
         }
     }
 
     /// Scales the worker's share of the cores, relative to the weight it started with.
-    pub(crate) fn set_promise(&self, factor: f64) {
-        if let Some(seat) = &self.seat {
-            seat.set_promise(factor);
+    pub(crate) fn set_priority(&self, factor: f64) {
+        if let Some(slot) = &self.slot {
+            slot.set_priority(factor);
         }
     }
 
     /// How long the worker's threads have held a core.
     pub(crate) fn time_on_core(&self) -> Duration {
-        self.seat
+        self.slot
             .as_ref()
-            .map_or(Duration::ZERO, |seat| seat.time_on_core())
+            .map_or(Duration::ZERO, |slot| slot.time_on_core())
     }
 
     /// That of its solvers so far.
@@ -206,7 +236,9 @@ impl Control {
 
     /// Sets the counter, unless it is higher already.
     pub(crate) fn raise(&self, counter: Counter, value: usize) {
-        self.counters.raise(counter, value as u64);
+        if self.clears_steps || counter != Counter::ClearedSteps {
+            self.counters.raise(counter, value as u64);
+        }
     }
 
     /// Records a statistic that only some engines have. It takes a lock, so keep it off hot paths.

@@ -1,11 +1,10 @@
 //! Watches the clock, the memory and the cancellation handle.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::memory::{self, Kind, MemoryLimit, Usage};
 use super::{Options, Reason};
-use crate::control::{Cancel, Scheduler};
+use crate::control::Cancel;
 
 /// The system kills at its limits, so a run ends at this share of them.
 const SAFE_SHARE: f64 = 0.95;
@@ -30,12 +29,8 @@ impl From<Reason> for Stop {
 #[derive(Clone)]
 pub(crate) struct Limits {
     cancel: Cancel,
-    /// Ends one search of several.
-    interrupt: Cancel,
     started: Instant,
     deadline: Option<Instant>,
-    /// Set if a search must share the cores with other work.
-    pub(super) cores: Option<Arc<Scheduler>>,
     pub(super) memory: Vec<MemoryLimit>,
     pub(super) usage: fn() -> Option<Usage>,
 }
@@ -48,10 +43,8 @@ impl Limits {
         });
         let unlimited = Limits {
             cancel: cancel.clone(),
-            interrupt: Cancel::new(),
             started: Instant::now(),
             deadline: None,
-            cores: None,
             memory: requested
                 .into_iter()
                 .chain(memory::system_limits())
@@ -70,10 +63,6 @@ impl Limits {
         }
     }
 
-    pub(super) fn until(self, interrupt: Cancel) -> Limits {
-        Limits { interrupt, ..self }
-    }
-
     pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
@@ -86,7 +75,7 @@ impl Limits {
 
     /// Whether a signal or the clock has ended the run.
     pub(crate) fn is_over(&self) -> Option<Reason> {
-        if self.cancel.is_cancelled() || self.interrupt.is_cancelled() {
+        if self.cancel.is_cancelled() {
             return Some(Reason::Cancelled);
         }
         let has_passed = |deadline: Instant| Instant::now() >= deadline;

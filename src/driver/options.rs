@@ -148,7 +148,7 @@ pub struct Options {
     /// Run the paper's algorithms as printed, on the model as given.
     pub exact: bool,
     /// Let every engine work over predicates, such as `head == tail`, in place of single latches.
-    /// It has no effect with `exact`.
+    /// Where that does not apply, as with `exact`, the outcome has a warning.
     pub predicates: bool,
     /// With one engine and one job, the same seed gives the same evidence and counts.
     pub seed: u64,
@@ -157,7 +157,7 @@ pub struct Options {
     /// The basis B of the `ai` engines. Without one they choose and refine their own.
     pub basis: Option<Basis>,
     /// Certify the evidence before giving a verdict. A failure is an unknown verdict, with a
-    /// warning.
+    /// warning. A depth limit that has been cleared is confirmed by a second solver.
     pub recheck: bool,
     /// Unset if nothing will read a certificate, so that a large one need not be built.
     pub(crate) needs_certificate: bool,
@@ -165,8 +165,10 @@ pub struct Options {
     pub(crate) prefers_aiger: bool,
     /// Unset if nobody will read a trace, so that one among many need not be shortened.
     pub(crate) needs_trace: bool,
-    /// With a verdict for each property, let BMC go first, since its traces are the shortest.
+    /// Set if every property is a cover, which BMC has to itself at first for a shortest trace.
     pub(crate) prefers_short_traces: bool,
+    /// With a verdict for each property, also make one certificate of all proofs.
+    pub(crate) joins_certificates: bool,
     /// Each worker stops after this much effort, and none is replaced once a search has spent as
     /// much in all. Tests set it in place of a timeout.
     pub(crate) effort_limit: u64,
@@ -195,6 +197,7 @@ impl Default for Options {
             prefers_aiger: true,
             needs_trace: true,
             prefers_short_traces: false,
+            joins_certificates: false,
             effort_limit: u64::MAX,
             hints: None,
             tuning: Tuning::default(),
@@ -213,6 +216,16 @@ impl Options {
             tuning.heaviest_history = usize::MAX;
         }
         tuning
+    }
+
+    pub(super) fn has_portfolio(&self) -> bool {
+        self.wanted_engines()
+            .any(|engine| engine == Engine::Portfolio)
+    }
+
+    /// Only the default mix does. An engine that is asked for by name keeps its cores.
+    pub(super) fn goes_on_transforming(&self) -> bool {
+        self.has_portfolio() && !self.exact
     }
 
     pub(super) fn wanted_engines(&self) -> impl Iterator<Item = Engine> {

@@ -85,13 +85,15 @@ pub struct EngineStatistics {
     pub core_seconds: f64,
     #[serde(flatten)]
     pub(crate) notes: BTreeMap<&'static str, serde_json::Value>,
+    #[serde(skip)]
+    pub(super) has_used_cadical: bool,
 }
 
 impl EngineStatistics {
-    pub(super) fn of(engine: String, control: &Control) -> EngineStatistics {
+    pub(super) fn of(engine: &str, control: &Control) -> EngineStatistics {
         let counters = control.counters();
         EngineStatistics {
-            engine,
+            engine: engine.to_owned(),
             depth: counters.get(Counter::Depth),
             iterations: counters.get(Counter::Iterations),
             terms: counters.get(Counter::Terms),
@@ -100,6 +102,7 @@ impl EngineStatistics {
             lemmas: counters.get(Counter::Lemmas),
             core_seconds: control.time_on_core().as_secs_f64(),
             notes: counters.notes(),
+            has_used_cadical: counters.get(Counter::CadicalSolvers) > 0,
         }
     }
 }
@@ -159,9 +162,65 @@ pub(crate) struct Settled {
     /// Each with its cleared steps, or with the step in which it fails on the outcome's trace.
     pub(crate) properties: Vec<(PropertyId, usize)>,
     pub(crate) outcome: Outcome,
+    /// Set if the joint certificate has its proof.
+    pub(crate) is_joined: bool,
+    /// Set if its evidence failed the recheck.
+    pub(super) is_withheld: bool,
 }
 
 impl Settled {
+    pub(super) fn new(properties: Vec<(PropertyId, usize)>, outcome: Outcome) -> Settled {
+        Settled {
+            properties,
+            outcome,
+            is_joined: false,
+            is_withheld: false,
+        }
+    }
+
+    pub(super) fn property_ids(&self) -> Vec<PropertyId> {
+        self.properties
+            .iter()
+            .map(|&(property, _)| property)
+            .collect()
+    }
+
+    pub(super) fn withheld(self, cause: impl fmt::Display) -> Settled {
+        let properties = self.properties.iter().map(|&(property, _)| (property, 0));
+        Settled {
+            is_withheld: true,
+            ..Settled::new(properties.collect(), self.outcome.withheld(cause))
+        }
+    }
+
+    /// The outcome that speaks for all `parts`: a failure before an open question, that before a
+    /// bounded pass, and that before a proof. Of equals it is the last.
+    pub(super) fn least_certain(parts: Vec<Settled>) -> Option<Outcome> {
+        let certainty = |part: &Settled| match part.outcome.verdict {
+            Verdict::Unsafe(_) => 0,
+            Verdict::Unknown(Reason::Bounded(_)) => 2,
+            Verdict::Unknown(_) => 1,
+            Verdict::Safe(_) => 3,
+        };
+        let unknown = parts
+            .iter()
+            .filter(|part| matches!(part.outcome.verdict, Verdict::Unknown(_)));
+        let cleared = unknown
+            .flat_map(|part| &part.properties)
+            .map(|&(_, steps)| steps)
+            .min();
+        let mut warnings: Vec<String> = Vec::new();
+        for warning in parts.iter().flat_map(|part| &part.outcome.warnings) {
+            warnings.extend((!warnings.contains(warning)).then(|| warning.clone()));
+        }
+        let outcome = parts.into_iter().rev().min_by_key(certainty)?.outcome;
+        Some(Outcome {
+            cleared_steps: cleared.unwrap_or(outcome.cleared_steps),
+            warnings,
+            ..outcome
+        })
+    }
+
     pub(super) fn verdict_of(&self, (property, step): (PropertyId, usize)) -> Verdict {
         match &self.outcome.verdict {
             Verdict::Unsafe(trace) => Verdict::Unsafe(trace.cut(property, step)),

@@ -1,90 +1,107 @@
 //! Warns of a result that holds only because the constraints end every path.
 
+use std::cell::OnceCell;
 use std::time::Duration;
 
-use crossbeam::channel::{self, RecvTimeoutError};
-
-use super::crew::SMALL_STACK_BYTES;
-use super::{Outcome, Reason, Run, Verdict};
+use super::recheck::check_aside;
+use super::{Monitor, Options, Outcome, Reason, Run, Verdict};
 use crate::control::{Cancel, Control};
 use crate::engine::{DeadEnd, find_dead_end};
-use crate::ir::PropertyId;
-
-/// The budget counts work. This only stops a check whose few steps are huge.
-const PATIENCE: Duration = Duration::from_secs(2);
-const WATCH_INTERVAL: Duration = Duration::from_millis(10);
+use crate::ir::{Origin, PropertyId};
 
 /// The warnings of a run, each looked for once.
-#[derive(Default)]
-pub(super) struct Vacuity {
-    dead_end: Option<Option<String>>,
-    no_fair_path: Option<Option<String>>,
+pub(super) struct Vacuity<'a> {
+    run: &'a Run<'a>,
+    /// A limit cancels it.
+    over: Cancel,
+    dead_end: OnceCell<Option<String>>,
+    no_fair_path: OnceCell<Option<String>>,
 }
 
-impl Run<'_> {
+impl<'a> Vacuity<'a> {
+    pub(super) fn new(run: &'a Run<'a>, over: &Cancel) -> Self {
+        Vacuity {
+            run,
+            over: over.clone(),
+            dead_end: OnceCell::new(),
+            no_fair_path: OnceCell::new(),
+        }
+    }
+
     /// Completes the outcome for `properties` with what concerns the model as a whole.
-    pub(super) fn finish(
-        &self,
-        outcome: &mut Outcome,
-        properties: &[PropertyId],
-        known: &mut Vacuity,
-    ) {
+    pub(super) fn complete(&self, outcome: &mut Outcome, properties: &[PropertyId]) {
+        let model = self.run.model;
         let proves_justice = match &mut outcome.verdict {
             Verdict::Safe(certificate) => {
-                certificate.pad_fairness(self.model.liveness.fairness.len());
-                !self.model.by_kind(properties).1.is_empty()
+                certificate.pad_fairness(model.liveness.fairness.len());
+                !model.by_kind(properties).1.is_empty()
             }
             Verdict::Unknown(Reason::Bounded(_)) => false,
             _ => return,
         };
-        let mut warning = known
-            .dead_end
-            .get_or_insert_with(|| self.dead_end_warning())
-            .clone();
+        let mut warning = self.dead_end.get_or_init(|| self.dead_end_warning());
         if warning.is_none() && proves_justice {
-            warning = known
-                .no_fair_path
-                .get_or_insert_with(|| self.fair_path_warning())
-                .clone();
+            warning = self.no_fair_path.get_or_init(|| self.fair_path_warning());
         }
         outcome.vacuous = warning.is_some();
-        outcome.warnings.extend(warning);
+        outcome.warnings.extend(warning.clone());
     }
 
-    /// It leaves at least half of the remaining time, so that it never costs the verdict.
-    fn dead_end_warning(&self) -> Option<String> {
-        if self.model.constraint_count() == 0 {
+    /// `seconds` and a tenth of the run so far. It leaves at least half of the remaining time, so that
+    /// a warning never costs the verdict.
+    fn patience(&self, seconds: f64) -> Duration {
+        let limits = self.run.limits;
+        (Duration::from_secs_f64(seconds) + limits.elapsed() / 10).min(limits.time_left() / 2)
+    }
+
+    /// The warning for a model in which every justice property holds, since it has no fair path.
+    fn fair_path_warning(&self) -> Option<String> {
+        let run = self.run;
+        if run.model.liveness.fairness.is_empty() && run.model.constraint_count() == 0 {
             return None;
         }
-        let (tuning, elapsed) = (&self.options.tuning, self.limits.elapsed());
-        let signals = tuning
-            .vacuity_signals
-            .saturating_mul(1 + elapsed.as_secs().min(30) as usize);
-        let last = self.options.max_depth.unwrap_or(usize::MAX);
-        let limits = self.limits.for_at_most(Some(
-            (PATIENCE + elapsed / 10).min(self.limits.time_left() / 2),
-        ));
-        let control = Control::standalone(&Cancel::new()).with_tuning(tuning.clone());
-        let (sender, found) = channel::bounded(1);
-        let dead_end = crossbeam::scope(|scope| {
-            let builder = scope
-                .builder()
-                .name("vacuity".to_owned())
-                .stack_size(SMALL_STACK_BYTES);
-            let control = &control;
-            builder
-                .spawn(move |_| sender.send(find_dead_end(self.model, signals, last, control)))
-                .ok()?;
-            loop {
-                match found.recv_timeout(WATCH_INTERVAL) {
-                    Err(RecvTimeoutError::Timeout) if limits.exceeded().is_some() => control.stop(),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    result => return result.ok()?.ok()?,
-                }
-            }
+        let mut model = run.model.clone();
+        model.liveness.justice = vec![Vec::new()];
+        if let Origin::Btor2(words) = &mut model.origin {
+            words.liveness.justice = vec![Vec::new()];
+        }
+        let mut options = Options {
+            jobs: run.options.jobs,
+            tuning: run.options.tuning.clone(),
+            needs_certificate: false,
+            effort_limit: run.options.effort_limit,
+            ..Options::default()
+        };
+        options.tuning.closing_gates = 0;
+        let outcome = check_aside(&Run {
+            model: &model,
+            options: &options,
+            limits: &(run.limits)
+                .for_at_most(Some(self.patience(options.tuning.fair_path_seconds))),
+            monitor: &Monitor::new(&options),
+            properties: vec![PropertyId::new(model.aig.bads.len())],
         });
-        let DeadEnd { step, constraints } = dead_end.ok()??;
-        let describe = |number: &usize| match self.model.names.constraints.get(number) {
+        let warning =
+            "the result is vacuous: there is no fair path at all, so every justice property holds";
+        matches!(outcome.verdict, Verdict::Safe(_)).then(|| warning.to_owned())
+    }
+
+    fn dead_end_warning(&self) -> Option<String> {
+        let (model, options) = (self.run.model, self.run.options);
+        if model.constraint_count() == 0 {
+            return None;
+        }
+        let tuning = &options.tuning;
+        let seconds = self.run.limits.elapsed().as_secs() as usize;
+        let signals =
+            (tuning.vacuity_signals).saturating_mul(1 + seconds.min(tuning.vacuity_growth_seconds));
+        let control = Control::standalone(&self.over)
+            .with_tuning(tuning.clone())
+            .for_at_most(self.patience(tuning.dead_end_seconds));
+        let last = options.max_depth.unwrap_or(usize::MAX);
+        let DeadEnd { step, constraints } =
+            find_dead_end(model, signals, last, &control).ok()??;
+        let describe = |number: &usize| match model.names.constraints.get(number) {
             Some(name) => format!("c{number} ({})", name.escape_debug()),
             None => format!("c{number}"),
         };

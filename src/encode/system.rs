@@ -3,7 +3,7 @@
 use super::cnf::CompactCnf;
 use crate::control::{Control, Stopped};
 use crate::ir::Aig;
-use crate::logic::{Cube, Dnf, Lit};
+use crate::logic::{Cube, Lit};
 
 /// A circuit with one bad literal and no reset functions, so that Init is a cube.
 pub(crate) struct System {
@@ -12,8 +12,6 @@ pub(crate) struct System {
     pub(crate) facts: Vec<Lit>,
     /// The bad literals of other properties. Nothing is known about them.
     pub(crate) other_bads: Vec<Lit>,
-    /// Clauses over latches that held in an earlier design. Nothing is known about them either.
-    pub(crate) hints: Vec<Dnf>,
     pub(super) cnf: CompactCnf,
 }
 
@@ -38,13 +36,17 @@ impl System {
             facts: aig.constraints.split_off(aig.constraints.len() - facts),
             other_bads: aig.bads.split_off(1),
             aig,
-            hints: Vec::new(),
             cnf,
         })
     }
 
     pub(crate) fn bad(&self) -> Lit {
         self.aig.bads[0]
+    }
+
+    /// Its own bad literal, and then the others.
+    pub(crate) fn goals(&self) -> Vec<Lit> {
+        [&[self.bad()], &self.other_bads[..]].concat()
     }
 
     pub(crate) fn init(&self) -> Cube {

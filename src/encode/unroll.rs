@@ -102,12 +102,6 @@ impl<'a, S: Solver> Unroller<'a, S> {
         self.lits(step, &self.system.aig.constraints)
     }
 
-    /// That a path which has met its constraints where `before` holds also meets those of `step`.
-    pub(crate) fn survives(&mut self, step: usize, before: SatLit) -> SatLit {
-        let conditions = [self.constraints(step), vec![before]].concat();
-        self.and(&conditions)
-    }
-
     /// Asserts the constraints in `step`, for good.
     pub(crate) fn constrain(&mut self, step: usize) {
         for constraint in self.constraints(step) {

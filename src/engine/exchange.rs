@@ -2,16 +2,19 @@
 //!
 //! A reader keeps its own position in each log, so a lock is held just for a copy.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use parking_lot::RwLock;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::encode::Frame;
 use crate::evidence::Stimulus;
 use crate::ir::LitMap;
-use crate::logic::{Dnf, Lit};
+use crate::logic::{Dnf, Lit, Var};
+use crate::transform::Version;
 use crate::tuning::Tuning;
 
 /// A lemma over latches that holds in `frame`. That alone does not make it inductive relative to
@@ -59,8 +62,18 @@ impl<T: Clone> Recent<T> {
 /// How a system's steps count in the user's model.
 #[derive(Clone, Copy)]
 pub(crate) struct Clock {
-    pub(crate) offset: usize,
+    pub(crate) offset: isize,
     pub(crate) stride: usize,
+}
+
+impl Clock {
+    pub(crate) fn of(version: &Version<'_>) -> Clock {
+        let offset = version.original_steps(0);
+        Clock {
+            offset: offset as isize,
+            stride: version.original_steps(1) - offset,
+        }
+    }
 }
 
 impl Default for Clock {
@@ -76,13 +89,13 @@ impl Default for Clock {
 pub(crate) struct Exchange {
     permanent: RwLock<Vec<Arc<Dnf>>>,
     frame_lemmas: RwLock<Recent<FrameLemma>>,
+    /// From an earlier circuit or certificate. Nothing is known about them.
+    inherited: Vec<FrameLemma>,
     /// Paths from an initial state that meet the constraints and have at least one step.
     paths: RwLock<Recent<Arc<Stimulus>>>,
     are_paths_wanted: AtomicBool,
     cleared_steps: Arc<AtomicUsize>,
     clock: Clock,
-    /// Its steps are those of a monitor, and say nothing about the model.
-    is_off_the_record: bool,
     ports: AtomicUsize,
 }
 
@@ -96,11 +109,48 @@ impl Exchange {
         }
     }
 
-    pub(crate) fn off_the_record() -> Exchange {
-        Exchange {
-            is_off_the_record: true,
-            ..Exchange::default()
-        }
+    /// Makes even a lone worker publish its lemmas, so that a later one can have them.
+    pub(crate) fn with_heir(self) -> Exchange {
+        self.join();
+        self
+    }
+
+    /// Offers the clauses of an earlier certificate to all IC3s, who check each before they use it.
+    pub(crate) fn offer(&mut self, lemmas: impl IntoIterator<Item = Dnf>) {
+        self.inherited
+            .extend(lemmas.into_iter().map(|lemma| FrameLemma {
+                frame: Frame::FOREVER,
+                lemma: Arc::new(lemma),
+            }));
+    }
+
+    /// The same for what was learnt about an earlier circuit, the `most` of the latest frames. Latches
+    /// that `before` and `after` have in the same position are taken to be the same. Returns how many
+    /// lemmas there are on offer.
+    pub(crate) fn inherit(
+        &mut self,
+        earlier: &Exchange,
+        [before, after]: [&[Option<Lit>]; 2],
+        most: usize,
+    ) -> usize {
+        let images: FxHashMap<Var, Lit> = (before.iter().zip(after))
+            .filter_map(|(&old, &new)| Some((old?.var(), new?.negate_if(old?.is_negated()))))
+            .collect();
+        let image = |lit: Lit| Some(images.get(&lit.var())?.negate_if(lit.is_negated()));
+        let mut lemmas = earlier.frame_lemmas.read().new_to(usize::MAX, &mut 0);
+        lemmas.extend(earlier.permanent.read().iter().map(|lemma| FrameLemma {
+            frame: Frame::FOREVER,
+            lemma: Arc::clone(lemma),
+        }));
+        lemmas.extend_from_slice(&earlier.inherited);
+        lemmas.sort_by_key(|own| (Reverse(own.frame), own.lemma.len()));
+        let mut seen: FxHashSet<Arc<Dnf>> = FxHashSet::default();
+        let translated = lemmas.into_iter().filter_map(|own| {
+            let lemma = Arc::new(own.lemma.translated(image)?);
+            (seen.insert(Arc::clone(&lemma))).then_some(FrameLemma { lemma, ..own })
+        });
+        self.inherited.extend(translated.take(most));
+        self.inherited.len()
     }
 
     pub(crate) fn join(&self) -> Port<'_> {
@@ -213,7 +263,14 @@ impl<'a> Port<'a> {
 
     /// The others' frame lemmas after the first `seen` of the log, which is brought up to date.
     pub(super) fn new_frame_lemmas(self, seen: &mut usize) -> Vec<FrameLemma> {
-        let mut lemmas = self.exchange.frame_lemmas.read().new_to(self.number, seen);
+        self.imported(self.exchange.frame_lemmas.read().new_to(self.number, seen))
+    }
+
+    pub(super) fn inherited_lemmas(self) -> Vec<FrameLemma> {
+        self.imported(self.exchange.inherited.clone())
+    }
+
+    fn imported(self, mut lemmas: Vec<FrameLemma>) -> Vec<FrameLemma> {
         if let Some(common) = self.common {
             lemmas
                 .iter_mut()
@@ -249,15 +306,11 @@ impl<'a> Port<'a> {
     /// Returns how many steps of the user's model that clears.
     pub(super) fn clear_through(self, step: usize) -> usize {
         let Clock { offset, stride } = self.exchange.clock;
-        let steps = offset + stride * (step + 1);
+        let steps = (stride * (step + 1)).saturating_add_signed(offset);
         self.exchange
             .cleared_steps
             .fetch_max(steps, Ordering::Relaxed);
-        if self.exchange.is_off_the_record {
-            0
-        } else {
-            steps
-        }
+        steps
     }
 
     /// In the system's own steps.
@@ -266,7 +319,7 @@ impl<'a> Port<'a> {
         self.exchange
             .cleared_steps
             .load(Ordering::Relaxed)
-            .saturating_sub(offset)
+            .saturating_sub_signed(offset)
             / stride
     }
 

@@ -5,10 +5,9 @@
 
 use fastrand::Rng;
 
-use super::{Finding, Task};
+use super::{Goals, Task};
 use crate::control::{Counter, Stopped};
 use crate::encode::{Origin, Route, Start, Unroller, Walk};
-use crate::evidence::Stimulus;
 use crate::ir::{Aig, Simulator};
 use crate::logic::{Lit, set_bits};
 use crate::sat::{Embedded, Query, SatLit, Solver};
@@ -32,11 +31,15 @@ struct Explorer<'a> {
     /// Those of the present epoch.
     favourites: Vec<usize>,
     /// The values that no latch or gate has had in it.
-    goals: Vec<Lit>,
+    unseen: Vec<Lit>,
+    goals: &'a dyn Goals,
+    /// Those that were open when it last looked, each with its bad literal.
+    open: Vec<(usize, Lit)>,
     paths_seen: usize,
 }
 
-pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
+/// It ends only when no goal is open.
+pub(super) fn run(task: Task<'_>, goals: &dyn Goals) -> Result<(), Stopped> {
     let aig = &task.system.aig;
     let mut explorer = Explorer {
         task,
@@ -46,7 +49,9 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         steps: Unroller::new(task.system, Embedded::new(task.control), Start::Free),
         seeds: Vec::new(),
         favourites: Vec::new(),
-        goals: Vec::new(),
+        unseen: Vec::new(),
+        goals,
+        open: task.system.goals().into_iter().enumerate().collect(),
         paths_seen: 0,
     };
     task.port.ask_for_paths();
@@ -54,16 +59,16 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     for epoch in 0.. {
         explorer.publish_deepest();
         explorer.begin_epoch(epoch);
-        if let Some(failure) = explorer.follow_others()? {
-            return Ok(Finding::Unsafe(failure));
-        }
+        explorer.follow_others()?;
         let mut idle = 0;
         while idle < task.tuning().idle_visits {
-            let goals = explorer.goals.len();
-            if let Some(failure) = explorer.visit()? {
-                return Ok(Finding::Unsafe(failure));
+            explorer.open.retain(|&(goal, _)| goals.is_open(goal));
+            if explorer.open.is_empty() {
+                return Ok(());
             }
-            idle = if explorer.goals.len() < goals {
+            let unseen = explorer.unseen.len();
+            explorer.visit()?;
+            idle = if explorer.unseen.len() < unseen {
                 0
             } else {
                 idle + 1
@@ -90,7 +95,7 @@ impl Explorer<'_> {
         self.favourites.drain(..kept);
         self.start_at(state);
         let signals = aig.signals().skip(aig.inputs);
-        self.goals = signals.flat_map(|var| [var.lit(), !var.lit()]).collect();
+        self.unseen = signals.flat_map(|var| [var.lit(), !var.lit()]).collect();
     }
 
     fn start_at(&mut self, state: Vec<bool>) -> usize {
@@ -117,17 +122,15 @@ impl Explorer<'_> {
     }
 
     /// Walks the paths that other workers have published, which leaves seeds wherever they are new.
-    fn follow_others(&mut self) -> Result<Option<Stimulus>, Stopped> {
+    fn follow_others(&mut self) -> Result<(), Stopped> {
         for path in self.task.port.new_paths(&mut self.paths_seen) {
             let start = self.start_at(path.initial.clone());
-            if let Some(failure) = self.walk(start, &path.inputs)? {
-                return Ok(Some(failure));
-            }
+            self.walk(start, &path.inputs)?;
         }
-        Ok(None)
+        Ok(())
     }
 
-    fn visit(&mut self) -> Result<Option<Stimulus>, Stopped> {
+    fn visit(&mut self) -> Result<(), Stopped> {
         let tuning = self.task.tuning();
         self.task.control.add(Counter::Iterations, 1);
         let rivals = (0..tuning.rival_seeds)
@@ -140,14 +143,18 @@ impl Explorer<'_> {
         self.walk(number, &guide)
     }
 
-    /// Inputs that lead from a seed to a goal or a failure, or else those that led to the seed.
+    /// Inputs that lead from a seed to a new value or a failure, or else those that led to the seed.
     fn guide_from(&mut self, number: usize) -> Result<Vec<Vec<bool>>, Stopped> {
         let tuning = self.task.tuning();
         let last = self.rng.usize(..tuning.longest_query);
         let goals: Vec<Lit> = (0..tuning.goals_per_query)
-            .filter_map(|_| self.rng.choice(&self.goals).copied())
+            .filter_map(|_| self.rng.choice(&self.unseen).copied())
             .collect();
-        let mut wanted: Vec<SatLit> = (0..=last).map(|step| self.steps.bad(step)).collect();
+        let bad = match self.open[..] {
+            [(_, only)] => only,
+            _ => self.open[self.rng.usize(..self.open.len())].1,
+        };
+        let mut wanted: Vec<SatLit> = (0..=last).map(|step| self.steps.lit(step, bad)).collect();
         wanted.extend(self.steps.lits(last, &goals));
         let mut assumptions: Vec<SatLit> = (0..=last)
             .flat_map(|step| self.steps.constraints(step))
@@ -176,7 +183,7 @@ impl Explorer<'_> {
         Ok(guide.collect())
     }
 
-    fn walk(&mut self, from: usize, guide: &[Vec<bool>]) -> Result<Option<Stimulus>, Stopped> {
+    fn walk(&mut self, from: usize, guide: &[Vec<bool>]) -> Result<(), Stopped> {
         let Seed { state, route, .. } = &self.seeds[from];
         let origin = route
             .clone()
@@ -196,11 +203,15 @@ impl Explorer<'_> {
             self.simulator.evaluate();
             alive &= self.simulator.constrained();
             let route = |lane: usize| Route::new(&walk, step + 1).in_lane(lane as u32);
-            if let Some(lane) = set_bits(alive & self.simulator.word(aig.bads[0])).next() {
-                return Ok(Some(route(lane).stimulus()));
+            for &(goal, bad) in &self.open {
+                if let Some(lane) = set_bits(alive & self.simulator.word(bad)).next()
+                    && self.goals.is_open(goal)
+                {
+                    self.goals.fail(goal, route(lane).stimulus())?;
+                }
             }
             let mut novel = 0u64;
-            self.goals.retain(|goal| {
+            self.unseen.retain(|goal| {
                 let lanes = alive & self.simulator.word(*goal);
                 novel |= if novel & lanes == 0 {
                     lanes & lanes.wrapping_neg()
@@ -228,6 +239,6 @@ impl Explorer<'_> {
                 break;
             }
         }
-        Ok(None)
+        Ok(())
     }
 }

@@ -65,7 +65,7 @@ pub(crate) fn find_dead_end(
         ..model.aig.clone()
     };
     let each: Vec<PropertyId> = aig.properties().collect();
-    let version = transform::side_by_side(&Version::original(&aig, Vec::new()), &each, control)?;
+    let version = transform::cone_of(&Version::original(&aig, Vec::new()), &[], &each, control)?;
     let system = System::new(version.aig().clone(), control)?;
     let mut paths = BitPaths {
         system: &system,

@@ -1,131 +1,140 @@
-//! BMC and k-induction on words, where reads and arithmetic are spelled out only as needed.
+//! The word-level path for BMC and k-induction. Reads and arithmetic get their meaning by lemmas on
+//! demand.
 
-use super::Port;
-use crate::control::{Control, Counter, Stopped};
+use super::bmc::BmcTask;
+use super::goals::single;
+use super::unrolling::{Answer, Pace, Unrolling};
+use super::{Algorithm, Finding, Goals, Port, kind};
+use crate::control::{Control, Stopped};
+use crate::evidence::Proof;
 use crate::smt::WordSolver;
-use crate::word::{Design, FreeValues, Operator, Path, TermId, Unrolling};
+use crate::word::{self, Design, FreeValues, Operator, Path, TermId};
 
 #[derive(Clone, Copy)]
 pub(crate) struct WordTask<'a> {
-    /// In normal form, with one property.
+    /// In normal form. Its bad properties are the goals.
     pub(crate) design: &'a Design,
     pub(crate) max_depth: Option<usize>,
     pub(crate) control: &'a Control,
-    pub(crate) port: Port<'a>,
 }
 
-pub(crate) enum WordFinding {
-    /// The property needs this many steps of induction.
-    Inductive(usize),
-    /// A shortest path to a failure.
-    Unsafe(Path),
-    /// No property fails in steps `0..=max_depth`.
-    Bounded,
-}
+impl<'a> WordTask<'a> {
+    /// For goal 0.
+    pub(crate) fn run(
+        self,
+        algorithm: Algorithm,
+        port: Port<'_>,
+    ) -> Result<Finding<Proof, Path>, Stopped> {
+        single(self.control, port, |goal| self.run_on(algorithm, goal))
+    }
 
-/// A path that grows by a step once the property is known, or assumed, to hold in its last.
-struct Steps<'a> {
-    design: &'a Design,
-    unrolling: Unrolling<'a>,
-    solver: WordSolver<'a>,
-    last: usize,
-    joint_conflicts: u32,
-}
-
-impl<'a> Steps<'a> {
-    fn new(task: WordTask<'a>, unrolling: Unrolling<'a>) -> Result<Steps<'a>, Stopped> {
-        let solver = WordSolver::new(task.control);
-        let mut steps = Steps {
-            design: task.design,
-            unrolling,
-            solver,
-            last: 0,
-            joint_conflicts: task.control.tuning().joint_conflicts,
+    /// Any algorithm but induction is BMC. Returns why it gave up, if it did.
+    pub(crate) fn run_on(
+        self,
+        algorithm: Algorithm,
+        goals: &dyn Goals<Path>,
+    ) -> Result<Option<&'static str>, Stopped> {
+        let path = |steps: word::Unrolling<'a>| WordUnrolling {
+            task: self,
+            steps,
+            solver: WordSolver::new(self.control),
+            step_count: 0,
         };
-        steps.constrain()?;
-        Ok(steps)
-    }
-
-    fn in_last(&mut self, term: TermId) -> TermId {
-        self.unrolling.at(&mut self.solver.terms, self.last, term)
-    }
-
-    fn constrain(&mut self) -> Result<(), Stopped> {
-        self.design.constraints.iter().try_for_each(|&constraint| {
-            let holds = self.in_last(constraint);
-            self.solver.assert(holds)
-        })
-    }
-
-    fn can_fail(&mut self) -> Result<bool, Stopped> {
-        let bad = self.in_last(self.design.bads[0]);
-        if let Some(answer) = self.solver.solve_within(bad, Some(self.joint_conflicts))? {
-            return Ok(answer);
+        let from_init = || path(word::Unrolling::from_initial_state(self.design));
+        let task = BmcTask {
+            goals,
+            max_depth: self.max_depth,
+            control: self.control,
+        };
+        if algorithm != Algorithm::Induction {
+            return task.unroll(from_init).map(|()| None);
         }
-        // A solver that hops between the assertions finishes none.
-        let terms = &self.design.terms;
-        let is_joint = |id: TermId| terms[id].operator == Operator::Or;
-        let joints = terms.cone(self.design.bads[0], |id| !is_joint(id));
-        let parts = joints
-            .iter()
-            .flat_map(|&id| terms[id].operands())
-            .filter(|&&id| !is_joint(id));
-        for &part in parts.chain(&self.design.bads) {
-            let fails = self.in_last(part);
-            if self.solver.solve(fails)? {
-                return Ok(true);
+        kind::run(
+            task,
+            from_init(),
+            path(word::Unrolling::from_any_state(self.design)),
+        )
+    }
+}
+
+struct WordUnrolling<'a> {
+    task: WordTask<'a>,
+    steps: word::Unrolling<'a>,
+    solver: WordSolver<'a>,
+    /// How many have been paid for.
+    step_count: usize,
+}
+
+impl Unrolling for WordUnrolling<'_> {
+    type Condition = TermId;
+    type Path = Path;
+    const PACE: Pace = Pace::Steps;
+
+    fn goal_count(&self) -> usize {
+        self.task.design.bads.len()
+    }
+
+    fn failure(&mut self, step: usize, goal: usize) -> Result<TermId, Stopped> {
+        let design = self.task.design;
+        let new_steps = (step + 1).saturating_sub(self.step_count);
+        self.step_count += new_steps;
+        (self.task.control).spend((new_steps * design.terms.len()) as u64)?;
+        Ok((self.steps).at(&mut self.solver.terms, step, design.bads[goal]))
+    }
+
+    fn cases(&mut self, step: usize) -> Result<Vec<TermId>, Stopped> {
+        let Design { terms, bads, .. } = self.task.design;
+        let is_disjunction = |id: TermId| terms[id].operator == Operator::Or;
+        let disjunctions = terms.cone(bads[0], |id| !is_disjunction(id));
+        let operands = disjunctions.iter().flat_map(|&id| terms[id].operands());
+        let cases = operands.copied().filter(|&id| !is_disjunction(id));
+        let cases: Vec<TermId> = cases.chain([bads[0]]).collect();
+        Ok(self.steps.all_at(&mut self.solver.terms, step, &cases))
+    }
+
+    fn constraints(&mut self, step: usize) -> Vec<TermId> {
+        (self.steps).all_at(&mut self.solver.terms, step, &self.task.design.constraints)
+    }
+
+    fn and(&mut self, conditions: &[TermId]) -> TermId {
+        self.solver.terms.all(conditions.iter().copied())
+    }
+
+    fn not(&mut self, condition: TermId) -> TermId {
+        self.solver.terms.not(condition)
+    }
+
+    fn assert(&mut self, condition: TermId) -> Result<(), Stopped> {
+        self.solver.assert(condition)
+    }
+
+    fn add_lemma(&mut self, condition: TermId) -> Result<(), Stopped> {
+        self.solver.add_lemma(condition)
+    }
+
+    /// One failure at a time, since a model is made right only as far as its query needs.
+    fn ask(
+        &mut self,
+        assumptions: &[TermId],
+        failures: &[TermId],
+        conflict_limit: Option<u32>,
+    ) -> Result<Answer, Stopped> {
+        for (position, &failure) in failures.iter().enumerate().rev() {
+            let query = self.and(&[assumptions, &[failure]].concat());
+            match self.solver.solve_within(query, conflict_limit)? {
+                Some(true) => return Ok(Answer::Fails(vec![position])),
+                Some(false) => {}
+                None => return Ok(Answer::TooHard),
             }
-            let holds = self.solver.terms.not(fails);
-            self.solver.add_lemma(holds)?;
         }
-        Ok(false)
+        Ok(Answer::Holds)
     }
 
-    fn extend(&mut self, is_known: bool) -> Result<(), Stopped> {
-        let bad = self.in_last(self.design.bads[0]);
-        let good = self.solver.terms.not(bad);
-        match is_known {
-            true => self.solver.add_lemma(good)?,
-            false => self.solver.assert(good)?,
-        }
-        self.last += 1;
-        self.constrain()
-    }
-
-    fn path(&self) -> Path {
-        let mut path = vec![FreeValues::new(); self.last + 1];
-        for &(step, variable, term) in self.unrolling.free_variables() {
+    fn path(&self, last: usize) -> Path {
+        let mut path = vec![FreeValues::new(); last + 1];
+        for &(step, variable, term) in self.steps.free_variables() {
             path[step].extend(self.solver.value(term).map(|value| (variable, value)));
         }
         path
-    }
-}
-
-impl WordTask<'_> {
-    pub(crate) fn run(self, tries_induction: bool) -> Result<WordFinding, Stopped> {
-        let (design, control) = (self.design, self.control);
-        let mut base = Steps::new(self, Unrolling::from_initial_state(design))?;
-        let anywhere = || Steps::new(self, Unrolling::from_any_state(design));
-        let mut induction = tries_induction.then(anywhere).transpose()?;
-        for step in (0..).take_while(|&step| self.max_depth.is_none_or(|limit| step <= limit)) {
-            control.spend(design.terms.len() as u64)?;
-            control.set(Counter::Depth, step + usize::from(tries_induction));
-            if !self.port.is_cleared(step) {
-                while base.last < step {
-                    base.extend(true)?;
-                }
-                if base.can_fail()? {
-                    return Ok(WordFinding::Unsafe(base.path()));
-                }
-                control.raise(Counter::ClearedSteps, self.port.clear_through(step));
-            }
-            if let Some(path) = &mut induction {
-                path.extend(false)?;
-                if !path.can_fail()? {
-                    return Ok(WordFinding::Inductive(step + 1));
-                }
-            }
-        }
-        Ok(WordFinding::Bounded)
     }
 }

@@ -29,6 +29,19 @@ pub(crate) struct Hints {
     pub(crate) lemmas: Cdnf,
 }
 
+impl Hints {
+    /// Those that read only the model's inputs and latches.
+    pub(crate) fn lemmas_on_model(&self) -> impl Iterator<Item = &Dnf> {
+        let is_on_model = |term: &Cube| {
+            term.iter()
+                .all(|lit| lit.var().index() <= self.observer.inputs)
+        };
+        self.lemmas
+            .iter()
+            .filter(move |lemma| lemma.iter().all(is_on_model))
+    }
+}
+
 impl EarlierProof {
     pub(crate) fn hints_for(&self, model: &Model) -> Hints {
         let (circuit, mut gates) = (&self.circuit, Builder::new());

@@ -8,6 +8,7 @@ use crate::logic::{Cdnf, Dnf, Lit};
 use crate::word::{Design, Operator, TermId};
 
 /// What the parts have in common is held once.
+#[derive(Clone)]
 pub(crate) struct Joint {
     gates: Builder,
     /// For a model that is not blasted.

@@ -72,7 +72,8 @@ impl Trace {
         }
     }
 
-    /// Those of `properties` that fail along it, each with the first step in which it does.
+    /// Those of `properties` that fail along it, each with the first step in which it does. It follows
+    /// the file as written, and only as far as the constraints hold.
     pub(crate) fn failures(
         &self,
         model: &Model,
@@ -87,10 +88,13 @@ impl Trace {
             );
             control.checkpoint()
         };
-        if let Some(words) = model.words().filter(|words| !words.is_blasted) {
+        if let Some(words) = model.words() {
             let mut simulation = Simulation::new(&words.written);
             for (step, free) in self.path(words).iter().enumerate() {
                 simulation.step(free);
+                if simulation.broken_constraint().is_some() {
+                    break;
+                }
                 note(step, &|property| {
                     simulation.holds(words.written.bads[property.index()])
                 })?;
@@ -101,6 +105,9 @@ impl Trace {
             for (step, inputs) in self.inputs.iter().enumerate() {
                 simulator.set_inputs(inputs);
                 simulator.evaluate();
+                if simulator.constrained() == 0 {
+                    break;
+                }
                 note(step, &|property| simulator.bit(aig.bad(property)))?;
                 simulator.advance();
             }

@@ -101,15 +101,12 @@ impl Model {
 impl Joint {
     /// Takes in a certificate for `model`, and returns whether it could.
     pub(crate) fn add(&mut self, model: &Model, part: &Certificate) -> bool {
-        let fits = part
-            .words
-            .as_ref()
-            .is_none_or(|words| match model.is_blasted() {
-                // A claim about any cell has no form as gates.
-                true => words.witness.prophecies.is_empty(),
-                // A checker adds monitors to the model for it, which the other parts lack.
-                false => words.round_limit.is_none(),
-            });
+        let fits = part.words.as_ref().is_none_or(|words| {
+            // A checker adds monitors to the model for a round limit, which the other parts lack.
+            // And a claim about any cell has no form as gates.
+            words.round_limit.is_none()
+                && (!model.is_blasted() || words.witness.prophecies.is_empty())
+        });
         if fits {
             self.add_fitting(model, &part.in_gates_for(model));
         }

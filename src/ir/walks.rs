@@ -59,11 +59,6 @@ impl<'a, W: Word> Walks<'a, W> {
         walks
     }
 
-    /// The walks that meet the constraints and fail in this step.
-    pub(crate) fn failing(&self) -> W {
-        self.simulator.constrained() & self.simulator.word(self.aig.bads[0])
-    }
-
     /// Moves on the walks that meet the constraints and do not fail; the others stay where they
     /// are. All get new inputs.
     pub(crate) fn step(&mut self) {

@@ -31,7 +31,7 @@ impl WordModel {
     pub(crate) fn monitored(
         &self,
         justice: &[usize],
-        monitor: impl Fn(&mut Design, &[TermId]) -> TermId,
+        mut monitor: impl FnMut(&mut Design, &[TermId]) -> TermId,
     ) -> Design {
         let mut design = self.written.clone();
         design.bads.extend(self.liveness.each());
@@ -44,6 +44,22 @@ impl WordModel {
             design.bads.push(bad);
         }
         design
+    }
+
+    /// The same with monitors that fail once a loop is closed. It must close on all that a checker
+    /// sees behind the signals in the file, which can be more than the normal form has.
+    pub(crate) fn with_loop_monitors(&self, justice: &[usize]) -> Design {
+        let mut numbers = justice.iter();
+        self.monitored(justice, |design, signals| {
+            let own = numbers.next().map(|&number| self.liveness.signals(number));
+            let states = self
+                .written
+                .states_behind(&own.unwrap_or_default())
+                .into_iter();
+            let variables = states.filter_map(|state| self.written.variable_of(state));
+            let states: Vec<TermId> = variables.map(|id| design.variable(id).term).collect();
+            design.closes_loop(&states, signals)
+        })
     }
 }
 

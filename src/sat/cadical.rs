@@ -50,6 +50,7 @@ impl Cadical {
     }
 
     fn from(mut inner: cadical::Solver<Checkpoint>, control: &Control) -> Cadical {
+        control.add(Counter::CadicalSolvers, 1);
         inner.set_callbacks(Some(Checkpoint(control.clone())));
         inner.add_clause([dimacs(SatLit::TRUE)]);
         Cadical {

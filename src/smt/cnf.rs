@@ -3,10 +3,10 @@
 use crate::control::Control;
 use crate::ir::{Builder, Node};
 use crate::logic::{Lit, Var};
-use crate::sat::{Cadical, SatLit, Solver};
+use crate::sat::{Cadical, Embedded, SatLit, Solver};
 
 pub(super) struct Cnf {
-    pub(super) solver: Cadical,
+    pub(super) solver: Box<dyn Solver>,
     /// By variable of the circuit.
     images: Vec<SatLit>,
 }
@@ -26,7 +26,10 @@ fn multiplexer(gates: &Builder, operands: [Lit; 2]) -> Option<[Lit; 3]> {
 impl Cnf {
     pub(super) fn new(control: &Control) -> Cnf {
         Cnf {
-            solver: Cadical::plain(control),
+            solver: match control.tuning().embedded_words {
+                true => Box::new(Embedded::new(control)),
+                false => Box::new(Cadical::plain(control)),
+            },
             images: vec![SatLit::FALSE],
         }
     }

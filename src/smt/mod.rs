@@ -12,7 +12,7 @@ use crate::blast::{Word, Words};
 use crate::control::{Control, Footprint, Stopped};
 use crate::ir::Builder;
 use crate::logic::Lit;
-use crate::sat::{Query, SatLit, Solver};
+use crate::sat::{Query, SatLit};
 use crate::word::{Memory, Operator, Sort, Term, TermId, Terms, Value};
 use cnf::Cnf;
 use inspect::{Address, Fault, Inspection};

@@ -79,6 +79,8 @@ fn random_case(rng: &mut Rng) -> Case {
         max_depth: (is_endless || rng.u8(..6) == 0).then(|| rng.usize(..CHECKED_STEPS)),
         exact,
         predicates: !exact && rng.u8(..5) == 0,
+        // Without a certificate, merges and inductions have no limits, and more is abstracted.
+        needs_certificate: rng.u8(..4) > 0,
         seed: rng.u64(..1000),
         engines,
         ..tuned(Options::default(), &settings.join(","))
@@ -99,6 +101,7 @@ fn random_case(rng: &mut Rng) -> Case {
         options.exact.then(|| "--exact".to_owned()),
         options.predicates.then(|| "--predicates".to_owned()),
         is_per_property.then(|| "--all".to_owned()),
+        options.needs_certificate.then(|| "--recheck".to_owned()),
         Some(format!("--tune {}", settings.join(","))),
     ];
     let arguments: Vec<String> = arguments.into_iter().flatten().collect();
@@ -131,20 +134,47 @@ fn fails_within(model: &Model, property: Option<usize>, steps: usize) -> bool {
     }
 }
 
+/// A proof without a certificate must agree with a run that gives evidence, or failing that with BMC.
+fn confirm_proof(model: &Model, property: Option<usize>) -> Result<(), String> {
+    for (engine, max_depth) in [(Engine::Ic3, None), (Engine::Bmc, Some(CHECKED_STEPS))] {
+        let reference = Options {
+            property,
+            max_depth,
+            recheck: max_depth.is_none(),
+            effort_limit: max_depth.map_or(10 * EFFORT, |_| u64::MAX),
+            ..tuned(options(engine), "fair-path-seconds=0,vacuity-signals=0")
+        };
+        match crate::check(model, &reference, &Cancel::new())
+            .unwrap()
+            .verdict
+        {
+            Verdict::Safe(_) | Verdict::Unknown(Reason::Bounded(_)) => return Ok(()),
+            Verdict::Unsafe(_) => {
+                return Err(format!("it is proved, but {engine} finds a failure"));
+            }
+            Verdict::Unknown(_) => {}
+        }
+    }
+    Err("the reference gave no answer".to_owned())
+}
+
 fn judge(
     [model, gates]: [&Model; 2],
     property: Option<usize>,
     case: &Case,
     outcome: &Outcome,
 ) -> Result<(), String> {
-    if let Some(warning) = outcome
-        .warnings
-        .iter()
-        .find(|warning| !warning.contains("vacuous") && !warning.contains("does not close"))
-    {
+    if let Some(warning) = outcome.warnings.iter().find(|warning| {
+        !["vacuous", "does not close", "does not apply"]
+            .iter()
+            .any(|harmless| warning.contains(harmless))
+    }) {
         return Err(warning.clone());
     }
     let (evidence, cleared_steps) = match &outcome.verdict {
+        Verdict::Safe(_) if !case.options.needs_certificate => {
+            return confirm_proof(model, property);
+        }
         Verdict::Safe(certificate) => (Some(certificate.to_aiger(Encoding::Binary)), 0),
         Verdict::Unsafe(trace) => {
             let is_shortest = case.options.engines == [Engine::Bmc];
@@ -196,7 +226,7 @@ fn report(seed: u64, aig: Aig, case: &Case, fault: &str) -> String {
     let path = std::env::temp_dir().join(format!("picket-soak-{seed}.aag"));
     std::fs::write(&path, Model::from_aig(small).to_aiger(Encoding::Ascii)).unwrap();
     format!(
-        "case {seed}: {fault}\n  picket --recheck {} {}",
+        "case {seed}: {fault}\n  picket {} {}",
         case.arguments,
         path.display()
     )
@@ -262,7 +292,7 @@ fn every_answer_on_random_words_and_arrays_is_certified() {
                 ""
             };
             format!(
-                "case {seed}: {fault}\n  picket --recheck {}{way} {}",
+                "case {seed}: {fault}\n  picket {}{way} {}",
                 case.arguments,
                 path.display()
             )
@@ -291,7 +321,7 @@ fn every_answer_on_random_justice_properties_is_certified() {
             )
             .unwrap();
             format!(
-                "case {seed}: {fault}\n  picket --recheck {} {}",
+                "case {seed}: {fault}\n  picket {} {}",
                 case.arguments,
                 path.display()
             )

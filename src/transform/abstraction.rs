@@ -14,7 +14,7 @@ use crate::ir::{Aig, Node, Reset};
 use crate::logic::{Lit, Var};
 use crate::sat::{Cadical, Query, SatLit, Solver};
 
-pub(crate) enum Step {
+pub(crate) enum Deepening {
     /// Clear, and whether that took more signals.
     Clear {
         has_grown: bool,
@@ -23,7 +23,7 @@ pub(crate) enum Step {
     TooHard,
 }
 
-pub(crate) struct Abstraction<'a> {
+pub(crate) struct GateAbstraction<'a> {
     aig: &'a Aig,
     control: &'a Control,
     solver: Cadical,
@@ -38,17 +38,17 @@ pub(crate) struct Abstraction<'a> {
 }
 
 /// The real circuit's values, by step and variable.
-struct Run(Vec<Vec<bool>>);
+struct Values(Vec<Vec<bool>>);
 
-impl Run {
+impl Values {
     fn value(&self, step: usize, lit: Lit) -> bool {
         self.0[step][lit.var().index()] != lit.is_negated()
     }
 }
 
-impl<'a> Abstraction<'a> {
-    pub(crate) fn new(aig: &'a Aig, control: &'a Control) -> Abstraction<'a> {
-        Abstraction {
+impl<'a> GateAbstraction<'a> {
+    pub(crate) fn new(aig: &'a Aig, control: &'a Control) -> GateAbstraction<'a> {
+        GateAbstraction {
             aig,
             control,
             solver: Cadical::new(control),
@@ -78,7 +78,7 @@ impl<'a> Abstraction<'a> {
     }
 
     /// Refines until the first open step is clear.
-    pub(crate) fn deepen(&mut self, conflict_limit: Option<u32>) -> Result<Step, Stopped> {
+    pub(crate) fn deepen(&mut self, conflict_limit: Option<u32>) -> Result<Deepening, Stopped> {
         let last = self.cleared_steps;
         if self.images.len() == last {
             self.images.push(FxHashMap::default());
@@ -99,7 +99,7 @@ impl<'a> Abstraction<'a> {
                 clause: None,
                 conflict_limit,
             })? {
-                None => return Ok(Step::TooHard),
+                None => return Ok(Deepening::TooHard),
                 Some(false) => break,
                 Some(true) => {}
             }
@@ -107,7 +107,7 @@ impl<'a> Abstraction<'a> {
             let wrong = self.wrong_cuts(&run);
             if wrong.is_empty() {
                 let aig = self.aig;
-                return Ok(Step::Fails(Stimulus {
+                return Ok(Deepening::Fails(Stimulus {
                     initial: run.0[0][1 + aig.inputs..aig.first_gate()].to_vec(),
                     inputs: run
                         .0
@@ -136,7 +136,7 @@ impl<'a> Abstraction<'a> {
         }
         self.solver.add_clause(&[!bad]);
         self.cleared_steps += 1;
-        Ok(Step::Clear {
+        Ok(Deepening::Clear {
             has_grown: self.kept.len() > size,
         })
     }
@@ -174,8 +174,8 @@ impl<'a> Abstraction<'a> {
     }
 
     /// Runs the real circuit on the model's inputs.
-    fn simulate(&self) -> Result<Run, Stopped> {
-        let (aig, mut run) = (self.aig, Run(Vec::new()));
+    fn simulate(&self) -> Result<Values, Stopped> {
+        let (aig, mut run) = (self.aig, Values(Vec::new()));
         for step in 0..self.images.len() {
             self.control.spend(aig.var_count() as u64 / 8)?;
             let mut values: Vec<bool> = Vec::with_capacity(aig.var_count());
@@ -200,7 +200,7 @@ impl<'a> Abstraction<'a> {
     }
 
     /// The cut signals whose wrong values lead to the model's failure. None if it is real.
-    fn wrong_cuts(&self, run: &Run) -> Vec<(usize, Var)> {
+    fn wrong_cuts(&self, run: &Values) -> Vec<(usize, Var)> {
         let (aig, last) = (self.aig, self.cleared_steps);
         let constraints =
             (0..=last).flat_map(|step| aig.constraints.iter().map(move |&lit| (step, lit)));
@@ -226,7 +226,7 @@ impl<'a> Abstraction<'a> {
     }
 
     /// The cut signals that it takes to give those in `pending` their real values.
-    fn explanation(&self, run: &Run, mut pending: Vec<(usize, Var)>) -> Vec<Var> {
+    fn explanation(&self, run: &Values, mut pending: Vec<(usize, Var)>) -> Vec<Var> {
         let mut seen: FxHashSet<(usize, Var)> = FxHashSet::default();
         while let Some((step, var)) = pending.pop() {
             if !self.is_cut[var.index()] || !seen.insert((step, var)) {

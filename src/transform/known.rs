@@ -1,5 +1,7 @@
 //! Brings in what other proofs have found: of other properties, or of an earlier design.
 
+use std::sync::Arc;
+
 use super::rebuild::Rebuilder;
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
@@ -29,7 +31,7 @@ pub(super) fn observe(aig: &Aig, observer: &Aig, signals: &[Var]) -> (Aig, Reduc
 /// they no more than double the circuit. `aig` must have the model's inputs and latches.
 pub(super) fn assume_proved(
     aig: &Aig,
-    proved: &[Certificate],
+    proved: &[Arc<Certificate>],
     control: &Control,
 ) -> Result<Option<(Aig, Reduction)>, Stopped> {
     if proved.is_empty() {

@@ -31,16 +31,16 @@ mod trim;
 mod version;
 mod words;
 
-pub(crate) use abstraction::{Abstraction, Step};
+pub(crate) use abstraction::{Deepening, GateAbstraction};
 pub(crate) use induction::Merges;
-pub(crate) use predicates::{Vocabulary, named_words};
+pub(crate) use predicates::{NamedWord, Vocabulary, named_words};
 pub(crate) use rounds::{Round, improve};
 pub(crate) use schedule::{
-    as_given, merge_signals, side_by_side, structural, with_observer, with_other_properties,
+    as_given, cone_of, merge_signals, structural, with_goals, with_observer,
 };
 pub(crate) use trim::trim_to_induction;
 pub(crate) use version::Version;
-pub(crate) use words::{Refinement, WordAbstraction};
+pub(crate) use words::{Coarse, Refinement, WordAbstraction};
 
 use crate::control::{Control, Stopped};
 use crate::evidence::{Invariant, Stimulus};

@@ -75,6 +75,10 @@ impl Reparameterization {
 }
 
 impl Transform for Reparameterization {
+    fn follow(&self, after: &Aig, signals: &mut [Option<Lit>]) {
+        self.reduction.follow(after, signals);
+    }
+
     fn lift_trace(
         &self,
         before: &Aig,

@@ -18,8 +18,10 @@ use crate::tuning::Tuning;
 pub(crate) struct Round {
     /// Rounds with a solver and without one take turns, from 0.
     pub(crate) number: u32,
-    /// Set under a depth limit, which counts the original's steps.
+    /// Set under a depth limit, which counts the original's steps, and for several goals.
     pub(crate) keeps_steps: bool,
+    /// Set for lassos, whose inputs must repeat in the original when they do in the new version.
+    pub(crate) keeps_inputs: bool,
     pub(crate) seed: u64,
 }
 
@@ -31,11 +33,11 @@ pub(crate) fn improve<'a>(
     control: &Control,
 ) -> Result<Option<Version<'a>>, Stopped> {
     let (mut version, seed) = (start.clone(), round.seed.wrapping_add(round.number.into()));
-    if version.aig().bads[0] == Lit::FALSE {
+    if version.aig().bads.iter().all(|&bad| bad == Lit::FALSE) {
         return Ok(None);
     }
     if round.number % 2 == 1 {
-        restructure(&mut version, round.keeps_steps, seed, control)?;
+        restructure(&mut version, round, seed, control)?;
     } else {
         let level = 1 + round.number / 2;
         let control = &control
@@ -80,14 +82,14 @@ fn rewrite(version: &mut Version<'_>, control: &Control) -> Result<(), Stopped> 
 
 fn restructure(
     version: &mut Version<'_>,
-    keeps_steps: bool,
+    round: Round,
     seed: u64,
     control: &Control,
 ) -> Result<(), Stopped> {
     let tuning = control.tuning();
     if let Some(lasso) = Lasso::of(version.aig(), control)? {
         let mut has_changed = false;
-        for changes_phase in [true, false].into_iter().filter(|_| !keeps_steps) {
+        for changes_phase in [true, false].into_iter().filter(|_| !round.keeps_steps) {
             let mut trial = version.clone();
             let applies = match changes_phase {
                 true => trial.advance(control, |aig| Phase::apply(aig, &lasso, control))?,
@@ -114,7 +116,7 @@ fn restructure(
             version.merge(merge, control)?;
         }
     }
-    if tuning.reparameterization {
+    if tuning.reparameterization && !round.keeps_inputs {
         version.advance(control, |aig| Ok(Reparameterization::apply(aig)))?;
     }
     rewrite(version, control)?;

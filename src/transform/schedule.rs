@@ -1,5 +1,7 @@
 //! Which transforms run before the engines start, in which order, and with what budgets.
 
+use std::sync::Arc;
+
 use super::classes::Classes;
 use super::correspondence::correspond;
 use super::merge::Merge;
@@ -18,14 +20,13 @@ pub(crate) fn as_given<'a>(
     original: &Version<'a>,
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    let version = selected(original, original.question().1, &[], control)?;
-    with_free_resets(version, control)
+    with_goals(original, original.question().1, &[], control)
 }
 
 /// The original after the passes that take linear time. `proved` certifies other properties.
 pub(crate) fn structural<'a>(
     original: &Version<'a>,
-    proved: &[Certificate],
+    proved: &[Arc<Certificate>],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
     let mut version = selected(original, original.question().1, &[], control)?;
@@ -33,27 +34,25 @@ pub(crate) fn structural<'a>(
     in_cone(version, control)
 }
 
-/// The original with the properties that are not in question as further bad literals.
-pub(crate) fn with_other_properties<'a>(
-    original: &Version<'a>,
+/// The cone of some bad literals of `version`: one for all of `joined`, and then one for each of
+/// `others`. Later passes assume that the first has been false so far, and nothing of the others.
+pub(crate) fn cone_of<'a>(
+    version: &Version<'a>,
+    joined: &[PropertyId],
+    others: &[PropertyId],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    let (model, properties) = original.question();
-    let others: Vec<PropertyId> = model
-        .properties()
-        .filter(|other| !properties.contains(other))
-        .collect();
-    in_cone(selected(original, properties, &others, control)?, control)
+    in_cone(selected(version, joined, others, control)?, control)
 }
 
-/// The cone of some bad literals, which follow a first that is false. So no later pass assumes one
-/// of them.
-pub(crate) fn side_by_side<'a>(
+/// The same with every input and latch, as in [`as_given`].
+pub(crate) fn with_goals<'a>(
     version: &Version<'a>,
-    bads: &[PropertyId],
+    joined: &[PropertyId],
+    others: &[PropertyId],
     control: &Control,
 ) -> Result<Version<'a>, Stopped> {
-    in_cone(selected(version, &[], bads, control)?, control)
+    with_free_resets(selected(version, joined, others, control)?, control)
 }
 
 /// The original with `signals` of an observer as further bad literals.

@@ -10,33 +10,50 @@ use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::evidence::{Certificate, Invariant, Proof, Stimulus, Trace};
 use crate::ir::{Aig, Builder, PropertyId};
-use crate::logic::{Cdnf, Cube, Dnf, Lit};
+use crate::logic::{Dnf, Lit};
 
 /// A model after some transforms. Clones are cheap, and chains share the versions before a fork.
 #[derive(Clone)]
-pub(crate) struct Version<'a>(Arc<Link<'a>>);
+pub(crate) struct Version<'a> {
+    link: Arc<Link<'a>>,
+    /// The original's properties in question.
+    properties: Arc<[PropertyId]>,
+}
 
 struct Link<'a> {
     aig: Cow<'a, Aig>,
-    source: Source<'a>,
-}
-
-enum Source<'a> {
-    /// The user's model, with the properties in question.
-    Original(Vec<PropertyId>),
-    Derived(Version<'a>, Box<dyn Transform>),
+    /// The version before, and the change from there. The original has none.
+    source: Option<(Version<'a>, Box<dyn Transform>)>,
 }
 
 impl<'a> Version<'a> {
     pub(crate) fn original(model: &'a Aig, properties: Vec<PropertyId>) -> Version<'a> {
-        Version(Arc::new(Link {
-            aig: Cow::Borrowed(model),
-            source: Source::Original(properties),
-        }))
+        Version::starting_at(Cow::Borrowed(model), properties)
+    }
+
+    /// The start of a chain for a circuit that was made for it, with all its bad literals in question.
+    pub(crate) fn owning(circuit: Aig) -> Version<'a> {
+        let properties = circuit.properties().collect();
+        Version::starting_at(Cow::Owned(circuit), properties)
+    }
+
+    fn starting_at(aig: Cow<'a, Aig>, properties: Vec<PropertyId>) -> Version<'a> {
+        Version {
+            link: Arc::new(Link { aig, source: None }),
+            properties: properties.into(),
+        }
+    }
+
+    /// The same circuit, whose evidence is to be about these properties of the original.
+    pub(crate) fn about(&self, properties: &[PropertyId]) -> Version<'a> {
+        Version {
+            link: Arc::clone(&self.link),
+            properties: properties.into(),
+        }
     }
 
     pub(crate) fn aig(&self) -> &Aig {
-        &self.0.aig
+        &self.link.aig
     }
 
     /// Moves on to the result of `pass`. False if it found nothing to change.
@@ -78,10 +95,13 @@ impl<'a> Version<'a> {
         debug_assert!(aig.is_well_formed());
         // A trace or a bound of the new version must speak of at least as many steps of this one.
         debug_assert!(transform.earlier_steps(1) >= 1);
-        Version(Arc::new(Link {
-            aig: Cow::Owned(aig),
-            source: Source::Derived(self.clone(), Box::new(transform)),
-        }))
+        Version {
+            link: Arc::new(Link {
+                aig: Cow::Owned(aig),
+                source: Some((self.clone(), Box::new(transform))),
+            }),
+            properties: Arc::clone(&self.properties),
+        }
     }
 
     /// This version with a monitor: `build` adds latches and gates, and returns the new bad literals.
@@ -93,71 +113,63 @@ impl<'a> Version<'a> {
     }
 
     pub(crate) fn is(&self, other: &Version<'a>) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.link, &other.link)
     }
 
     /// How many steps of the original are clear if `steps` of this version are.
     pub(crate) fn original_steps(&self, steps: usize) -> usize {
-        match &self.0.source {
-            Source::Original(_) => steps,
-            Source::Derived(earlier, transform) => {
-                earlier.original_steps(transform.earlier_steps(steps))
-            }
+        match &self.link.source {
+            None => steps,
+            Some((earlier, transform)) => earlier.original_steps(transform.earlier_steps(steps)),
         }
     }
 
-    /// Replaces inputs and latches of the original by those that stand for them here, if any do.
-    pub(super) fn follow(&self, signals: &mut [Option<Lit>]) {
-        if let Source::Derived(earlier, transform) = &self.0.source {
-            earlier.follow(signals);
+    /// Replaces inputs and latches of `start`, which comes earlier in the chain, by those that stand
+    /// for them here, if any do.
+    pub(super) fn follow(&self, start: &Version<'a>, signals: &mut [Option<Lit>]) {
+        if let Some((earlier, transform)) = self.link.source.as_ref().filter(|_| !self.is(start)) {
+            earlier.follow(start, signals);
             transform.follow(self.aig(), signals);
         }
     }
 
+    /// By latch of `start`, which comes earlier in the chain, the latch or constant that it is here.
+    pub(crate) fn latch_images(&self, start: &Version<'a>) -> Vec<Option<Lit>> {
+        let latches = start.aig().latch_vars();
+        let mut images: Vec<Option<Lit>> = latches.map(|var| Some(var.lit())).collect();
+        self.follow(start, &mut images);
+        for image in &mut images {
+            image.take_if(|lit| !lit.is_constant() && self.aig().latch_of(lit.var()).is_none());
+        }
+        images
+    }
+
     /// Those of some lemmas about the original that are clauses over latches here, in these.
-    pub(crate) fn latch_clauses(&self, lemmas: &Cdnf) -> Vec<Dnf> {
-        let model = self.question().0;
-        let mut images: Vec<Option<Lit>> = model.latch_vars().map(|var| Some(var.lit())).collect();
-        self.follow(&mut images);
-        let image = |lit: Lit| match model.latch_of(lit.var()) {
+    pub(crate) fn latch_clauses<'l>(&self, lemmas: impl Iterator<Item = &'l Dnf>) -> Vec<Dnf> {
+        let images = self.latch_images(self.first());
+        let image = |lit: Lit| match self.first().aig().latch_of(lit.var()) {
             Some(latch) => images[latch.index()].map(|image| image.negate_if(lit.is_negated())),
             None => lit.is_constant().then_some(lit),
         };
-        let clause = |lemma: &Dnf| {
-            let excluded = lemma.iter().map(|term| match term[..] {
-                [lit] => image(!lit),
-                _ => None,
-            });
-            let cube: Cube = excluded
-                .filter(|&lit| lit != Some(Lit::TRUE))
-                .collect::<Option<Cube>>()?;
-            let is_proper =
-                |&lit: &Lit| self.aig().latch_of(lit.var()).is_some() && !cube.has(!lit);
-            cube.iter()
-                .all(is_proper)
-                .then(|| Dnf::excluding(cube.iter().copied()))
-        };
-        lemmas.iter().filter_map(clause).collect()
+        let clauses = lemmas.filter(|lemma| lemma.is_clause());
+        clauses
+            .filter_map(|lemma| lemma.translated(image))
+            .collect()
     }
 
     /// The version that this one was made from.
-    #[cfg(test)]
     pub(crate) fn earlier(&self) -> Option<&Version<'a>> {
-        match &self.0.source {
-            Source::Original(_) => None,
-            Source::Derived(earlier, _) => Some(earlier),
-        }
+        self.link.source.as_ref().map(|(earlier, _)| earlier)
     }
 
-    /// The user's model, and its properties in question.
+    /// The original, at the start of its chain.
+    pub(crate) fn first(&self) -> &Version<'a> {
+        self.earlier().map_or(self, Version::first)
+    }
+
+    /// The original circuit, and its properties in question.
     pub(crate) fn question(&self) -> (&Aig, &[PropertyId]) {
-        let mut version = self;
-        loop {
-            match &version.0.source {
-                Source::Original(properties) => return (version.aig(), properties),
-                Source::Derived(earlier, _) => version = earlier,
-            }
-        }
+        (self.first().aig(), &self.properties)
     }
 
     /// Hands `evidence` back through every transform, with the circuits before and after it.
@@ -167,7 +179,7 @@ impl<'a> Version<'a> {
         step_back: impl Fn(&dyn Transform, &Aig, &Aig, &E) -> Result<E, Stopped>,
     ) -> Result<E, Stopped> {
         let mut version = self;
-        while let Source::Derived(earlier, transform) = &version.0.source {
+        while let Some((earlier, transform)) = &version.link.source {
             evidence = step_back(&**transform, earlier.aig(), version.aig(), &evidence)?;
             version = earlier;
         }
@@ -204,18 +216,8 @@ impl<'a> Version<'a> {
         stimulus: Stimulus,
         control: &Control,
     ) -> Result<Option<Trace>, Stopped> {
-        self.trace_of(self.question().1, stimulus, control)
-    }
-
-    /// The same for some of the properties in question.
-    pub(crate) fn trace_of(
-        &self,
-        properties: &[PropertyId],
-        stimulus: Stimulus,
-        control: &Control,
-    ) -> Result<Option<Trace>, Stopped> {
         let stimulus = self.lift_stimulus(stimulus, control)?;
-        Trace::replay(self.question().0, &stimulus, properties, control)
+        Trace::replay(self.first().aig(), &stimulus, &self.properties, control)
     }
 
     /// Turns a proof for this version into a certificate for the original.

@@ -20,8 +20,12 @@ tunables! {
     /// Being stuck for less than this says little about a worker.
     stuck_grace_seconds: f64 = 1, 0.001..=1e4;
     /// Beyond this depth a worker's weight falls in proportion. Only `kind` has a low one, since
-    /// few properties need more steps of induction.
+    /// few properties need many steps of induction.
     promising_depth: u64 = 1e15, 1..=1e15;
+    /// That of `kind`.
+    promising_induction_depth: u64 = 12, 1..=1e15;
+    /// And `kind` may be stuck this many times as long, since its one long query is often the proof.
+    induction_grace_factor: f64 = 4, 0.01..=1000;
     /// A stuck worker keeps this part of its weight, since one long query may be its last.
     least_promise: f64 = 0.25, 0.01..=1;
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
@@ -33,6 +37,12 @@ tunables! {
     /// What a worker of the default mix soon holds for each signal, with a latch counted as four.
     /// Those that would not fit in that budget wait until it has grown, or until another ends.
     bytes_per_signal: f64 = 160, 0..=1e4;
+    /// A thread counts as this much, so that searches which are paused do not keep thousands.
+    bytes_per_thread: f64 = 1e6, 0..=1e9;
+    /// A worker's weight falls with this power of the memory that it holds beyond its part.
+    memory_priority_power: f64 = 8, 0..=100;
+    /// It keeps this much, since a turn at a smaller weight would cost it its place for too long.
+    least_memory_priority: f64 = 0.015625, 0.0001..=1;
     /// The share of a memory limit at which the hungriest worker is dropped, so that the others
     /// last.
     memory_pressure: f64 = 0.8, 0.5..=1;
@@ -43,13 +53,124 @@ tunables! {
     stalled_seconds: f64 = 120, 0.001..=1e9;
     /// With `--all`, a property that takes longer than this lets the others go first.
     first_turn_milliseconds: u64 = 2000, 1..=1e7;
-    /// The same in a run that has justice properties. Many lassos take a few milliseconds, and no
+    /// The same for justice properties. Many lassos take a few milliseconds, and no
     /// engine for many properties looks for them meanwhile.
     first_justice_turn_milliseconds: u64 = 125, 1..=1e7;
-    /// Its next turn is this many times as long, so that the lost turns add up to little.
+    /// Its next turn is this many times as long, so that a search which is dropped for memory loses little.
     turn_growth: u32 = 4, 2..=100;
     /// The vacuity warning is a courtesy, so it must not hold up a verdict.
     vacuity_conflicts: u32 = 10_000, 0..=1e9;
+    /// The search for a step that no path gets through has this long, and a tenth of the run so far.
+    dead_end_seconds: f64 = 2, 0..=1e6;
+    /// IC3 starts on a smaller version with this many of the lemmas about the one before.
+    moved_lemmas: usize = 2000, 0..=1e9;
+    /// And on a finer abstraction with this many.
+    refinement_lemmas: usize = 10_000, 0..=1e9;
+
+    // The weights in the table of strategies. Each is a worker's share of its search's time.
+
+    /// IC3 solves the most models alone, and its DNF lemmas cost little.
+    weight_ic3_monotone: f64 = 10, 0..=1000;
+    /// It adds the most to IC3, above all deep bugs.
+    weight_itp: f64 = 5, 0..=1000;
+    /// Designs with their own invariants are inductive, often by one hard query.
+    weight_kind: f64 = 5.5, 0..=1000;
+    /// For models with much that does not matter.
+    weight_ic3_local: f64 = 2.5, 0..=1000;
+    /// Localization wins on a few large models, and soon gives up on the others.
+    weight_abstraction: f64 = 1.5, 0..=1000;
+    /// CDNF-ITP, for invariants with DNFs.
+    weight_cdnf: f64 = 1, 0..=1000;
+    /// Its dual.
+    weight_cdnf_back: f64 = 0.3, 0..=1000;
+    /// Decision diagrams soon win or give up.
+    weight_bdd: f64 = 1, 0..=1000;
+    /// `kind` clears steps too.
+    weight_bmc: f64 = 0.8, 0..=1000;
+    /// For invariants that are short only over internal signals.
+    weight_ic3_signals: f64 = 0.6, 0..=1000;
+    /// The hunt before simplification has found the easy ones.
+    weight_simulation: f64 = 0.5, 0..=1000;
+    /// For bugs beyond steps that are hard to clear.
+    weight_bmc_jump: f64 = 0.3, 0..=1000;
+    /// It wins at once or not at all.
+    weight_ai: f64 = 0.1, 0..=1000;
+    /// Predicate abstraction ends soon if relations between wide words explain little.
+    weight_predicates: f64 = 3, 0..=1000;
+    /// The engines below join from this many jobs on. With fewer they would lose more than they win.
+    many_jobs: usize = 4, 1..=1e6;
+    /// Plain IC3, beside the one with DNF lemmas.
+    weight_ic3: f64 = 4, 0..=1000;
+    /// It finds much the same bugs as `itp`.
+    weight_explore: f64 = 3, 0..=1000;
+    /// A copy with another seed, on a core that would be idle.
+    weight_spare: f64 = 4, 0..=1000;
+    /// IC3 before simplification ends. These three add up to the weight of the simplification.
+    weight_first_ic3: f64 = 0.55, 0..=1000;
+    /// Induction before simplification ends.
+    weight_first_kind: f64 = 0.3, 0..=1000;
+    /// BMC before simplification ends.
+    weight_first_bmc: f64 = 0.15, 0..=1000;
+    /// The transforms that go on weigh 1 for this many signals, since a large circuit needs them most.
+    signals_per_transform_weight: f64 = 15_000, 1..=1e12;
+    /// They weigh at most this, about one core of two.
+    heaviest_transform: f64 = 20, 0.01..=1000;
+    /// Word-level induction.
+    weight_words_kind: f64 = 4, 0..=1000;
+    /// Word-level BMC.
+    weight_words_bmc: f64 = 2, 0..=1000;
+    /// IC3 on the abstraction of arrays and arithmetic.
+    weight_cells_ic3: f64 = 6, 0..=1000;
+    /// Induction on that abstraction.
+    weight_cells_kind: f64 = 2, 0..=1000;
+    /// Beside those, all that precedes the engines on gates weighs this much more, or they would never start.
+    preparation_beside_words: f64 = 10, 0.01..=1000;
+    /// A model is mostly arrays if they have this many times the bits of all else.
+    mostly_arrays: usize = 4, 0..=1e6;
+    /// The workers on words then weigh this much more.
+    mostly_arrays_factor: f64 = 4, 0.01..=1000;
+    /// An abstraction of arithmetic alone soon wins or gives up, and so weighs this much more.
+    arithmetic_factor: f64 = 3, 0.01..=1000;
+    /// For justice, k-liveness proves the most.
+    weight_justice_k_liveness: f64 = 8, 0..=1000;
+    /// BMC finds most lassos.
+    weight_justice_bmc: f64 = 5, 0..=1000;
+    /// k-liveness by induction.
+    weight_justice_kind: f64 = 3, 0..=1000;
+    /// k-liveness by interpolation, which finds deep rounds.
+    weight_justice_itp: f64 = 3, 0..=1000;
+    /// Liveness to safety on few saved latches.
+    weight_justice_ic3_monotone: f64 = 1.5, 0..=1000;
+    /// Liveness to safety on all latches, with many jobs.
+    weight_justice_ic3: f64 = 3, 0..=1000;
+    /// For lassos whose rounds are far apart.
+    weight_justice_rlive: f64 = 1, 0..=1000;
+    /// For long lassos.
+    weight_justice_bmc_jump: f64 = 0.5, 0..=1000;
+    /// Random walks close a loop soon or never.
+    weight_justice_simulation: f64 = 0.3, 0..=1000;
+    /// Liveness to safety by CDNF-ITP.
+    weight_justice_cdnf: f64 = 0.3, 0..=1000;
+    /// The same by its dual.
+    weight_justice_cdnf_back: f64 = 0.1, 0..=1000;
+    /// Short lassos need neither simplification nor stabilizers.
+    weight_justice_first_bmc: f64 = 0.7, 0..=1000;
+    /// BMC of all properties in one unrolling.
+    weight_each_bmc: f64 = 3, 0..=1000;
+    /// Their joint induction soon reaches its depth limit.
+    weight_each_kind: f64 = 1, 0..=1000;
+    /// Random walks that watch all properties.
+    weight_each_simulation: f64 = 1, 0..=1000;
+    /// Short SAT queries from novel states, for all properties.
+    weight_each_explore: f64 = 2, 0..=1000;
+    /// Random walks before simplification ends, which weighs 1.
+    weight_each_first_simulation: f64 = 0.25, 0..=1000;
+    /// BMC and induction of all properties at the word level.
+    weight_each_words: f64 = 1, 0..=1000;
+    /// IC3 with one set of frames for a group of properties.
+    weight_group_together: f64 = 1, 0..=1000;
+    /// IC3 with new frames for each of them.
+    weight_group_in_turn: f64 = 1, 0..=1000;
 
     // Simplification
 
@@ -108,6 +229,8 @@ tunables! {
     latch_merging_rounds: usize = 16, 0..=1e6;
     /// The hunt for a failure evaluates this many gates, about a fifth of a second.
     hunt_gates: usize = 200e6, 0..=1e13;
+    /// Drawing a random input costs as much as this many gates.
+    gates_per_input: usize = 16, 0..=1000;
     /// On a small circuit it stops after this many steps, so as not to delay an easy proof.
     hunt_steps: usize = 12_000, 0..=1e9;
     /// Its walks have this length times 1, 2, 1, 4, …, since no one length suits all bugs.
@@ -121,7 +244,7 @@ tunables! {
     early_rounds: u32 = 0, 0..=8;
     /// Each pair of rounds gets this many times the effort of the pair before.
     effort_growth: u64 = 4, 1..=100;
-    /// Moving loses what engines have learnt, so the new version must be at most this share of theirs.
+    /// Moving loses all that engines have learnt but some lemmas, so the new version must be at most this share of theirs.
     moving_size: f64 = 0.7, 0..=1;
     /// A transform that makes certificates harder to check must leave at most this share.
     worthwhile_size: f64 = 0.85, 0..=100;
@@ -278,6 +401,8 @@ tunables! {
     steps_per_path: usize = 16, 1..=1e9;
     /// Shortening a trace evaluates this many gates, about a tenth of a second.
     shortening_gates: usize = 60e6, 0..=1e13;
+    /// One trace among many gets that divided by this.
+    shortening_divisor: usize = 8, 1..=1e6;
 
     // Predicates
 
@@ -331,6 +456,8 @@ tunables! {
     stride_conflicts: u32 = 1000, 0..=1e9;
     /// A stride is at most the depth divided by this, since steps beyond a failure are wasted.
     steps_per_stride: usize = 3, 1..=1e9;
+    /// For lassos a query covers the depth divided by this, however hard it is.
+    steps_per_leap: usize = 4, 1..=1e9;
     /// Shorter jumps repeat what plain BMC does.
     shortest_jump: usize = 16, 0..=1e6;
     /// The first jump gives up after this many conflicts, and each that fails doubles them.
@@ -349,8 +476,8 @@ tunables! {
     /// With no more than this, diagrams soon win or give up, and so they are urgent.
     urgent_diagram_variables: usize = 80, 0..=30_000;
     /// The diagram of the reached states may have this many nodes, and an operation may take fifty
-/// steps for each.
-largest_diagram: usize = 30_000, 0..=1e9;
+    /// steps for each.
+    largest_diagram: usize = 30_000, 0..=1e9;
     /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
     diagram_cluster: usize = 1000, 0..=1e9;
     /// The inputs are freed in this many stages at most, since each takes a fixpoint.
@@ -363,8 +490,11 @@ largest_diagram: usize = 30_000, 0..=1e9;
     /// One with arrays or wide arithmetic is also checked as words, which spares their gates.
     word_ways: bool = 1, 0..=1;
     /// Beside the blasted circuit, an abstraction that tracks more cells than this gives up.
-/// Without it, four times as many are tried.
     most_tracked_cells: usize = 6, 0..=1000;
+    /// Without a blasted circuit, this many times as many are tried.
+    lone_tracking_factor: usize = 4, 1..=1000;
+    /// Words go to the embedded solver only to confirm a bounded pass.
+    embedded_words: bool = 0, 0..=1;
     /// An abstraction compares a multiplier with those of at most this many steps before.
     oldest_link: usize = 8, 0..=1000;
 
@@ -398,12 +528,42 @@ largest_diagram: usize = 30_000, 0..=1e9;
     modest_share: f64 = 0.2, 0.01..=1;
     /// They have this part once a property has failed, or while verdicts keep coming.
     leading_share: f64 = 0.85, 0.01..=1;
+    /// Verdicts in these first seconds say little about those to come.
+    opening_seconds: f64 = 3, 0..=1e6;
+    /// IC3 on groups has this much of their part.
+    group_share: f64 = 0.6, 0.01..=0.99;
+    /// The share of the justice properties, and of BMC for covers, beside 1 for all else.
+    side_share: f64 = 1, 0.01..=100;
+    /// The default mix keeps at least this part.
+    least_lane_share: f64 = 0.01, 0.001..=1;
+    /// The first turn of a group lasts this long for each of its properties.
+    group_turn_milliseconds: u64 = 5, 1..=1e6;
+    /// IC3 takes quadratic time for unrelated properties, so a larger group is split if it can be.
+    largest_group: usize = 100, 1..=1e9;
+    /// The cone of a group is simplified again, with a budget of its own, if it is at most this share
+    /// of the model. Correspondence often finishes there where it could not on the whole.
+    resimplified_size: f64 = 0.7, 0..=100;
+    /// A lane's share halves each time that it has had this long without a verdict, or else half of
+    /// its time before the last.
+    lane_patience_seconds: f64 = 2, 0.001..=1e6;
+    /// It keeps this part.
+    least_lane_priority: f64 = 0.125, 0.001..=1;
+    /// IC3 on one property after the other gets this many times as much after each that it misses.
+    effort_after_miss: f64 = 1.5, 1.01..=100;
+    /// A search for single properties starts from the model that was simplified for all.
+    shared_simplification: bool = 1, 0..=1;
+    /// Any other may assume the invariants of this many earlier proofs.
+    assumed_certificates: usize = 8, 0..=1000;
+    /// A longer trace for one property of many is of little use to anyone.
+    longest_joint_walk: usize = 8192, 1..=1e9;
     /// With more open properties than this, they lead from the start.
     joint_properties: usize = 256, 0..=1e9;
-    /// The effort that IC3 first gives to each property. Each round gives four times as much.
+    /// The effort that IC3 first gives to each property.
     property_effort: u64 = 100_000, 1..=1e12;
     /// BMC and induction leave out a property that takes more conflicts than this, at first.
     property_conflicts: u32 = 2000, 1..=1e9;
+    /// BMC then starts again for those, with this many times as many.
+    property_conflicts_growth: u32 = 8, 2..=1000;
     /// Properties that need a deeper induction than this are left to the default mix.
     deepest_joint_induction: usize = 8, 0..=1000;
     /// Properties share a group while their cones together have no more signals than this, or than
@@ -413,9 +573,15 @@ largest_diagram: usize = 30_000, 0..=1e9;
     shortest_first_effort: u64 = 20_000_000, 0..=1e12;
     /// The check for vacuity unrolls this many signals, and as many again for each second of the run.
     vacuity_signals: usize = 200_000, 0..=1e12;
+    /// That growth ends after this many seconds.
+    vacuity_growth_seconds: usize = 30, 0..=1e6;
 
     // Liveness
 
+    /// Before simplification ends, lassos are sought up to this depth.
+    first_lasso_depth: usize = 40, 0..=1e6;
+    /// A spurious loop is walked this many times, since it may become a real one.
+    spurious_loop_repeats: usize = 8, 1..=1000;
     /// The search for stabilizing signals has this effort. With 0 there is none.
     stabilizing_effort: u64 = 80_000_000, 0..=1e12;
     /// Gates are candidates beside the latches only if no more than this many read latches alone.

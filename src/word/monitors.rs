@@ -58,10 +58,10 @@ impl Design {
         held.map(|own| own.term).collect()
     }
 
-    /// True when a guessed state comes back, and every signal was true since its first visit.
-    pub(crate) fn closes_loop(&mut self, signals: &[TermId]) -> TermId {
+    /// True when a guessed value of `states` comes back, and every signal was true since its first visit.
+    pub(crate) fn closes_loop(&mut self, states: &[TermId], signals: &[TermId]) -> TermId {
         let mut equalities: Vec<TermId> = Vec::new();
-        for state in self.states_behind(signals) {
+        for &state in states {
             let guess = self.declare(self.terms[state].sort, true, String::new());
             self.connect(guess, None, Some(guess));
             equalities.push(self.terms.equal(state, guess));

@@ -3,10 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Instant;
-
-use parking_lot::Mutex;
 
 use super::advice;
 use super::answer::{Answer, Attachments, Batch};
@@ -22,7 +19,6 @@ use crate::cli::summary::result::Status;
 use crate::cli::{design, output, symbiyosys};
 use crate::driver::{Limits, Monitor, Outcome, Settled, Stop};
 use crate::error::Error;
-use crate::evidence::Joint;
 use crate::ir::PropertyId;
 use crate::verilog::is_verilog;
 
@@ -39,7 +35,6 @@ pub(super) struct Reporter<'a> {
     open: BTreeSet<Option<PropertyId>>,
     pairs: Pairs,
     answers: Answers<'a>,
-    joint: Arc<Mutex<Option<Joint>>>,
     /// Each once, in the order of their arrival.
     warnings: Vec<String>,
     /// How many of them have been shown.
@@ -62,7 +57,6 @@ impl<'a> Reporter<'a> {
             open: BTreeSet::from([None]),
             pairs: Pairs::default(),
             answers: Answers::new(arguments),
-            joint: Arc::default(),
             warnings: Vec::new(),
             shown_warnings: 0,
         }
@@ -99,7 +93,6 @@ impl<'a> Reporter<'a> {
         self.answers.model = Some(loaded.model);
         self.answers.fingerprint = loaded.fingerprint;
         self.answers.set_unchecked(loaded.unchecked);
-        self.joint = loaded.joint;
         output::print(self.arguments.protocol.opening(loaded.properties.len()))?;
         if self.arguments.all || loaded.properties.is_empty() {
             self.open = loaded.properties.into_iter().map(Some).collect();
@@ -139,6 +132,7 @@ impl<'a> Reporter<'a> {
         for Settled {
             properties,
             outcome,
+            ..
         } in self.monitor.give_up_on(open, stop)
         {
             let answers = answer(&outcome)
@@ -204,11 +198,16 @@ impl<'a> Reporter<'a> {
 
     fn write_joint_certificate(&mut self) -> Result<(), Error> {
         let arguments = self.arguments;
-        let certificate = self.joint.lock().take().and_then(Joint::finish);
-        let Some((certificate, model)) = certificate.zip(self.answers.model.as_ref()) else {
+        let joint = self.monitor.take_joint_certificate();
+        let Some(((certificate, is_rechecked), model)) = joint.zip(self.answers.model.clone())
+        else {
             return Ok(());
         };
-        let joint = render_proof(model, arguments, &certificate);
+        if arguments.options().recheck && !is_rechecked {
+            let warning = "a limit ended the run before the joint certificate had its recheck; each of its parts has had one";
+            self.add_warnings(vec![warning.to_owned()]);
+        }
+        let joint = render_proof(&model, arguments, &certificate);
         let tag = arguments.shard.map(|shard| shard.tag());
         for (path, bytes) in &joint.files {
             // Otherwise a stream has had the parts.

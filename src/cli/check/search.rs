@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::Sender;
-use parking_lot::Mutex;
 
 use super::answer::{Answer, Attachments, Batch};
 use super::arguments::CheckArguments;
@@ -17,7 +16,7 @@ use crate::cli::output;
 use crate::cli::summary::result::Status;
 use crate::driver::{Limits, Monitor, Options, Outcome, Run, Verdict};
 use crate::error::Error;
-use crate::evidence::{EarlierProof, Hints, Joint};
+use crate::evidence::{EarlierProof, Hints};
 use crate::format::basis::Basis;
 use crate::format::source;
 use crate::ir::rtl::Statement;
@@ -40,8 +39,6 @@ pub(super) struct LoadedModel {
     pub(super) unchecked: Vec<Statement>,
     /// Set for a shard.
     pub(super) fingerprint: Option<Fingerprint>,
-    /// With `--all`, the certificates so far, if they are wanted.
-    pub(super) joint: Arc<Mutex<Option<Joint>>>,
 }
 
 pub(super) fn run(
@@ -87,14 +84,11 @@ fn read_and_check(
         run.keep_part(shard.number - 1, shard.count);
     }
     pairs.complete(&mut run.properties);
-    let wants_joint = arguments.all && arguments.writes_proofs();
-    let joint = Arc::new(Mutex::new(wants_joint.then(|| Joint::new(&model))));
     send(SearchEvent::Loaded(LoadedModel {
         model: Arc::clone(&model),
         properties: run.properties.clone(),
         unchecked: selection.unchecked,
         fingerprint,
-        joint: Arc::clone(&joint),
     }));
     if run.properties.is_empty() {
         return Ok(());
@@ -110,18 +104,14 @@ fn read_and_check(
     let answer = |outcome: &Outcome| Answer::of(outcome, arguments.stats.is_some());
     if !arguments.all {
         return run
-            .check_any(|outcome| batcher.send(&outcome, [answer(&outcome)].into_iter(), false))?;
+            .check_any(|outcome| batcher.send(&outcome, [answer(&outcome)].into_iter(), false));
     }
     run.check_each(|settled| {
         let outcome = &settled.outcome;
-        let is_joined = match (&outcome.verdict, &mut *joint.lock()) {
-            (Verdict::Safe(certificate), Some(joint)) => joint.add(&model, certificate),
-            _ => false,
-        };
         let answers = answer(outcome).for_each(settled.properties, |property| {
             arguments.is_cover(&model, property)
         });
-        batcher.send(outcome, answers, is_joined)
+        batcher.send(outcome, answers, settled.is_joined)
     })
 }
 
@@ -142,7 +132,7 @@ fn options_for(
         },
         basis: basis.map(|path| Basis::read(path, model)).transpose()?,
         hints: (arguments.reuse.as_deref()).and_then(|path| read_hints(path, model)),
-        prefers_short_traces: defaults.prefers_short_traces || !model.names.covers.is_empty(),
+        joins_certificates: arguments.all && arguments.writes_proofs(),
         ..defaults
     })
 }

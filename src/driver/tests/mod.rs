@@ -1,5 +1,10 @@
+mod combinations;
+mod lassos;
+mod liveness;
+mod many;
+mod matrix;
 mod portfolio;
-mod supervisor;
+mod schedule;
 
 use std::num::NonZeroUsize;
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::with_jobs;
-use crate::driver::{Limits, Monitor, Run, Settled, engines_in_use};
-use crate::ir::{Aig, Builder, PropertyId, Reset};
+use crate::driver::{Limits, Monitor, Run, engines_in_use};
+use crate::ir::{Aig, Builder, Reset};
 use crate::logic::Lit;
 use crate::testing::{
     self, assert_agrees_with_search, check_with_evidence, random_circuit, shortest_failure,
@@ -42,7 +42,7 @@ fn cancelling_ends_a_search_that_would_never_end() {
             }
             cancel.cancel();
         });
-        run.check_any(|outcome| outcome).unwrap()
+        run.check_any(|outcome| outcome)
     });
     assert!(matches!(
         outcome.verdict,
@@ -170,22 +170,18 @@ fn a_proof_of_one_property_serves_the_next() {
     builder.bads = vec![last; 2];
     let model = Model::from_aig(builder.finish());
     let options = tuned(testing::options(Engine::Ic3), "latches=0,correspondence=0");
-    let (limits, monitor) = (
-        Limits::starting_now(&options, &Cancel::new()),
-        Monitor::new(&options),
-    );
-    let run = Run::new(&model, &options, &limits, &monitor).unwrap();
-    let second = &[PropertyId::new(1)];
-    let alone = run
-        .search(second, None, limits.clone(), |outcome| {
-            outcome.winner.unwrap()
-        })
+    let second = Options {
+        property: Some(1),
+        ..options.clone()
+    };
+    let alone = crate::check(&model, &second, &Cancel::new())
+        .unwrap()
+        .winner
         .unwrap();
     let mut lemmas = Vec::new();
-    run.check_each(|Settled { outcome, .. }| {
+    crate::check_each(&model, &options, &Cancel::new(), |_, outcome| {
         assert_eq!(outcome.verdict.word(), "unsat");
         lemmas.push(outcome.winner.unwrap().lemmas);
-        Ok(())
     })
     .unwrap();
     assert!(alone.lemmas > 12);

@@ -5,92 +5,109 @@ use super::frames::LemmaId;
 use super::{Ic3, Variant};
 use crate::control::{Counter, Stopped};
 use crate::encode::Frame;
-use crate::engine::Task;
-use crate::engine::many::{Docket, Tactic};
+use crate::engine::{Goals, Task};
 use crate::evidence::Proof;
 use crate::sat::{SatLit, Solver};
 
-struct Goal {
-    number: usize,
+/// A goal, and how far IC3 has come with it.
+struct Target {
+    goal: usize,
     bad: SatLit,
     /// The first frame that is not known to exclude it.
     frame: Frame,
     spent: u64,
 }
 
+/// The plain variant takes one goal after the other, each with new frames, and keeps only the
+/// permanent lemmas. Any other takes them all in one set of frames.
 pub(crate) fn run_many<S: Solver + Clone>(
     task: Task<'_>,
-    docket: &dyn Docket,
-    tactic: Tactic,
+    variant: Variant,
+    goals: &dyn Goals,
     solver: S,
 ) -> Result<(), Stopped> {
-    let variant = match tactic {
-        Tactic::Together(_) => Variant::Monotone,
-        Tactic::InTurn(_) => Variant::Plain,
-    };
     let mut ic3 = Ic3::new(task, variant, solver);
-    let bads = ic3.signals.other_bads.iter().copied().enumerate();
-    let mut goals: Vec<Goal> = bads
-        .map(|(number, bad)| Goal {
-            number,
+    let mut targets: Vec<Target> = ((1..).zip(&ic3.signals.other_bads))
+        .map(|(goal, &bad)| Target {
+            goal,
             bad,
             frame: Frame::INITIAL,
             spent: 0,
         })
         .collect();
-    ic3.settle(&goals, docket)?;
-    match tactic {
-        Tactic::Together(effort) => {
-            let (end, mut allowance) = (
-                task.control.effort().saturating_add(effort),
-                task.tuning().property_effort,
-            );
-            while task.control.effort() < end && ic3.advance(&mut goals, allowance, docket)? {
-                allowance = allowance.saturating_mul(2);
+    ic3.settle(&targets, goals)?;
+    let mut allowance = task.tuning().property_effort;
+    if variant != Variant::Plain {
+        while ic3.advance(&mut targets, allowance, goals)? {
+            allowance = allowance.saturating_mul(2);
+        }
+        return Ok(());
+    }
+    allowance = allowance.saturating_mul(task.tuning().turn_growth.into());
+    // The first round is for the easy ones. In later ones it finds out quickly what the rest take.
+    for growth in [1.0]
+        .into_iter()
+        .chain(std::iter::repeat(task.tuning().effort_after_miss))
+    {
+        let mut is_unfinished = false;
+        for target in targets
+            .chunks_mut(1)
+            .filter(|own| goals.is_open(own[0].goal))
+        {
+            if ic3.start_afresh(target, allowance, goals)? {
+                is_unfinished = true;
+                allowance = (allowance as f64 * growth).ceil() as u64;
             }
         }
-        Tactic::InTurn(effort) => {
-            for goal in goals
-                .chunks_mut(1)
-                .filter(|goal| docket.is_open(goal[0].number))
-            {
-                ic3.frames.restart();
-                ic3.steps.forget_all();
-                ic3.queue.clear();
-                ic3.settle(goal, docket)?;
-                ic3.advance(goal, effort, docket)?;
-            }
+        if !is_unfinished {
+            break;
         }
     }
     Ok(())
 }
 
 impl<S: Solver + Clone> Ic3<'_, S> {
+    /// Gives one goal new frames and `allowance`. False if more would not help.
+    fn start_afresh(
+        &mut self,
+        target: &mut [Target],
+        allowance: u64,
+        goals: &dyn Goals,
+    ) -> Result<bool, Stopped> {
+        target[0].frame = Frame::INITIAL;
+        target[0].spent = 0;
+        self.frames.restart();
+        self.steps.forget_all();
+        self.queue.clear();
+        self.settle(target, goals)?;
+        self.advance(target, allowance, goals)
+    }
+
     /// Opens frames while some goal has had less than `allowance`. False if more would not help.
     fn advance(
         &mut self,
-        goals: &mut [Goal],
+        targets: &mut [Target],
         allowance: u64,
-        docket: &dyn Docket,
+        goals: &dyn Goals,
     ) -> Result<bool, Stopped> {
-        let (task, is_alone) = (self.task, goals.len() == 1);
+        let (task, is_alone) = (self.task, targets.len() == 1);
         let is_due =
-            |goal: &Goal| docket.is_open(goal.number) && task.allows_depth(goal.frame.steps());
+            |target: &Target| goals.is_open(target.goal) && task.allows_depth(target.frame.steps());
         loop {
-            let mut blocked: Vec<&mut Goal> = Vec::new();
-            for goal in goals
+            let mut blocked: Vec<&mut Target> = Vec::new();
+            for target in targets
                 .iter_mut()
-                .filter(|goal| is_due(goal) && goal.spent < allowance)
+                .filter(|target| is_due(target) && target.spent < allowance)
             {
-                if self.catch_up(goal, allowance, docket)? {
-                    blocked.push(goal);
+                if self.catch_up(target, allowance, goals)? {
+                    blocked.push(target);
                 }
                 if !is_alone {
                     self.queue.clear();
                 }
             }
             if blocked.is_empty() {
-                return Ok(goals.iter().any(is_due));
+                return Ok(targets.iter().any(is_due));
             }
             let (before, permanent) = (
                 task.control.effort(),
@@ -108,15 +125,16 @@ impl<S: Solver + Clone> Ic3<'_, S> {
                 None => self.inductive_part(&blocked)?,
             };
             self.make_permanent(invariant);
+            self.import_inherited()?;
             // A frame takes memory, which a goal that is easy to block must pay for too.
             let cost = task.control.effort() - before + task.system.aig.var_count() as u64;
             let share = cost.div_ceil(blocked.len() as u64);
-            blocked.iter_mut().for_each(|goal| goal.spent += share);
+            blocked.iter_mut().for_each(|target| target.spent += share);
             self.import_permanent();
             if self.frames.lemmas_in(Frame::FOREVER).len() != permanent
                 || self.frames.last().steps().is_power_of_two()
             {
-                self.settle(goals, docket)?;
+                self.settle(targets, goals)?;
             }
         }
     }
@@ -124,34 +142,34 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// Blocks the goal in each frame up to the last. False if it fails, or spends its allowance.
     fn catch_up(
         &mut self,
-        goal: &mut Goal,
+        target: &mut Target,
         allowance: u64,
-        docket: &dyn Docket,
+        goals: &dyn Goals,
     ) -> Result<bool, Stopped> {
         let before = self.task.control.effort();
-        self.effort_limit = before.saturating_add(allowance - goal.spent);
-        while goal.frame <= self.frames.last() && self.task.allows_depth(goal.frame.steps()) {
-            if let Some(path) = self.block_in(goal.frame, goal.bad)? {
+        self.effort_limit = before.saturating_add(allowance - target.spent);
+        while target.frame <= self.frames.last() && self.task.allows_depth(target.frame.steps()) {
+            if let Some(path) = self.block_in(target.frame, target.bad)? {
                 self.queue.clear();
-                docket.fail(goal.number, path)?;
+                goals.fail(target.goal, path)?;
                 return Ok(false);
             }
             if self.has_spent_its_effort() {
                 break;
             }
-            goal.frame = goal.frame.next();
-            docket.clear(goal.number, goal.frame.steps());
+            target.frame = target.frame.next();
+            goals.clear(target.goal, target.frame.steps());
         }
-        goal.spent += self.task.control.effort() - before;
+        target.spent += self.task.control.effort() - before;
         self.effort_limit = u64::MAX;
-        Ok(goal.frame > self.frames.last())
+        Ok(target.frame > self.frames.last())
     }
 
-    /// The largest set of the last frame's lemmas that is inductive, if it excludes one of `goals`.
+    /// The largest set of the last frame's lemmas that is inductive, if it excludes one of `targets`.
     /// Lemmas for harder goals keep the frames from ever becoming equal.
-    fn inductive_part(&mut self, goals: &[&mut Goal]) -> Result<Vec<Vec<SatLit>>, Stopped> {
+    fn inductive_part(&mut self, targets: &[&mut Target]) -> Result<Vec<Vec<SatLit>>, Stopped> {
         let mut kept: Vec<LemmaId> = self.frames.lemmas_in(self.frames.last()).to_vec();
-        let mut bads: Vec<SatLit> = goals.iter().map(|goal| goal.bad).collect();
+        let mut bads: Vec<SatLit> = targets.iter().map(|target| target.bad).collect();
         loop {
             let mut solver = self.frames.solver(Frame::FOREVER).clone();
             for &lemma in &kept {
@@ -194,12 +212,12 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     }
 
     /// Reports the goals that the permanent lemmas exclude.
-    fn settle(&mut self, goals: &[Goal], docket: &dyn Docket) -> Result<(), Stopped> {
+    fn settle(&mut self, targets: &[Target], goals: &dyn Goals) -> Result<(), Stopped> {
         self.import_permanent();
         let mut proved: Vec<usize> = Vec::new();
-        for goal in goals.iter().filter(|goal| docket.is_open(goal.number)) {
+        for target in targets.iter().filter(|target| goals.is_open(target.goal)) {
             proved.extend(
-                (!self.frames.solver(Frame::FOREVER).solve(&[goal.bad])?).then_some(goal.number),
+                (!self.frames.solver(Frame::FOREVER).solve(&[target.bad])?).then_some(target.goal),
             );
         }
         if proved.is_empty() {
@@ -207,7 +225,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         }
         let lemmas = self.frames.lemmas_in(Frame::FOREVER).iter();
         self.task.control.set(Counter::Lemmas, lemmas.len());
-        docket.prove(
+        goals.prove(
             &proved,
             Proof::inductive(
                 lemmas

@@ -53,7 +53,10 @@ pub(crate) fn run<S: Solver + Clone>(
     variant: Variant,
     solver: S,
 ) -> Result<Finding, Stopped> {
-    Ic3::new(task, variant, solver).search()
+    let mut ic3 = Ic3::new(task, variant, solver);
+    let finding = ic3.search()?;
+    ic3.publish_lemmas();
+    Ok(finding)
 }
 
 struct Ic3<'a, S> {
@@ -135,15 +138,13 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
             }
             self.task.clear_through(last.steps());
             self.frames.open_next();
-            if last == Frame::INITIAL {
-                self.import_hints()?;
-            }
             if let Some(empty) = self.push_lemmas()? {
                 return Ok(Finding::Safe(self.proof(empty)));
             }
             if !self.task.allows_depth(last.next().steps()) {
                 return Ok(Finding::Bounded);
             }
+            self.import_inherited()?;
         }
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Sharing {
     /// Set once a permanent lemma could not be published, for later ones may rest on it.
     has_private_permanent: bool,
     hints: Hints,
+    /// The inherited lemmas that may still hold in the next frame, once it has looked at them.
+    inherited: Option<Vec<FrameLemma>>,
     imported: usize,
     used_hints: usize,
 }
@@ -53,10 +55,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         if !port.has_readers() {
             return Ok(());
         }
-        port.publish_frame_lemmas(
-            std::mem::take(&mut self.sharing.outbox),
-            tuning.kept_frame_lemmas,
-        );
+        self.publish_lemmas();
         self.import_permanent();
         for offered in port.new_frame_lemmas(&mut self.sharing.frame_lemmas_seen) {
             let cube = self.cube_excluded_by(&offered.lemma);
@@ -84,29 +83,42 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         }
     }
 
-    /// Those that hold after one step join the first frame, and pushing sorts out the rest (Chockler,
-    /// Ivrii, Matsliah, Moran and Nevo, FMCAD'11).
-    pub(super) fn import_hints(&mut self) -> Result<(), Stopped> {
-        for lemma in &self.task.system.hints {
-            let cube = self.cube_excluded_by(lemma);
-            if !cube.iter().any(|&lit| self.localization.hides(lit)) {
-                self.import_if_inductive(Frame::FIRST, &cube)?;
+    pub(super) fn publish_lemmas(&mut self) {
+        let lemmas = std::mem::take(&mut self.sharing.outbox);
+        (self.task.port).publish_frame_lemmas(lemmas, self.task.tuning().kept_frame_lemmas);
+    }
+
+    /// Adds the inherited lemmas that hold in a new last frame, and forgets the others (Chockler, Ivrii,
+    /// Matsliah, Moran and Nevo, FMCAD'11). One that a stronger lemma implies waits for the next frame.
+    pub(super) fn import_inherited(&mut self) -> Result<(), Stopped> {
+        let last = self.frames.last();
+        let offers = self.sharing.inherited.take();
+        let mut kept: Vec<FrameLemma> = Vec::new();
+        for offer in offers.unwrap_or_else(|| self.task.port.inherited_lemmas()) {
+            self.task.control.checkpoint()?;
+            let cube = self.cube_excluded_by(&offer.lemma);
+            let is_hidden = cube.iter().any(|&lit| self.localization.hides(lit));
+            if !is_hidden && self.import_if_inductive(last, &cube)? && offer.frame > last {
+                kept.push(offer);
             }
         }
+        self.sharing.inherited = Some(kept);
         Ok(())
     }
 
-    fn import_if_inductive(&mut self, frame: Frame, cube: &[SatLit]) -> Result<(), Stopped> {
-        if frame == Frame::INITIAL
-            || self.signals.meets_init(cube)
-            || self.frames.blocked_through(frame, cube).is_some()
-        {
-            return Ok(());
+    /// Returns whether `frame` now excludes the cube.
+    fn import_if_inductive(&mut self, frame: Frame, cube: &[SatLit]) -> Result<bool, Stopped> {
+        if frame == Frame::INITIAL || self.signals.meets_init(cube) {
+            return Ok(false);
         }
-        if let Some(core) = self.relative_core(frame.previous(), cube)? {
-            self.sharing.imported += usize::from(self.add_lemma(frame, &core).is_some());
+        if self.frames.blocked_through(frame, cube).is_some() {
+            return Ok(true);
         }
-        Ok(())
+        let Some(core) = self.relative_core(frame.previous(), cube)? else {
+            return Ok(false);
+        };
+        self.sharing.imported += usize::from(self.add_lemma(frame, &core).is_some());
+        Ok(true)
     }
 
     /// A part of `cube` that another worker has generalized, if it is blocked in `frame` here too.

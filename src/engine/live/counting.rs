@@ -8,8 +8,8 @@ use std::sync::atomic::Ordering;
 use super::{LiveFinding, LiveTask, Rounds};
 use crate::control::Stopped;
 use crate::encode::System;
-use crate::engine::many::{self, Docket, Tactic};
-use crate::engine::{Algorithm, Finding};
+use crate::engine::ic3::Variant;
+use crate::engine::{self, Algorithm, Finding, Goals};
 use crate::evidence::{Invariant, Proof, Stimulus};
 use crate::ir::{Aig, Reset};
 use crate::logic::{Dnf, Lit};
@@ -43,15 +43,15 @@ struct Count<'t, 'v> {
 
 impl LiveTask<'_, '_> {
     fn round_limit(self) -> usize {
-        self.pool.round_limit.load(Ordering::Relaxed)
+        self.shared.round_limit.load(Ordering::Relaxed)
     }
 }
 
 impl Count<'_, '_> {
-    /// The circuit whose one bad literal is this link.
+    /// The circuit whose one bad literal is this link. Goal k is the link after k rounds.
     fn with_goal(&self, goal: usize) -> Aig {
         Aig {
-            bads: vec![self.chain.aig().bads[1 + goal]],
+            bads: vec![self.chain.aig().bads[goal]],
             ..self.chain.aig().clone()
         }
     }
@@ -61,7 +61,7 @@ impl Count<'_, '_> {
         let control = &self
             .task
             .control
-            .until_beyond(&self.task.pool.round_limit, goal);
+            .until_beyond(&self.task.shared.round_limit, goal - 1);
         let solved = System::new(self.with_goal(goal), control).and_then(|system| {
             LiveTask {
                 control,
@@ -74,16 +74,16 @@ impl Count<'_, '_> {
             Ok(Finding::Unsafe(path)) => return self.fail(goal, path),
             Err(Stopped) => return self.task.control.checkpoint(),
             Ok(Finding::Bounded) => LiveFinding::at_depth_limit(),
-            Ok(Finding::GaveUp(why)) => LiveFinding::GaveUp(why),
+            Ok(Finding::GaveUp(why)) => Finding::GaveUp(why),
         };
         self.finding.get_or_init(|| finding);
         Ok(())
     }
 }
 
-impl Docket for Count<'_, '_> {
+impl Goals for Count<'_, '_> {
     fn is_open(&self, goal: usize) -> bool {
-        goal == self.task.round_limit() && self.finding.get().is_none()
+        goal == self.task.round_limit() + 1 && self.finding.get().is_none()
     }
 
     fn cleared_steps(&self, _goal: usize) -> usize {
@@ -94,24 +94,24 @@ impl Docket for Count<'_, '_> {
 
     fn fail(&self, goal: usize, path: Stimulus) -> Result<(), Stopped> {
         self.task
-            .pool
+            .shared
             .round_limit
-            .fetch_max(goal + 1, Ordering::Relaxed);
-        self.task.control.note("rounds", goal + 1);
+            .fetch_max(goal, Ordering::Relaxed);
+        self.task.control.note("rounds", goal);
         if let Some(lasso) = self.task.rounds.lasso_in(path, self.task.control)? {
-            self.finding.get_or_init(|| LiveFinding::Fails(lasso));
+            self.finding.get_or_init(|| Finding::Unsafe(lasso));
         }
         Ok(())
     }
 
     fn prove(&self, goals: &[usize], mut proof: Proof) -> Result<(), Stopped> {
         let (aig, rounds) = (self.with_goal(goals[0]), self.task.rounds);
-        self.task.control.note("rounds", goals[0]);
+        self.task.control.note("rounds", goals[0] - 1);
         proof.lemmas.push(Dnf::excluding([aig.bads[0]]));
         let invariant = Invariant::of(&proof, &aig, self.task.control)?;
         let first_link = rounds.aig().latches.len();
         let formula = rounds.rank_by(aig.latches.len(), |_, state| {
-            state.latches[first_link..][..=goals[0]].to_vec()
+            state.latches[first_link..][..goals[0]].to_vec()
         });
         self.finding
             .get_or_init(|| LiveFinding::holds(&self.chain, invariant, formula));
@@ -124,25 +124,30 @@ pub(super) fn run<'v>(
     algorithm: Option<Algorithm>,
 ) -> Result<LiveFinding<'v>, Stopped> {
     loop {
-        let goal = task.round_limit();
-        let length = algorithm.map_or(task.control.tuning().counted_rounds.max(4 * goal), |_| {
-            goal + 1
-        });
+        let known = task.round_limit();
+        let length = match algorithm {
+            Some(_) => known + 1,
+            None => task.control.tuning().counted_rounds.max(4 * known),
+        };
         let count = Count {
             task,
             chain: with_chain(task.rounds, length),
             finding: OnceCell::new(),
         };
         match algorithm {
-            Some(algorithm) => count.attempt(algorithm, goal)?,
+            Some(algorithm) => count.attempt(algorithm, known + 1)?,
             None => {
                 let system = System::new(count.chain.aig().clone(), task.control)?;
-                many::block(task.shared(&system), &count, Tactic::Together(u64::MAX))?;
+                engine::run_on(
+                    Algorithm::Ic3(Variant::Monotone),
+                    task.for_ic3(&system),
+                    &count,
+                )?;
             }
         }
         match count.finding.into_inner() {
             Some(finding) => return Ok(finding),
-            None if task.round_limit() == goal => return Ok(LiveFinding::at_depth_limit()),
+            None if task.round_limit() == known => return Ok(LiveFinding::at_depth_limit()),
             None => {}
         }
     }

@@ -1,11 +1,11 @@
 //! The engines for one justice property. All but two hand a monitored circuit to a safety engine.
 
 mod counting;
+mod lassos;
 mod rounds;
 mod saving;
 mod shoals;
 mod stabilizers;
-mod unrolling;
 mod walks;
 
 pub(crate) use rounds::Rounds;
@@ -22,10 +22,8 @@ use crate::transform::Version;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Method {
-    /// Bounded search for a lasso.
-    Unrolling {
-        jumps: bool,
-    },
+    /// BMC for a lasso, by this algorithm.
+    Lassos(Algorithm),
     Walks,
     /// Liveness to safety.
     Saving {
@@ -43,21 +41,24 @@ pub(crate) struct LiveTask<'t, 'v> {
     pub(crate) rounds: &'t Rounds<'v>,
     pub(crate) settings: &'t Settings<'t>,
     pub(crate) control: &'t Control,
-    pub(crate) pool: &'t Pool,
+    pub(crate) shared: &'t Shared,
+    /// No lasso of the model ends within this many steps.
+    pub(crate) cleared_steps: &'t Arc<AtomicUsize>,
 }
 
 /// What the workers on one [`Rounds`] share.
-pub(crate) struct Pool {
-    /// Where the IC3s offer each other lemmas about its latches.
-    exchange: Exchange,
-    /// Some calm stretch has this many rounds.
+pub(crate) struct Shared {
+    /// Where the IC3s offer each other lemmas about its latches. Those are numbered from 1, as if
+    /// there were no inputs.
+    pub(crate) exchange: Exchange,
+    /// Some stable stretch has this many rounds.
     round_limit: Arc<AtomicUsize>,
 }
 
-impl Default for Pool {
-    fn default() -> Pool {
-        Pool {
-            exchange: Exchange::off_the_record(),
+impl Shared {
+    pub(crate) fn new(exchange: Exchange) -> Shared {
+        Shared {
+            exchange: exchange.with_heir(),
             round_limit: Arc::default(),
         }
     }
@@ -70,19 +71,13 @@ pub(crate) struct Descent<'v> {
     pub(crate) formula: Aig,
 }
 
-pub(crate) enum LiveFinding<'v> {
-    Holds(Box<Descent<'v>>),
-    /// A lasso of the version in [`Rounds`].
-    Fails(Lasso),
-    /// No lasso ends by this step, the depth limit.
-    Bounded(usize),
-    GaveUp(String),
-}
+/// Its lasso is one of the version in [`Rounds`].
+pub(crate) type LiveFinding<'v> = Finding<Box<Descent<'v>>, Lasso>;
 
 impl<'v> LiveFinding<'v> {
     fn holds(version: &Version<'v>, invariant: Invariant, formula: Aig) -> LiveFinding<'v> {
         let invariant = invariant.exporting_latches(version.aig());
-        LiveFinding::Holds(Box::new(Descent {
+        Finding::Safe(Box::new(Descent {
             version: version.clone(),
             invariant,
             formula,
@@ -91,18 +86,18 @@ impl<'v> LiveFinding<'v> {
 
     /// A monitor's steps are not those of a lasso, so nothing is cleared.
     fn at_depth_limit() -> LiveFinding<'v> {
-        LiveFinding::GaveUp("it reached the depth limit".to_owned())
+        Finding::GaveUp("it reached the depth limit".to_owned())
     }
 }
 
 impl<'t> LiveTask<'t, '_> {
     /// The task for IC3 on a circuit that extends that of `rounds`.
-    fn shared<'s>(self, system: &'s System) -> Task<'s>
+    fn for_ic3<'s>(self, system: &'s System) -> Task<'s>
     where
         't: 's,
     {
         let port = self
-            .pool
+            .shared
             .exchange
             .join()
             .sharing_latches(system.aig.inputs, self.rounds.aig().latches.len());
@@ -116,13 +111,13 @@ impl<'t> LiveTask<'t, '_> {
 
     fn solve(self, algorithm: Algorithm, system: &System) -> Result<Finding, Stopped> {
         match algorithm {
-            Algorithm::Ic3(_) => super::run(algorithm, self.shared(system)),
+            Algorithm::Ic3(_) => super::run(algorithm, self.for_ic3(system)),
             _ => self.solve_alone(algorithm, system),
         }
     }
 
     fn solve_alone(self, algorithm: Algorithm, system: &System) -> Result<Finding, Stopped> {
-        let exchange = Exchange::off_the_record();
+        let exchange = Exchange::default();
         super::run(
             algorithm,
             Task {
@@ -138,14 +133,18 @@ impl<'t> LiveTask<'t, '_> {
 pub(crate) fn run<'v>(method: Method, task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped> {
     task.control
         .note("stabilizers", task.rounds.stabilizers.len());
+    let monitored = LiveTask {
+        control: &task.control.clearing_no_steps(),
+        ..task
+    };
     match method {
-        Method::Unrolling { jumps } => unrolling::run(task, jumps),
+        Method::Lassos(algorithm) => lassos::run(task, algorithm),
         Method::Walks => walks::run(task),
         Method::Saving {
             algorithm,
             abstracts,
-        } => saving::run(task, algorithm, abstracts),
-        Method::Counting(algorithm) => counting::run(task, algorithm),
-        Method::Shoals => shoals::run(task),
+        } => saving::run(monitored, algorithm, abstracts),
+        Method::Counting(algorithm) => counting::run(monitored, algorithm),
+        Method::Shoals => shoals::run(monitored),
     }
 }

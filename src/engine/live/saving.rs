@@ -3,29 +3,28 @@
 //! Saving only some latches finds more loops, so a proof still holds. A spurious loop names more.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 
 use super::rounds::State;
 use super::{LiveFinding, LiveTask, Rounds};
 use crate::control::{Control, Stopped};
-use crate::encode::System;
+use crate::engine::cegar::{self, Abstraction, Problem};
 use crate::engine::{Algorithm, Finding};
 use crate::evidence::{Invariant, InvariantBuilder, Lasso, Proof, Stimulus};
 use crate::ir::{Aig, Builder, LatchId, LitMap, Node, Reset, Simulator};
 use crate::logic::Lit;
-
-/// A spurious loop is walked this many times, since it may become a real one.
-const REPEATS: usize = 8;
+use crate::transform::Version;
 
 /// The circuit of `rounds`, with one more input that asks to save. Its further latches tell whether a
 /// state is saved and whether a round has advanced since, and then hold the copy.
 struct Saver<'s, 'v> {
     rounds: &'s Rounds<'v>,
     saved: &'s [LatchId],
-    aig: Aig,
+    aig: &'s Aig,
 }
 
 impl<'s, 'v> Saver<'s, 'v> {
-    fn new(rounds: &'s Rounds<'v>, saved: &'s [LatchId]) -> Saver<'s, 'v> {
+    fn circuit(rounds: &Rounds<'_>, saved: &[LatchId]) -> Aig {
         let mut gates = Builder::extending(rounds.aig());
         let (asks, is_saved, has_advanced) = (
             gates.input(),
@@ -53,11 +52,7 @@ impl<'s, 'v> Saver<'s, 'v> {
             gates.set_next(latch, next);
         }
         gates.bads = vec![gates.all(returns)];
-        Saver {
-            rounds,
-            saved,
-            aig: gates.finish(),
-        }
+        gates.finish()
     }
 
     /// Its signals in the state `latches`, with the two `flags` and the state `copy` saved.
@@ -74,7 +69,7 @@ impl<'s, 'v> Saver<'s, 'v> {
             .map(|latch| copy.map_or(Lit::FALSE, |copy| copy[latch.index()]));
         let inputs = self.aig.input_vars().map(|_| Lit::FALSE);
         gates.instantiate(
-            &self.aig,
+            self.aig,
             inputs
                 .chain(latches.iter().copied())
                 .chain(flags.map(Lit::constant))
@@ -84,7 +79,7 @@ impl<'s, 'v> Saver<'s, 'v> {
 
     /// A state ranks above another unless the invariant lets it follow that one.
     fn finding(&self, proof: &Proof, control: &Control) -> Result<LiveFinding<'v>, Stopped> {
-        let (rounds, own) = (self.rounds, Invariant::of(proof, &self.aig, control)?);
+        let (rounds, own) = (self.rounds, Invariant::of(proof, self.aig, control)?);
         let formula = rounds.ranking(
             rounds.aig().latches.len(),
             |gates, [first, second]: &[State; 2]| {
@@ -113,7 +108,7 @@ impl<'s, 'v> Saver<'s, 'v> {
 
     /// The loop that a failing path claims, and for each latch whether it fails to come back.
     fn claimed_loop(&self, mut path: Stimulus) -> (Lasso, Vec<bool>) {
-        let (aig, count) = (&self.aig, self.rounds.aig().latches.len());
+        let (aig, count) = (self.aig, self.rounds.aig().latches.len());
         let mut simulator = Simulator::new(aig);
         simulator.set_state(&path.initial);
         simulator.reset();
@@ -175,41 +170,75 @@ fn nearest_first(rounds: &Rounds<'_>) -> Vec<LatchId> {
     order
 }
 
+/// The abstraction: which latches a loop must bring back.
+struct SavedLatches<'t, 'v> {
+    task: LiveTask<'t, 'v>,
+    nearest_first: Vec<LatchId>,
+    saved: Vec<LatchId>,
+}
+
+impl<'v> Abstraction<'v> for SavedLatches<'_, 'v> {
+    type Finding = Finding;
+    type Answer = LiveFinding<'v>;
+
+    fn build(&mut self) -> Result<ControlFlow<LiveFinding<'v>, Problem<'v>>, Stopped> {
+        self.task.control.note("saved_latches", self.saved.len());
+        let version = Version::owning(Saver::circuit(self.task.rounds, &self.saved));
+        // Its IC3s leave their lemmas in the exchange that all workers share.
+        Ok(ControlFlow::Continue(Problem::new(version, Vec::new())))
+    }
+
+    fn judge(
+        &mut self,
+        version: &Version<'v>,
+        finding: Finding,
+    ) -> Result<Option<LiveFinding<'v>>, Stopped> {
+        let (rounds, control) = (self.task.rounds, self.task.control);
+        let saver = Saver {
+            rounds,
+            saved: &self.saved,
+            aig: version.aig(),
+        };
+        let (lasso, differs) = match finding {
+            Finding::Safe(proof) => return saver.finding(&proof, control).map(Some),
+            Finding::Unsafe(path) => saver.claimed_loop(path),
+            Finding::Bounded => return Ok(Some(LiveFinding::at_depth_limit())),
+            Finding::GaveUp(why) => return Ok(Some(Finding::GaveUp(why))),
+        };
+        let most_steps = control.tuning().spurious_loop_repeats * lasso.path.inputs.len();
+        if let Some(lasso) = rounds.close(&lasso, most_steps, control)? {
+            return Ok(Some(Finding::Unsafe(lasso)));
+        }
+        let known = self.saved.len();
+        let culprits = self
+            .nearest_first
+            .iter()
+            .filter(|latch| differs[latch.index()]);
+        self.saved.extend(culprits.take(2 + known / 2));
+        assert!(
+            self.saved.len() > known,
+            "a loop on which every latch comes back is real"
+        );
+        Ok(None)
+    }
+}
+
 pub(super) fn run<'v>(
     task: LiveTask<'_, 'v>,
     algorithm: Algorithm,
     abstracts: bool,
 ) -> Result<LiveFinding<'v>, Stopped> {
-    let (rounds, control) = (task.rounds, task.control);
-    let order = nearest_first(rounds);
+    let rounds = task.rounds;
     // With the monitor's own latches saved, a loop that advances a round completes one.
     let first_saved = if abstracts { rounds.latches.len() } else { 0 };
-    let mut saved: Vec<LatchId> = (first_saved..rounds.aig().latches.len())
-        .map(LatchId::new)
-        .collect();
-    loop {
-        control.note("saved_latches", saved.len());
-        let saver = Saver::new(rounds, &saved);
-        let (lasso, differs) =
-            match task.solve(algorithm, &System::new(saver.aig.clone(), control)?)? {
-                Finding::Safe(proof) => return saver.finding(&proof, control),
-                Finding::Unsafe(path) => saver.claimed_loop(path),
-                Finding::Bounded => return Ok(LiveFinding::at_depth_limit()),
-                Finding::GaveUp(why) => return Ok(LiveFinding::GaveUp(why)),
-            };
-        if let Some(lasso) = rounds.close(&lasso, REPEATS * lasso.path.inputs.len(), control)? {
-            return Ok(LiveFinding::Fails(lasso));
-        }
-        let known = saved.len();
-        saved.extend(
-            order
-                .iter()
-                .filter(|latch| differs[latch.index()])
-                .take(2 + known / 2),
-        );
-        assert!(
-            saved.len() > known,
-            "a loop on which every latch comes back is real"
-        );
-    }
+    let abstraction = SavedLatches {
+        task,
+        nearest_first: nearest_first(rounds),
+        saved: (first_saved..rounds.aig().latches.len())
+            .map(LatchId::new)
+            .collect(),
+    };
+    cegar::run(abstraction, task.control, |problem, _| {
+        task.solve(algorithm, &problem.system(task.control)?)
+    })
 }

@@ -118,7 +118,7 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped
             Finding::Unsafe(leg) => {
                 if !dive.extend(rounds, leg) {
                     let lasso = rounds.lasso_in(dive.path, control)?;
-                    return Ok(LiveFinding::Fails(
+                    return Ok(Finding::Unsafe(
                         lasso.expect("a round lies between the two visits"),
                     ));
                 }
@@ -148,7 +148,7 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped
                 system = System::new(gates.clone().finish(), control)?;
             }
             Finding::Bounded => return Ok(LiveFinding::at_depth_limit()),
-            Finding::GaveUp(why) => return Ok(LiveFinding::GaveUp(why)),
+            Finding::GaveUp(why) => return Ok(Finding::GaveUp(why)),
         }
     }
 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::{LiveFinding, LiveTask};
 use crate::control::{Counter, Stopped};
+use crate::engine::Finding;
 use crate::evidence::Stimulus;
 use crate::ir::{Simulator, Walks, Wide, Word};
 use crate::logic::Var;
@@ -104,7 +105,7 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped
                 );
             })?;
             let lasso = task.rounds.lasso_in(path, task.control)?;
-            return Ok(LiveFinding::Fails(lasso.expect("the walk repeats")));
+            return Ok(Finding::Unsafe(lasso.expect("the walk repeats")));
         }
         if task.settings.max_depth.is_some() && round >= task.control.tuning().hunt_steps as u64 {
             break;

@@ -91,20 +91,6 @@ pub(crate) fn read_unblasted(text: &[u8]) -> Result<Model, Error> {
     model_of(parse::parse(text, Role::Model)?, false)
 }
 
-/// The model of a design in normal form whose arrays stay words.
-pub(crate) fn unblasted(design: Design) -> Model {
-    let symbols = vec![None; design.variables.len()];
-    model_of(
-        Parsed {
-            design,
-            symbols,
-            ..Parsed::default()
-        },
-        false,
-    )
-    .expect("a normal form has no cycle")
-}
-
 /// The model of a design that no file has, and whose initial values form no cycle.
 pub(crate) fn of_design(design: Design, liveness: Liveness<TermId>) -> Result<Model, Error> {
     let terms = &design.terms;

@@ -76,17 +76,20 @@ impl Vocabulary {
         gates.finish()
     }
 
-    /// The abstraction of `version`, which must be the one that this vocabulary is of.
+    /// The abstraction of `version`, which must be the one that this vocabulary is of. With it
+    /// comes the latch of each chosen predicate, if the cone of influence has that.
     pub(crate) fn abstraction<'a>(
         &self,
         version: &Version<'a>,
         chosen: &[usize],
         control: &Control,
-    ) -> Result<Version<'a>, Stopped> {
+    ) -> Result<(Version<'a>, Vec<Option<Lit>>), Stopped> {
         let mut abstraction = version.clone();
         abstraction.change(control, |_| Predication::apply(self, chosen))?;
+        let uncut = abstraction.clone();
         abstraction.cut_to_cone(control)?;
-        Ok(abstraction)
+        let latches = abstraction.latch_images(&uncut);
+        Ok((abstraction, latches))
     }
 }
 

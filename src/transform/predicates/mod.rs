@@ -17,8 +17,7 @@ use crate::control::{Control, Stopped};
 use crate::ir::{Aig, Reset, Walks, ternary_and};
 use crate::logic::Lit;
 use collector::{Collector, Predicate};
-use words::NamedWord;
-pub(crate) use words::named_words;
+pub(crate) use words::{NamedWord, named_words};
 
 #[derive(Clone)]
 pub(crate) struct Vocabulary {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Aig, LatchId, Model, Node, split_index};
+use crate::ir::{Aig, LatchId, Names, Node, split_index};
 use crate::logic::{Lit, Var};
 use crate::transform::Version;
 
@@ -30,14 +30,13 @@ fn word_and_bit(name: &str) -> Option<(&str, i32)> {
     }
 }
 
-pub(crate) fn named_words(model: &Model) -> Vec<NamedWord> {
+pub(crate) fn named_words(aig: &Aig, names: &Names) -> Vec<NamedWord> {
     let mut words: BTreeMap<&str, BTreeMap<i32, Lit>> = BTreeMap::new();
-    for (position, var) in model.aig.latch_vars().enumerate() {
-        let alias = model
-            .names
+    for (position, var) in aig.latch_vars().enumerate() {
+        let alias = names
             .latches
             .get(&position)
-            .map(|symbol| model.names.main_alias(symbol));
+            .map(|symbol| names.main_alias(symbol));
         if let Some(alias) = alias
             && let Some((name, bit)) = word_and_bit(alias.name)
         {
@@ -74,7 +73,7 @@ pub(super) fn recover(
         .iter()
         .flat_map(|word| word.bits.iter().copied().map(Some))
         .collect();
-    version.follow(&mut images);
+    version.follow(version.first(), &mut images);
     let is_state = |lit: &Lit| lit.is_constant() || aig.latch_of(lit.var()).is_some();
     let (mut words, mut rest): (Vec<NamedWord>, _) = (Vec::new(), &images[..]);
     for word in named {
@@ -126,7 +125,7 @@ fn original_positions(version: &Version<'_>) -> FxHashMap<Lit, usize> {
         .latch_vars()
         .map(|var| Some(var.lit()))
         .collect();
-    version.follow(&mut images);
+    version.follow(version.first(), &mut images);
     images
         .into_iter()
         .enumerate()

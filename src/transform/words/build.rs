@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Link, Tracker, WordAbstraction};
 use crate::blast::{Blasted, blast};
 use crate::evidence::WordWitness;
-use crate::ir::Aig;
+use crate::ir::{Aig, Names};
 use crate::word::{Design, Operator, Sort, Term, TermId, evaluate};
 
 /// One value as a term of the abstract design, and as one of the witness circuit.
@@ -34,6 +34,23 @@ pub(crate) struct Coarse {
 impl Coarse {
     pub(crate) fn aig(&self) -> &Aig {
         &self.blasted.aig
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.blasted.names
+    }
+
+    /// By latch, what tells it from the others and stays the same in a finer abstraction.
+    pub(crate) fn latch_identities(&self) -> impl Iterator<Item = (String, usize)> {
+        let variables = self.design.variables.iter().zip(&self.meanings);
+        (variables.zip(&self.blasted.places)).flat_map(|((own, meaning), place)| {
+            // Only what the abstraction adds is sure to have a name, and its terms are made anew.
+            let name = match own.name.contains('$') {
+                true => own.name.clone(),
+                false => meaning.index().to_string(),
+            };
+            (0..place.latches.len()).map(move |bit| (name.clone(), bit))
+        })
     }
 }
 

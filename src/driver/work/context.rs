@@ -1,0 +1,74 @@
+//! What a job knows of its run and its search.
+
+use crate::control::{Control, Counter, Stopped};
+use crate::driver::job::Report;
+use crate::driver::question::Question;
+use crate::driver::results::Results;
+use crate::driver::strategy::Worker;
+use crate::driver::{Options, Reason, Verdict};
+use crate::encode::System;
+use crate::engine::{self, Finding, Port, Settings, Task};
+use crate::evidence::{Certificate, Trace};
+use crate::format::basis::Basis;
+use crate::ir::Model;
+use crate::transform::Version;
+
+#[derive(Clone, Copy)]
+pub(super) struct Context<'c, 'a> {
+    pub(super) model: &'a Model,
+    pub(super) options: &'a Options,
+    pub(super) results: &'c Results<'a>,
+    pub(super) question: &'c Question<'a>,
+    pub(super) control: &'c Control,
+}
+
+impl<'a> Context<'_, 'a> {
+    pub(super) fn original(self) -> Version<'a> {
+        Version::original(&self.model.aig, self.question.properties.to_vec())
+    }
+
+    pub(super) fn settings(self, worker: Worker) -> Settings<'a> {
+        let options = self.options;
+        Settings {
+            exact: options.exact,
+            first_depth: options.depth,
+            max_depth: options.max_depth,
+            basis: options.basis.as_ref().map(Basis::cubes),
+            helper_threads: options.jobs.get() - 1,
+            seed: options.seed.wrapping_add(worker.copy),
+        }
+    }
+
+    pub(super) fn run(
+        self,
+        worker: Worker,
+        system: &System,
+        port: Port<'_>,
+    ) -> Result<Finding, Stopped> {
+        let task = Task {
+            system,
+            settings: &self.settings(worker),
+            control: self.control,
+            port,
+        };
+        engine::run(worker.algorithm(), task)
+    }
+
+    /// For a finding about all properties of the search together.
+    pub(super) fn report(self, finding: Finding<Certificate, Trace>) -> Report<'a> {
+        Report::Verdict(match finding {
+            Finding::Safe(certificate) => Verdict::Safe(certificate),
+            Finding::Unsafe(trace) => Verdict::Unsafe(trace),
+            Finding::Bounded => {
+                let depth = self
+                    .options
+                    .max_depth
+                    .expect("only a depth limit bounds a search");
+                self.control
+                    .raise(Counter::ClearedSteps, depth.saturating_add(1));
+                Verdict::Unknown(Reason::Bounded(depth))
+            }
+            Finding::GaveUp(why) => Verdict::Unknown(Reason::GaveUp(why)),
+        })
+    }
+}

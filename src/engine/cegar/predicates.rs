@@ -1,0 +1,100 @@
+//! Predicate abstraction, whose set of predicates grows with its spurious traces.
+
+use std::ops::ControlFlow;
+
+use super::{Abstraction, Problem};
+use crate::control::{Control, Stopped};
+use crate::encode::System;
+use crate::engine::vocabulary::{Chooser, prove_conjectures};
+use crate::engine::{Exchange, Finding, Lifted};
+use crate::evidence::Stimulus;
+use crate::transform::{Version, Vocabulary};
+
+const TOO_MANY_LATCHES: &str = "too many latches are part of no relation between words";
+
+pub(crate) struct Predicates<'a, 'v> {
+    concrete: &'a Version<'v>,
+    vocabulary: &'a Vocabulary,
+    chooser: Chooser<'a>,
+    most_latches: usize,
+    control: &'a Control,
+}
+
+impl<'v> Predicates<'_, 'v> {
+    /// Runs CEGAR over the predicates of `vocabulary`. It gives up once it needs more than
+    /// `most_latches` single latches.
+    pub(crate) fn run(
+        concrete: &Version<'v>,
+        mut vocabulary: Vocabulary,
+        most_latches: Option<usize>,
+        control: &Control,
+        solve: impl FnMut(&Problem<'v>, &Exchange) -> Result<Finding, Stopped>,
+    ) -> Result<Lifted<'v>, Stopped> {
+        vocabulary.facts = prove_conjectures(&vocabulary, control)?;
+        control.note("predicate_facts", vocabulary.facts.len());
+        if vocabulary.facts.is_empty()
+            && most_latches.is_some_and(|most| !vocabulary.is_mostly_words(most))
+        {
+            return Ok(Finding::gave_up(TOO_MANY_LATCHES));
+        }
+        let loose = System::new(vocabulary.with_loose_ties(), control)?;
+        let abstraction = Predicates {
+            concrete,
+            vocabulary: &vocabulary,
+            chooser: Chooser::new(&vocabulary, &loose, control),
+            most_latches: most_latches.unwrap_or(usize::MAX),
+            control,
+        };
+        super::run(abstraction, control, solve)
+    }
+}
+
+impl<'v> Abstraction<'v> for Predicates<'_, 'v> {
+    type Finding = Finding;
+    type Answer = Lifted<'v>;
+
+    fn build(&mut self) -> Result<ControlFlow<Lifted<'v>, Problem<'v>>, Stopped> {
+        let chosen = &self.chooser.chosen;
+        let latches = (chosen
+            .iter()
+            .filter(|&&number| self.vocabulary.is_latch(number)))
+        .count();
+        if latches > self.most_latches {
+            return Ok(ControlFlow::Break(Finding::gave_up(TOO_MANY_LATCHES)));
+        }
+        self.control.note("abstract_latches", latches);
+        self.control.note("predicates", chosen.len() - latches);
+        let (version, latches) =
+            self.vocabulary
+                .abstraction(self.concrete, chosen, self.control)?;
+        Ok(ControlFlow::Continue(Problem::new(version, latches)))
+    }
+
+    fn judge(
+        &mut self,
+        version: &Version<'v>,
+        finding: Finding,
+    ) -> Result<Option<Lifted<'v>>, Stopped> {
+        let Finding::Unsafe(path) = finding else {
+            return finding.lift(version, self.control).map(Some);
+        };
+        let last = path.inputs.len() - 1;
+        if let Some(trace) = version.trace(path, self.control)? {
+            return Ok(Some(Finding::Unsafe(trace)));
+        }
+        let known = self.chooser.chosen.len();
+        let Some(mut path) = self.chooser.refute_through(last)? else {
+            assert!(
+                self.chooser.chosen.len() > known,
+                "a spurious trace asks for a predicate"
+            );
+            return Ok(None);
+        };
+        // The chooser's inputs are the model's inputs and then its latches.
+        let count = self.concrete.aig().inputs;
+        let initial = path.inputs[0][count..].to_vec();
+        path.inputs.iter_mut().for_each(|step| step.truncate(count));
+        let failure: Finding = Finding::Unsafe(Stimulus { initial, ..path });
+        failure.lift(self.concrete, self.control).map(Some)
+    }
+}
