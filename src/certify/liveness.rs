@@ -72,9 +72,9 @@ pub(super) fn check_ranking(
 }
 
 /// The formula of each variable of a circuit, in one step.
-struct Step(Vec<Lit>);
+struct GateStep(Vec<Lit>);
 
-impl Step {
+impl GateStep {
     fn of(&self, lit: Lit) -> Lit {
         self.0[lit.var().index()].negate_if(lit.is_negated())
     }
@@ -85,7 +85,7 @@ impl Step {
 }
 
 /// What the witness says of a pair of states.
-struct Comparison {
+struct RankComparison {
     /// Each signal's negation, in file order.
     quiet: Vec<Lit>,
     /// Each property has a quiet signal: the first state does not rank above the second.
@@ -144,8 +144,8 @@ impl Checker<'_> {
     }
 
     /// A step in which the inputs and latches are free, except as `given`, which may replace gates too.
-    fn step(&mut self, aig: &Aig, given: impl Fn(Var) -> Option<Lit>) -> Result<Step, Stopped> {
-        let mut step = Step(vec![Lit::FALSE]);
+    fn step(&mut self, aig: &Aig, given: impl Fn(Var) -> Option<Lit>) -> Result<GateStep, Stopped> {
+        let mut step = GateStep(vec![Lit::FALSE]);
         for var in aig.signals() {
             self.control.checkpoint()?;
             step.0
@@ -157,12 +157,12 @@ impl Checker<'_> {
         Ok(step)
     }
 
-    fn successor(&mut self, step: &Step) -> Result<Step, Stopped> {
+    fn successor(&mut self, step: &GateStep) -> Result<GateStep, Stopped> {
         let aig = &self.witness.aig;
         self.step(aig, |var| Some(step.of(aig.latch(aig.latch_of(var)?).next)))
     }
 
-    fn in_model(&mut self, model: &Aig, step: &Step) -> Result<Step, Stopped> {
+    fn in_model(&mut self, model: &Aig, step: &GateStep) -> Result<GateStep, Stopped> {
         let shared = bind(
             self.witness
                 .mapping
@@ -173,7 +173,7 @@ impl Checker<'_> {
         self.step(model, |var| shared.get(&var).copied())
     }
 
-    fn compare(&mut self, first: &Step, second: &Step) -> Result<Comparison, Stopped> {
+    fn compare(&mut self, first: &GateStep, second: &GateStep) -> Result<RankComparison, Stopped> {
         let Witness {
             aig,
             liveness,
@@ -191,14 +191,14 @@ impl Checker<'_> {
                 .fold(Lit::TRUE, |all, signal| self.formulas.both(all, signal));
             is_level = self.formulas.both(is_level, !all_true);
         }
-        Ok(Comparison {
+        Ok(RankComparison {
             quiet: liveness.each().map(|signal| !pair.of(signal)).collect(),
             is_level,
         })
     }
 
     /// The witness's constraints and its invariant.
-    fn admits(&self, step: &Step) -> Vec<Lit> {
+    fn admits(&self, step: &GateStep) -> Vec<Lit> {
         let aig = &self.witness.aig;
         step.all(&aig.bads)
             .into_iter()
@@ -217,7 +217,7 @@ impl Checker<'_> {
 }
 
 /// Gives the second literal of each pair the value that the first has in `step`.
-fn bind(pairs: impl Iterator<Item = [Lit; 2]>, step: &Step) -> FxHashMap<Var, Lit> {
+fn bind(pairs: impl Iterator<Item = [Lit; 2]>, step: &GateStep) -> FxHashMap<Var, Lit> {
     pairs
         .map(|[source, target]| (target.var(), step.of(source).negate_if(target.is_negated())))
         .collect()

@@ -119,7 +119,7 @@ struct Checker<'a> {
 }
 
 /// One step of both circuits, in which nothing is known but what they share.
-struct Step<'a> {
+struct WordStep<'a> {
     model: Unrolling<'a>,
     witness: Unrolling<'a>,
 }
@@ -166,8 +166,8 @@ impl<'a> Checker<'a> {
         &self,
         terms: &mut Terms,
         mut known: impl FnMut(&mut Terms, &Variable) -> Option<TermId>,
-    ) -> Step<'a> {
-        let mut step = Step {
+    ) -> WordStep<'a> {
+        let mut step = WordStep {
             model: Unrolling::from_any_state(self.model),
             witness: Unrolling::from_any_state(self.witness),
         };
@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
     }
 
     fn reset(&self, terms: &mut Terms) -> Entailment {
-        let Step {
+        let WordStep {
             mut model,
             mut witness,
         } = self.step(terms, |_, _| None);
@@ -222,7 +222,7 @@ impl<'a> Checker<'a> {
     }
 
     fn safety(&self, terms: &mut Terms) -> Entailment {
-        let Step {
+        let WordStep {
             mut model,
             mut witness,
         } = self.step(terms, |_, _| None);

@@ -19,10 +19,10 @@ use super::Cancel;
 pub(crate) type Rank = (usize, u64);
 
 #[derive(Clone)]
-pub(crate) struct Scheduler(Arc<Mutex<State>>);
+pub(crate) struct Scheduler(Arc<Mutex<Queue>>);
 
 #[derive(Default)]
-struct State {
+struct Queue {
     cores: usize,
     groups: Vec<GroupState>,
     accounts: Vec<Account>,
@@ -55,7 +55,7 @@ struct Thread {
     woken: Condvar,
 }
 
-impl State {
+impl Queue {
     fn charge_running(&mut self) {
         let now = Instant::now();
         for (thread, since) in &mut self.running {
@@ -123,9 +123,9 @@ impl State {
 
 impl Scheduler {
     pub(crate) fn new(cores: usize) -> Scheduler {
-        Scheduler(Arc::new(Mutex::new(State {
+        Scheduler(Arc::new(Mutex::new(Queue {
             cores,
-            ..State::default()
+            ..Queue::default()
         })))
     }
 
@@ -241,7 +241,7 @@ impl Slot {
         self.wait_for_core(state, cancel);
     }
 
-    fn wait_for_core(&self, mut state: MutexGuard<'_, State>, cancel: &Cancel) {
+    fn wait_for_core(&self, mut state: MutexGuard<'_, Queue>, cancel: &Cancel) {
         while !state.is_running(&self.thread) && !cancel.is_cancelled() {
             self.thread.woken.wait(&mut state);
         }

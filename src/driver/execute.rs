@@ -41,7 +41,7 @@ pub(super) fn execute<T>(
         over: Cancel::new(),
         notices,
         queue,
-        state: Default::default(),
+        tally: Default::default(),
     };
     let stop = |stop: Stop| {
         results.over.cancel();

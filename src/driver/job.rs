@@ -82,6 +82,7 @@ impl Encoding<'_> {
     }
 }
 
+#[expect(clippy::large_enum_variant, reason = "a thread sends just one")]
 pub(super) enum Report<'a> {
     Transformed(Prepared<'a>),
     Encoded(Arc<Problem<'a>>),

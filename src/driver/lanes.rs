@@ -1,7 +1,8 @@
 //! Which searches a run has, and how they share the cores.
 //!
-//! Searches of one kind wait in a lane. Lanes get time in proportion to their shares, which
-//! fall while they bring no verdict. Within a lane the searches take turns that grow, and are paused in between.
+//! Searches of one kind wait in a lane. Lanes get time in proportion to their shares, and those for
+//! many goals get less while they bring no verdict. Within a lane the searches take turns that grow,
+//! and are paused in between.
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
@@ -29,7 +30,7 @@ use Lane::*;
 const LANES: [Lane; 6] = [Shortest, Joint, Each, Justice, Groups, Singles];
 
 /// A search that is to be, or its place in line.
-pub(super) struct Entry<'a> {
+pub(super) struct Candidate<'a> {
     pub(super) lane: Lane,
     /// Ascending.
     pub(super) properties: Vec<PropertyId>,
@@ -43,7 +44,7 @@ pub(super) struct Entry<'a> {
     pub(super) turn: Duration,
 }
 
-impl Entry<'_> {
+impl Candidate<'_> {
     pub(super) fn form(&self) -> Form {
         match self.lane {
             Shortest => Form::Shortest,
@@ -69,7 +70,7 @@ struct Account {
 pub(super) struct Lanes<'r, 'a> {
     results: &'r Results<'a>,
     /// By lane and ticket, those that have not started.
-    queues: [VecDeque<Entry<'a>>; LANES.len()],
+    queues: [VecDeque<Candidate<'a>>; LANES.len()],
     accounts: [Account; LANES.len()],
     /// The lowest virtual time among the lanes that had work.
     clock: f64,
@@ -104,7 +105,7 @@ impl<'r, 'a> Lanes<'r, 'a> {
         if covers.is_empty() || is_mixed || !run.options.goes_on_transforming() {
             lanes.add_bads(bads);
         } else {
-            results.state.reserves_covers.store(true, Ordering::Relaxed);
+            results.tally.reserves_covers.store(true, Ordering::Relaxed);
             lanes.add(Shortest, covers, false);
             lanes.add_bads(&assertions);
         }
@@ -132,17 +133,17 @@ impl<'r, 'a> Lanes<'r, 'a> {
     }
 
     pub(super) fn add(&mut self, lane: Lane, properties: Vec<PropertyId>, is_last_resort: bool) {
-        let entry = self.entry(lane, properties, is_last_resort);
-        self.put_back(entry);
+        let candidate = self.candidate(lane, properties, is_last_resort);
+        self.put_back(candidate);
     }
 
     /// It comes last in its lane.
-    pub(super) fn entry(
+    pub(super) fn candidate(
         &mut self,
         lane: Lane,
         properties: Vec<PropertyId>,
         is_last_resort: bool,
-    ) -> Entry<'a> {
+    ) -> Candidate<'a> {
         let (run, tuning) = (self.results.run, &self.results.run.options.tuning);
         let milliseconds = match lane {
             // The order of proofs decides what each may assume, so a run that must repeat has no turns.
@@ -151,7 +152,7 @@ impl<'r, 'a> Lanes<'r, 'a> {
             Justice => tuning.first_justice_turn_milliseconds,
             _ => tuning.first_turn_milliseconds,
         };
-        Entry {
+        Candidate {
             lane,
             properties,
             base: None,
@@ -166,28 +167,31 @@ impl<'r, 'a> Lanes<'r, 'a> {
         self.tickets
     }
 
-    pub(super) fn put_back(&mut self, entry: Entry<'a>) {
-        let queue = &mut self.queues[entry.lane as usize];
+    pub(super) fn put_back(&mut self, candidate: Candidate<'a>) {
+        let queue = &mut self.queues[candidate.lane as usize];
         queue.insert(
-            queue.partition_point(|other| other.ticket <= entry.ticket),
-            entry,
+            queue.partition_point(|other| other.ticket <= candidate.ticket),
+            candidate,
         );
     }
 
-    /// The ticket of the lane's first entry that still has work.
+    /// The ticket of the lane's first candidate that still has work.
     pub(super) fn first_ticket(&mut self, lane: Lane) -> Option<u64> {
         let queue = &mut self.queues[lane as usize];
-        let has_work = |entry: &Entry<'_>| {
-            entry
+        let has_work = |candidate: &Candidate<'_>| {
+            candidate
                 .properties
                 .iter()
                 .any(|&own| self.results.is_open(own))
         };
-        while queue.pop_front_if(|entry| !has_work(entry)).is_some() {}
-        queue.front().map(|entry| entry.ticket)
+        while queue
+            .pop_front_if(|candidate| !has_work(candidate))
+            .is_some()
+        {}
+        queue.front().map(|candidate| candidate.ticket)
     }
 
-    pub(super) fn pop(&mut self, lane: Lane) -> Option<Entry<'a>> {
+    pub(super) fn pop(&mut self, lane: Lane) -> Option<Candidate<'a>> {
         self.queues[lane as usize].pop_front()
     }
 
@@ -198,19 +202,15 @@ impl<'r, 'a> Lanes<'r, 'a> {
         let are_many = run.properties.len() - settled > tuning.joint_properties;
         // Verdicts in the first moments say little about those to come.
         let is_opening = now.as_secs_f64() < tuning.opening_seconds;
-        match is_opening {
-            true if are_many => tuning.leading_share,
-            false if last_verdict > now / 2 => tuning.leading_share,
-            _ if are_many || self.has_lost_the_joint_proof() => tuning
-                .leading_share
-                .midpoint(if is_opening { 1.0 } else { 0.5 }),
-            _ => tuning.modest_share,
+        match are_many || self.has_lost_the_joint_proof() || !is_opening && last_verdict > now / 2 {
+            true => tuning.leading_share,
+            false => tuning.modest_share,
         }
     }
 
     fn has_lost_the_joint_proof(&self) -> bool {
         self.results
-            .state
+            .tally
             .has_failed_assertion
             .load(Ordering::Relaxed)
     }
@@ -230,14 +230,14 @@ impl<'r, 'a> Lanes<'r, 'a> {
             && run.limits.elapsed().as_secs_f64() < tuning.first_joint_seconds;
         let share = match lane {
             Shortest | Justice => return tuning.side_share,
-            // It has no verdict to show before its last.
-            Joint if is_joint_first => return rest,
+            Singles if has_work(Joint) && is_joint_first => return 0.0,
+            Joint | Singles if has_work(Joint) && has_work(Singles) && !is_joint_first => {
+                return rest / 2.0;
+            }
+            Joint | Singles => return rest,
             Each if has_work(Groups) => many * (1.0 - tuning.group_share),
             Groups if has_work(Each) => many * tuning.group_share,
             Each | Groups => many,
-            Singles if has_work(Joint) && is_joint_first => 0.0,
-            Joint | Singles if has_work(Joint) && has_work(Singles) => rest / 2.0,
-            Joint | Singles => rest,
         };
         let account = &self.accounts[lane as usize];
         let half_life = tuning
@@ -261,7 +261,7 @@ impl<'r, 'a> Lanes<'r, 'a> {
 
     /// The lanes that have work, in the order in which they get cores.
     pub(super) fn rank(&mut self, has_search: impl Fn(Lane) -> bool) -> Vec<Lane> {
-        let settled = self.results.state.settled.load(Ordering::Relaxed);
+        let settled = self.results.tally.settled.load(Ordering::Relaxed);
         if settled > self.last_verdict.0 {
             self.last_verdict = (settled, self.results.run.limits.elapsed());
         }

@@ -14,8 +14,9 @@ use crate::ir::PropertyId;
 pub(super) enum Status {
     Open,
     Proved,
-    /// It fails, has been given up, or was never in question.
+    /// It fails, or has been given up.
     Closed,
+    NotAsked,
 }
 
 /// What is known of one property.
@@ -60,7 +61,7 @@ impl Monitor {
                 status: AtomicU8::new(if is_open {
                     Status::Open
                 } else {
-                    Status::Closed
+                    Status::NotAsked
                 } as u8),
                 cleared_steps: AtomicUsize::new(0),
             }
@@ -133,10 +134,10 @@ impl Monitor {
         }
     }
 
-    /// What is known of all open properties together if the run ends now.
+    /// What is known of all properties together if the run ends now.
     pub(crate) fn give_up(&self, stop: &Stop) -> Outcome {
         let all = (0..self.rows().len()).map(PropertyId::new);
-        let open = all.filter(|&property| self.is(Status::Open, property));
+        let open = all.filter(|&own| self.is(Status::Open, own) || self.is(Status::Closed, own));
         Settled::least_certain(self.give_up_on(open, stop)).unwrap_or_else(|| {
             let mut outcome = self
                 .shown

@@ -6,7 +6,7 @@ use super::Run;
 use crate::control::{Control, Counter};
 use crate::tuning::Tuning;
 
-/// A worker's last advance: a greater depth, or a quarter more lemmas learnt, since `cdnf` does
+/// A worker's last advance: a greater depth, or many more lemmas learnt, since `cdnf` does
 /// much of its work at depth 1. With many goals only a verdict counts, since some goals always let
 /// an engine go deeper.
 #[derive(Default)]
@@ -34,8 +34,8 @@ impl Progress {
             spent,
         };
         let depth = now.depth;
-        let is_further =
-            depth > self.depth || now.iterations > self.iterations + self.iterations / 4;
+        let is_further = depth > self.depth
+            || now.iterations > self.iterations + self.iterations / tuning.advance_divisor;
         if now.verdicts > self.verdicts || is_further && !has_many_goals {
             *self = now;
         }
@@ -48,10 +48,11 @@ impl Progress {
         (promise * shallowness).max(tuning.least_promise)
     }
 
-    /// Whether three quarters of a long time have brought no advance.
+    /// Whether most of a long time has brought no advance.
     pub(super) fn has_stalled(&self, control: &Control) -> bool {
         let spent = control.time_on_core();
-        spent.as_secs_f64() > control.tuning().stalled_seconds && spent > 4 * self.spent
+        spent.as_secs_f64() > control.tuning().stalled_seconds
+            && spent > control.tuning().stalled_factor * self.spent
     }
 }
 

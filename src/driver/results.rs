@@ -38,11 +38,11 @@ pub(super) struct Results<'a> {
     pub(super) notices: Sender<Notice>,
     /// Evidence can be large, so a worker takes a place here before it sends any.
     pub(super) queue: Sender<()>,
-    pub(super) state: State,
+    pub(super) tally: Tally,
 }
 
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct Tally {
     pub(super) settled: AtomicUsize,
     /// Those of them that are not proved.
     pub(super) closed: AtomicUsize,
@@ -74,7 +74,7 @@ pub(super) fn certify(
 
 impl Results<'_> {
     fn has_failure(&self) -> bool {
-        self.state.has_failure.load(Ordering::Relaxed)
+        self.tally.has_failure.load(Ordering::Relaxed)
     }
 
     pub(super) fn is_open(&self, property: PropertyId) -> bool {
@@ -177,7 +177,7 @@ impl Results<'_> {
         };
         let [own, mut others] = self.replay(trace, self.open_among(watched), control)?;
         let is_bmc_alone = run.is_bmc_alone();
-        let reserves_covers = self.state.reserves_covers.load(Ordering::Relaxed);
+        let reserves_covers = self.tally.reserves_covers.load(Ordering::Relaxed);
         others.retain(|&(property, step)| {
             let must_be_shortest = is_bmc_alone || reserves_covers && run.is_cover(property);
             !must_be_shortest || step <= run.monitor.cleared_steps(property)
@@ -232,7 +232,7 @@ impl Results<'_> {
 
     /// Keeps the properties that were still open, and returns whether there are any.
     fn claim(&self, settled: &mut Settled) -> bool {
-        let (state, verdict) = (&self.state, &settled.outcome.verdict);
+        let (tally, verdict) = (&self.tally, &settled.outcome.verdict);
         let status = match verdict {
             Verdict::Safe(_) => Status::Proved,
             _ => Status::Closed,
@@ -242,16 +242,16 @@ impl Results<'_> {
         };
         settled.properties.retain(|&(property, _)| claims(property));
         let count = settled.properties.len();
-        state.settled.fetch_add(count, Ordering::Relaxed);
+        tally.settled.fetch_add(count, Ordering::Relaxed);
         if status == Status::Closed {
-            state.closed.fetch_add(count, Ordering::Relaxed);
+            tally.closed.fetch_add(count, Ordering::Relaxed);
         }
         if let (Verdict::Unsafe(trace), 1..) = (verdict, count) {
-            state.has_failure.store(true, Ordering::Relaxed);
+            tally.has_failure.store(true, Ordering::Relaxed);
             let is_assertion = |&(property, _): &(PropertyId, usize)| !self.run.is_cover(property);
             let has_assertion =
                 trace.cycle.is_none() && settled.properties.iter().any(is_assertion);
-            (state.has_failed_assertion).fetch_or(has_assertion, Ordering::Relaxed);
+            (tally.has_failed_assertion).fetch_or(has_assertion, Ordering::Relaxed);
         }
         count > 0
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::job::{Job, Prepared, Report};
-use super::lanes::{Entry, Lane, Lanes};
+use super::lanes::{Candidate, Lane, Lanes};
 use super::log::Log;
 use super::memory;
 use super::monitor::Status;
@@ -21,7 +21,7 @@ use crate::control::{Counter, Scheduler};
 
 /// A search that has started.
 struct Active<'a> {
-    entry: Entry<'a>,
+    candidate: Candidate<'a>,
     search: Search<'a>,
     /// Its time on cores when its lane was last charged, and when its turn began.
     charged: Duration,
@@ -116,15 +116,15 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
             let verdicts = own.search.question.log.total(Counter::Verdicts);
             let has_new_verdict = verdicts > std::mem::replace(&mut own.charged_verdicts, verdicts);
             let used = time - std::mem::replace(&mut own.charged, time);
-            self.lanes.charge(own.entry.lane, used, has_new_verdict);
-            if time - own.turn_start >= own.entry.turn {
+            self.lanes.charge(own.candidate.lane, used, has_new_verdict);
+            if time - own.turn_start >= own.candidate.turn {
                 own.turn_start = time;
                 if verdicts == std::mem::replace(&mut own.turn_verdicts, verdicts) {
-                    own.entry.turn = own
-                        .entry
+                    own.candidate.turn = own
+                        .candidate
                         .turn
                         .saturating_mul(self.run.options.tuning.turn_growth);
-                    own.entry.ticket = self.lanes.next_ticket();
+                    own.candidate.ticket = self.lanes.next_ticket();
                 }
             }
         }
@@ -133,7 +133,7 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
     /// Drops the searches that can tell nothing more.
     fn retire(&mut self) {
         let (results, monitor) = (self.results, self.run.monitor);
-        let closed = results.state.closed.load(Ordering::Relaxed);
+        let closed = results.tally.closed.load(Ordering::Relaxed);
         for mut own in std::mem::take(&mut self.active) {
             let has_ended = own.search.has_ended();
             let question = Arc::clone(&own.search.question);
@@ -158,15 +158,16 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
                 continue;
             }
             let open = results.open_among(properties);
-            if own.entry.lane == Lane::Shortest {
+            if own.candidate.lane == Lane::Shortest {
                 results
-                    .state
+                    .tally
                     .reserves_covers
                     .store(false, Ordering::Relaxed);
                 self.lanes.add_bads(&open);
             } else if is_stale && open.len() > 1 {
-                self.lanes.add(Lane::Joint, open, own.entry.is_last_resort);
-            } else if has_ended && own.entry.is_last_resort {
+                self.lanes
+                    .add(Lane::Joint, open, own.candidate.is_last_resort);
+            } else if has_ended && own.candidate.is_last_resort {
                 let stop = Reason::GaveUp(own.search.reasons.join("; ")).into();
                 let unknown =
                     monitor.unanswered(&question.log, open, self.run.options.max_depth, &stop);
@@ -179,45 +180,53 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
 
     /// Ranks the searches, and starts new ones while those ahead of them leave cores free.
     fn deal_out_cores(&mut self) {
-        let order = (self.lanes).rank(|lane| self.active.iter().any(|own| own.entry.lane == lane));
+        let order =
+            (self.lanes).rank(|lane| self.active.iter().any(|own| own.candidate.lane == lane));
         let mut demand = 0;
         for &lane in &order {
-            let of_lane = |own: &&Active<'a>| own.entry.lane == lane;
+            let of_lane = |own: &&Active<'a>| own.candidate.lane == lane;
             let jobs = |own: &Active<'a>| own.search.jobs.all().count();
             while let Some(ticket) = self.lanes.first_ticket(lane) {
                 let ahead = self
                     .active
                     .iter()
                     .filter(of_lane)
-                    .filter(|own| own.entry.ticket <= ticket);
+                    .filter(|own| own.candidate.ticket <= ticket);
                 if demand + ahead.map(jobs).sum::<usize>() >= self.run.options.jobs.get() {
                     break;
                 }
-                let entry = self.lanes.pop(lane).expect("it has a ticket");
-                self.start(entry);
+                let candidate = self.lanes.pop(lane).expect("it has a ticket");
+                self.start(candidate);
             }
             demand += self.active.iter().filter(of_lane).map(jobs).sum::<usize>();
         }
         self.active
-            .sort_by_key(|own| (own.entry.lane as usize, own.entry.ticket));
+            .sort_by_key(|own| (own.candidate.lane as usize, own.candidate.ticket));
         if let Some(first) = self.active.first() {
             let question = &first.search.question;
             self.run.monitor.show(&question.log, &question.properties);
         }
         for (rank, &lane) in (1..).zip(&order) {
-            for Active { entry, search, .. } in
-                self.active.iter_mut().filter(|own| own.entry.lane == lane)
+            for Active {
+                candidate, search, ..
+            } in self
+                .active
+                .iter_mut()
+                .filter(|own| own.candidate.lane == lane)
             {
-                search.jobs.group.set_rank((rank, entry.ticket));
+                search.jobs.group.set_rank((rank, candidate.ticket));
                 search.jobs.start_waiting(&mut self.pool, search.size);
             }
         }
     }
 
-    fn start(&mut self, entry: Entry<'a>) {
-        let (form, monitor) = (entry.form(), self.run.monitor);
-        let closed = self.results.state.closed.load(Ordering::Relaxed);
-        let properties = self.results.open_among(&entry.properties);
+    fn start(&mut self, candidate: Candidate<'a>) {
+        let (form, monitor) = (candidate.form(), self.run.monitor);
+        let closed = self.results.tally.closed.load(Ordering::Relaxed);
+        let properties = self.results.open_among(&candidate.properties);
+        if properties.is_empty() {
+            return;
+        }
         let cleared = properties
             .iter()
             .map(|&property| monitor.cleared_steps(property))
@@ -229,18 +238,22 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
         }
         let may_share = form == Form::Group
             || form == Form::Joint && self.run.options.tuning.shared_simplification;
-        let mut bases = entry.base.iter().chain(&self.bases).filter(|_| may_share);
+        let mut bases = candidate
+            .base
+            .iter()
+            .chain(&self.bases)
+            .filter(|_| may_share);
         let question = Question {
             form,
             base: bases.find(|base| base.bads(&properties).is_some()).cloned(),
-            assumed: self.results.state.assumed.lock().clone(),
+            assumed: self.results.tally.assumed.lock().clone(),
             properties: properties.into(),
             log: Arc::new(log),
             design: Default::default(),
         };
         let plan = self.planner.plan(form, question.properties.len());
         self.active.push(Active {
-            entry,
+            candidate,
             search: Search::new(self.run, question, plan, self.scheduler.new_group()),
             charged: Duration::ZERO,
             turn_start: Duration::ZERO,
@@ -274,23 +287,25 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
     /// Lets later searches start from a simplified version with many goals, and adds those for its
     /// groups. Returns whether these replace the search that made it.
     fn share_version(&mut self, position: usize, prepared: &mut Prepared<'a>) -> bool {
-        let Active { entry, search, .. } = &self.active[position];
+        let Active {
+            candidate, search, ..
+        } = &self.active[position];
         let base = Base {
             version: prepared.version.clone(),
             properties: Arc::clone(&search.question.properties),
-            is_group: entry.lane == Lane::Groups,
+            is_group: candidate.lane == Lane::Groups,
         };
         let groups = std::mem::take(&mut prepared.groups);
         let is_split = base.is_group && !groups.is_empty();
         for properties in groups {
-            let mut part = self.lanes.entry(Lane::Groups, properties, false);
+            let mut part = self.lanes.candidate(Lane::Groups, properties, false);
             if is_split {
                 part.base = Some(base.clone());
-                part.ticket = entry.ticket;
+                part.ticket = candidate.ticket;
             }
             self.lanes.put_back(part);
         }
-        if entry.lane == Lane::Each {
+        if candidate.lane == Lane::Each {
             self.bases
                 .retain(|other| !Arc::ptr_eq(&other.properties, &base.properties));
             self.bases.push(base);
@@ -318,10 +333,10 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
         }
         // One that has just started may be using a core that those ahead of it leave free.
         let is_paused = |&position: &usize| {
-            let lane = self.active[position].entry.lane;
+            let lane = self.active[position].candidate.lane;
             let ahead = self.active[..position]
                 .iter()
-                .filter(|own| own.entry.lane == lane);
+                .filter(|own| own.candidate.lane == lane);
             ahead
                 .map(|own| own.search.jobs.all().count())
                 .sum::<usize>()
@@ -330,7 +345,7 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
         let paused = (0..self.active.len()).filter(is_paused);
         if let Some(position) = paused.max_by_key(|&position| bytes(&self.active[position]) as u64)
         {
-            self.lanes.put_back(self.active.remove(position).entry);
+            self.lanes.put_back(self.active.remove(position).candidate);
         } else if is_near_limit
             && let Some(own) = self.active.iter_mut().max_by_key(|own| bytes(own) as u64)
             && let Some(job) = own.search.jobs.dismiss_hungriest()

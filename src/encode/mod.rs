@@ -14,6 +14,6 @@ mod unroll;
 pub(crate) use frame::Frame;
 pub(crate) use induction::{Conjunct, RelativeInduction, minimize};
 pub(crate) use lift::{Lifter, lift};
-pub(crate) use pool::{KnownStep, Origin, Route, Sampler, Slot, StatePool, StepPool, Walk};
+pub(crate) use pool::{KnownStep, Route, Sampler, Slot, StatePool, StepPool, Walk, WalkStart};
 pub(crate) use system::System;
 pub(crate) use unroll::{Start, Unroller};

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::{Goals, Task};
 use crate::control::{Counter, Stopped};
-use crate::encode::{Origin, Route, Start, Unroller, Walk};
+use crate::encode::{Route, Start, Unroller, Walk, WalkStart};
 use crate::ir::{Aig, Simulator};
 use crate::logic::{Lit, set_bits};
 use crate::sat::{Embedded, Query, SatLit, Solver};
@@ -91,7 +91,7 @@ impl Explorer<'_> {
             self.seeds.clear();
             self.favourites.clear();
         }
-        let kept = self.favourites.len().saturating_sub(4);
+        let kept = self.favourites.len().saturating_sub(tuning.kept_seeds);
         self.favourites.drain(..kept);
         self.start_at(state);
         let signals = aig.signals().skip(aig.inputs);
@@ -187,7 +187,7 @@ impl Explorer<'_> {
         let Seed { state, route, .. } = &self.seeds[from];
         let origin = route
             .clone()
-            .map_or_else(|| Origin::Initial(state.clone()), Origin::After);
+            .map_or_else(|| WalkStart::Initial(state.clone()), WalkStart::After);
         let walk = Walk::new(origin, guide, self.rng.u64(..));
         let (aig, start) = (self.aig, self.seeds[from].steps);
         self.simulator.set_state(&self.seeds[from].state);
@@ -221,7 +221,7 @@ impl Explorer<'_> {
                 lanes == 0
             });
             self.simulator.advance();
-            for lane in set_bits(novel).take(4) {
+            for lane in set_bits(novel).take(self.task.tuning().seeds_per_step) {
                 let state = aig
                     .latch_vars()
                     .map(|var| self.simulator.word(var.lit()) >> lane & 1 == 1)

@@ -5,9 +5,6 @@ use crate::evidence::Stimulus;
 use crate::ir::{Aig, Simulator, Word};
 use crate::logic::Lit;
 
-/// A trace of at most this many steps is easy to read as it is.
-const SHORT: usize = 12;
-
 /// It may evaluate `gates` gates. A path that does not reach `bad` comes back unchanged. Reset
 /// functions are not followed, so with those the result may be no path.
 pub(crate) fn shorten(
@@ -21,7 +18,10 @@ pub(crate) fn shorten(
     let mut length = path.inputs.len() / 2;
     // Stretches from here on have yet to be tried at this length.
     let mut first = 0;
-    while length > 0 && path.inputs.len() > SHORT && steps_left >= path.inputs.len() {
+    while length > 0
+        && path.inputs.len() > control.tuning().short_trace
+        && steps_left >= path.inputs.len()
+    {
         steps_left -= path.inputs.len();
         let room = path.inputs.len().saturating_sub(first + length);
         let spacing = room.div_ceil(64).clamp(1, length);

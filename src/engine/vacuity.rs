@@ -11,9 +11,6 @@ use crate::smt::WordSolver;
 use crate::transform::{self, Version};
 use crate::word::{Design, TermId, Unrolling};
 
-/// An unrolled word counts as this many signals.
-const SIGNALS_PER_TERM: usize = 32;
-
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub(crate) struct DeadEnd {
     /// The first step through which no path meets all constraints.
@@ -45,7 +42,8 @@ pub(crate) fn find_dead_end(
         && let Some(design) = &words.rewritten
     {
         let cone = design.cone_of_influence(design.constraints.iter().copied());
-        let size = SIGNALS_PER_TERM * cone.iter().filter(|&&inside| inside).count();
+        let size =
+            control.tuning().signals_per_term * cone.iter().filter(|&&inside| inside).count();
         let states = design
             .variables
             .iter()

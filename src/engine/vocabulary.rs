@@ -118,7 +118,7 @@ impl<'a> Chooser<'a> {
                 (0..predicates.len()).filter(|&number| Some(predicates[number].is_data) == is_data);
             extra.extend(tier.filter(|number| !self.chosen.contains(number)));
             if let Some(core) = self.core(step, bad, &extra, None)? {
-                let limit = Some(self.control.tuning().conflicts_per_drop * 10);
+                let limit = Some(self.control.tuning().conflicts_per_predicate);
                 let needed = minimize(core, |rest| self.core(step, bad, rest, limit))?;
                 for &number in &needed {
                     self.path.solver.add_clause(&[self.switches[number].0]);

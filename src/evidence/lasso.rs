@@ -8,9 +8,6 @@ use crate::ir::{Aig, PropertyId, Reset, Simulator, WordModel};
 use crate::logic::{Lit, Var};
 use crate::word::{Design, FreeValues, Path, Simulation, TermId, Value};
 
-/// The states of words are compared in pairs, so their loop is walked for only this many steps.
-const MOST_WORD_STEPS: usize = 2048;
-
 /// What makes a trace a lasso.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Cycle {
@@ -225,7 +222,7 @@ impl Trace {
         );
         steps[0] = spelled_out(design, &steps[0]);
         let longer: Path = unwound(&steps, start)
-            .take(MOST_WORD_STEPS.max(steps.len()))
+            .take(control.tuning().closing_word_steps.max(steps.len()))
             .cloned()
             .collect();
         Ok(close(&longer, &design.held_states(), true)?.or(Some(on_cone)))

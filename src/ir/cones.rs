@@ -2,11 +2,10 @@
 
 use super::{Aig, Node};
 use crate::logic::{Lit, Var};
+use crate::tuning::Tuning;
 
 /// A sketch sees the latches that lie up to this many steps back.
 const SKETCH_STEPS: usize = 24;
-/// Each group gets a circuit of its own, so there are no more than this.
-const MOST_GROUPS: usize = 48;
 
 impl Aig {
     /// By variable, the lowest `rank` of a latch that can influence it. Two cones agree on that as
@@ -40,10 +39,12 @@ impl Aig {
     }
 
     /// The positions of `roots`, in groups whose cones together have at most twice the signals of
-    /// the first, or else about `least_signals`.
-    pub(crate) fn group_by_cone(&self, roots: &[Lit], least_signals: usize) -> Vec<Vec<usize>> {
+    /// the first, or else about the least that the tuning names.
+    pub(crate) fn group_by_cone(&self, roots: &[Lit], tuning: &Tuning) -> Vec<Vec<usize>> {
         let order = self.order_by_cone(roots);
-        let mut least_signals = least_signals.max(2 * self.var_count() / MOST_GROUPS);
+        let mut least_signals = tuning
+            .least_group_signals
+            .max(2 * self.var_count() / tuning.most_groups);
         loop {
             let mut owners = vec![usize::MAX; self.var_count()];
             let (mut groups, mut room): (Vec<Vec<usize>>, usize) = (Vec::new(), 0);
@@ -55,7 +56,7 @@ impl Aig {
                 {
                     last.push(position);
                     room = left;
-                } else if number == MOST_GROUPS {
+                } else if number == tuning.most_groups {
                     groups.clear();
                     break;
                 } else {
@@ -114,7 +115,15 @@ mod tests {
         for part in aig.order_by_cone(&roots).chunks(4) {
             assert_eq!(blocks_of(part), [part[0] % 3; 4]);
         }
-        let sizes: Vec<_> = aig.group_by_cone(&roots, 1).iter().map(Vec::len).collect();
+        let tuning = crate::tuning::Tuning {
+            least_group_signals: 1,
+            ..Default::default()
+        };
+        let sizes: Vec<_> = aig
+            .group_by_cone(&roots, &tuning)
+            .iter()
+            .map(Vec::len)
+            .collect();
         assert_eq!(sizes, [8, 4]);
     }
 }

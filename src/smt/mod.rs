@@ -20,9 +20,6 @@ use inspect::{Address, Fault, Inspection};
 const BYTES_PER_TERM: usize = 200;
 const BYTES_PER_GATE: usize = 40;
 
-/// A multiplier whose gates are added is also compared with this many of the latest like it.
-const COMPARED: usize = 8;
-
 pub(crate) struct WordSolver<'a> {
     /// It must hold only terms in normal form.
     pub(crate) terms: Terms,
@@ -32,7 +29,7 @@ pub(crate) struct WordSolver<'a> {
     words: Vec<Option<Word>>,
     cnf: Cnf,
     asserted: Vec<TermId>,
-    comparisons: FxHashMap<TermId, Comparison>,
+    comparisons: FxHashMap<TermId, ArrayEquality>,
     costly: Vec<TermId>,
     /// The reads whose writes have been spelled out.
     expanded: FxHashSet<TermId>,
@@ -43,7 +40,7 @@ pub(crate) struct WordSolver<'a> {
 }
 
 /// What has been said about an equality of arrays.
-struct Comparison {
+struct ArrayEquality {
     /// They agree at their [`Operator::Difference`]. The equality has this term's bit.
     probe: TermId,
     /// Addresses, each with the term for agreement there, which the equality implies.
@@ -173,7 +170,8 @@ impl<'a> WordSolver<'a> {
                     let probe = self.agreement(id, address);
                     self.blast(probe)?;
                     let instances = Vec::new();
-                    self.comparisons.insert(id, Comparison { probe, instances });
+                    self.comparisons
+                        .insert(id, ArrayEquality { probe, instances });
                     self.word(probe).to_vec()
                 }
                 Operator::Variable(_) | Operator::Read | Operator::Difference => {
@@ -284,7 +282,9 @@ impl<'a> WordSolver<'a> {
                 let kind = |id: TermId| (self.terms[id].operator, self.terms[id].sort);
                 let alike = self.costly.iter().rev().copied();
                 let alike = alike.filter(|&other| other != id && kind(other) == kind(id));
-                let latest: Vec<TermId> = alike.take(COMPARED).collect();
+                let latest: Vec<TermId> = alike
+                    .take(self.control.tuning().compared_products)
+                    .collect();
                 latest
                     .into_iter()
                     .try_for_each(|other| self.compare(id, other))

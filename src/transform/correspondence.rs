@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::classes::Classes;
 use super::merge::Merge;
-use super::prover::{Comparison, Prover};
+use super::prover::{Equivalence, Prover};
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, LitMap, Node, Walks, Word};
 use crate::logic::{Lit, Var};
@@ -166,12 +166,12 @@ impl Correspondence<'_> {
                 continue;
             }
             match prover.compare(claim.sides[0], claim.sides[1])? {
-                Comparison::Equal => {
+                Equivalence::Equal => {
                     proofs_since_refutation = proofs_since_refutation.map(|count| count + 1);
                     continue;
                 }
-                Comparison::Undecided => self.classes.retain(|var| var != claim.var),
-                Comparison::Different => self.follow_model(&prover, &state, &steps),
+                Equivalence::Undecided => self.classes.retain(|var| var != claim.var),
+                Equivalence::Different => self.follow_model(&prover, &state, &steps),
             }
             proofs_since_refutation = Some(0);
         }

@@ -6,7 +6,7 @@
 
 use super::Version;
 use super::merge::Merge;
-use super::rebuild::Origins;
+use super::rebuild::Preimages;
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::ir::{LitMap, Node};
@@ -16,7 +16,7 @@ use crate::logic::Lit;
 pub(crate) struct Merges<'a> {
     start: Version<'a>,
     /// Of the latest version's signals; `None` while that is the start.
-    origins: Option<Origins>,
+    origins: Option<Preimages>,
     equalities: Vec<[Lit; 2]>,
     hints: Vec<[Lit; 2]>,
     /// The equalities that hold in reachable states only.
@@ -43,7 +43,7 @@ impl<'a> Merges<'a> {
     }
 
     fn at_start(&self, lit: Lit) -> Lit {
-        let origin = |origins: &Origins| origins.of(lit).expect("a merge adds nothing").lit;
+        let origin = |origins: &Preimages| origins.of(lit).expect("a merge adds nothing").lit;
         self.origins.as_ref().map_or(lit, origin)
     }
 

@@ -5,7 +5,7 @@
 //! period that is complete.
 
 use super::Transform;
-use super::rebuild::{Origins, Rebuilder, restate};
+use super::rebuild::{Preimages, Rebuilder, restate};
 use super::ternary::Lasso;
 use crate::control::{Control, Stopped};
 use crate::evidence::{History, Invariant, InvariantBuilder, Stimulus, Timing};
@@ -15,7 +15,7 @@ use crate::logic::{Cube, Lit, Var};
 pub(super) struct Phase {
     /// By phase, the values of the clocks.
     clocks: Vec<Cube>,
-    origins: Origins,
+    origins: Preimages,
     cubes: Vec<Cube>,
     constants: Vec<[Lit; 2]>,
 }

@@ -9,7 +9,7 @@ use crate::sat::{Embedded, Query, SatLit, Solver};
 const GATE_EFFORT: u64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Comparison {
+pub(super) enum Equivalence {
     Equal,
     /// [`Prover::word`] shows how.
     Different,
@@ -51,9 +51,9 @@ impl Prover {
         self.solver.add_clause(&[a, !b]);
     }
 
-    pub(super) fn compare(&mut self, a: Lit, b: Lit) -> Result<Comparison, Stopped> {
+    pub(super) fn compare(&mut self, a: Lit, b: Lit) -> Result<Equivalence, Stopped> {
         if a == b {
-            return Ok(Comparison::Equal);
+            return Ok(Equivalence::Equal);
         }
         let (a, b) = (self.encode(a), self.encode(b));
         for assumptions in [[b, !a], [!b, a]]
@@ -65,12 +65,12 @@ impl Prover {
                 clause: None,
                 conflict_limit: Some(self.conflict_limit),
             })? {
-                Some(true) => return Ok(Comparison::Different),
+                Some(true) => return Ok(Equivalence::Different),
                 Some(false) => {}
-                None => return Ok(Comparison::Undecided),
+                None => return Ok(Equivalence::Undecided),
             }
         }
-        Ok(Comparison::Equal)
+        Ok(Equivalence::Equal)
     }
 
     /// An input's value in the last model, in all 64 runs; `noise` if any value will do.

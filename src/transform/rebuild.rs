@@ -5,27 +5,27 @@ use crate::logic::{Lit, Var};
 
 /// A signal of the earlier version. `step` tells apart the copies of an unfolded circuit.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(super) struct Preimage {
     pub(super) step: u32,
     pub(super) lit: Lit,
 }
 
 /// By variable of the later version. What a transform has added has no origin.
 #[derive(Clone)]
-pub(super) struct Origins(Vec<Option<Origin>>);
+pub(super) struct Preimages(Vec<Option<Preimage>>);
 
-impl Origins {
-    pub(super) fn of(&self, lit: Lit) -> Option<Origin> {
+impl Preimages {
+    pub(super) fn of(&self, lit: Lit) -> Option<Preimage> {
         let origin = (*self.0.get(lit.var().index())?)?;
-        Some(Origin {
+        Some(Preimage {
             lit: origin.lit.negate_if(lit.is_negated()),
             ..origin
         })
     }
 
     /// The origins in the version before the last.
-    pub(super) fn through(&self, earlier: &Origins) -> Origins {
-        Origins(
+    pub(super) fn through(&self, earlier: &Preimages) -> Preimages {
+        Preimages(
             self.0
                 .iter()
                 .map(|&origin| earlier.of(origin?.lit))
@@ -53,7 +53,7 @@ pub(super) fn restate(
 
 pub(super) struct Rebuilder {
     pub(super) gates: Builder,
-    origins: Origins,
+    origins: Preimages,
 }
 
 impl Rebuilder {
@@ -64,14 +64,14 @@ impl Rebuilder {
     /// Starts with a copy of `aig`, in which every literal keeps its meaning.
     pub(super) fn extending(aig: &Aig) -> Rebuilder {
         let itself = |index: usize| {
-            Some(Origin {
+            Some(Preimage {
                 step: 0,
                 lit: Var::from_index(index).lit(),
             })
         };
         Rebuilder {
             gates: Builder::extending(aig),
-            origins: Origins((0..aig.var_count()).map(itself).collect()),
+            origins: Preimages((0..aig.var_count()).map(itself).collect()),
         }
     }
 
@@ -82,7 +82,7 @@ impl Rebuilder {
             let table = &mut self.origins.0;
             table.resize(table.len().max(image.var().index() + 1), None);
             let lit = var.lit().negate_if(image.is_negated());
-            table[image.var().index()] = Some(Origin {
+            table[image.var().index()] = Some(Preimage {
                 step: step as u32,
                 lit,
             });
@@ -113,13 +113,13 @@ impl Rebuilder {
     }
 
     /// The circuit, its origins, and the final numbers of the literals that it still has.
-    pub(super) fn finish(self) -> (Aig, Origins, LitMap) {
+    pub(super) fn finish(self) -> (Aig, Preimages, LitMap) {
         let (aig, map) = self.gates.finish_keeping(&[]);
-        let mut origins: Vec<Option<Origin>> = vec![None; aig.var_count()];
+        let mut origins: Vec<Option<Preimage>> = vec![None; aig.var_count()];
         // Dropped gates go to the constant, which therefore comes last.
         for (index, &origin) in self.origins.0.iter().enumerate().rev() {
             origins[map.get(Var::from_index(index).lit()).var().index()] = origin;
         }
-        (aig, Origins(origins), map)
+        (aig, Preimages(origins), map)
     }
 }

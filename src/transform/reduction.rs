@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Transform;
-use super::rebuild::{Origins, Rebuilder, restate};
+use super::rebuild::{Preimages, Rebuilder, restate};
 use crate::control::{Control, Stopped};
 use crate::evidence::{History, Invariant, InvariantBuilder, Stimulus};
 use crate::ir::{Aig, LitMap, Node};
@@ -66,14 +66,14 @@ impl Facts {
 
 /// Up to and including the first failure, each signal of the new circuit behaves as its origin.
 pub(super) struct Reduction {
-    pub(super) origins: Origins,
+    pub(super) origins: Preimages,
     pub(super) facts: Facts,
     /// Constraints that the pass added, and that a certificate must therefore prove.
     promises: Vec<Lit>,
 }
 
 impl Reduction {
-    pub(super) fn new(origins: Origins, facts: Facts) -> Reduction {
+    pub(super) fn new(origins: Preimages, facts: Facts) -> Reduction {
         Reduction {
             origins,
             facts,

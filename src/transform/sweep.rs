@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::classes::Classes;
 use super::merge::Merge;
-use super::prover::{Comparison, Prover};
+use super::prover::{Equivalence, Prover};
 use crate::control::{Control, Stopped};
 use crate::ir::{Aig, LitMap, Simulator, Word};
 use crate::logic::Var;
@@ -104,17 +104,17 @@ impl<'a> Sweep<'a> {
         }
         let (own, image) = (self.copy.get(var.lit()), self.copy.get(leader));
         match self.prover.compare(own, image)? {
-            Comparison::Equal => {
+            Equivalence::Equal => {
                 let equality = (own != image).then_some([var.lit(), leader]);
                 self.merge.facts.equalities.extend(equality);
                 self.merge.images.set(var, leader);
                 self.copy.set(var, image);
             }
-            Comparison::Different => {
+            Equivalence::Different => {
                 self.take_counterexample();
                 self.refuted.push(var);
             }
-            Comparison::Undecided => {}
+            Equivalence::Undecided => {}
         }
         Ok(())
     }

@@ -4,18 +4,19 @@
 //! The steps before become logic that computes the first state, from inputs of their own.
 
 use super::Transform;
-use super::prover::{Comparison, Prover};
-use super::rebuild::{Origins, Rebuilder, restate};
+use super::prover::{Equivalence, Prover};
+use super::rebuild::{Preimages, Rebuilder, restate};
 use super::ternary::Lasso;
 use crate::control::{Control, Stopped};
 use crate::evidence::{History, Invariant, InvariantBuilder, Stimulus, Timing};
 use crate::ir::{Aig, Builder, LitMap, Node, Reset};
 use crate::logic::{Cube, Lit, Var};
+use crate::tuning::Tuning;
 
 pub(super) struct Temporal {
-    /// The number of steps that are skipped. Origins call the present by that number.
+    /// The number of steps that are skipped. Preimages call the present by that number.
     skipped: usize,
-    origins: Origins,
+    origins: Preimages,
     /// The latch that is true in the first step only.
     is_first: Var,
     /// Latches that are 0 in the first step, when logic stands in for them, each with its origin.
@@ -52,7 +53,7 @@ fn unfold(
             prover.assume_equal(constraint, Lit::TRUE);
             prover.circuit.constraints.push(constraint);
         }
-        if prover.compare(map.get(aig.bads[0]), Lit::FALSE)? != Comparison::Equal {
+        if prover.compare(map.get(aig.bads[0]), Lit::FALSE)? != Equivalence::Equal {
             return Ok(None);
         }
         state = aig
@@ -75,16 +76,18 @@ fn leaf_behind(aig: &Aig, input: Var) -> (usize, Var) {
 }
 
 /// The fewest steps after which nearly all the latches have settled that soon will.
-fn steps_to_skip(aig: &Aig, lasso: &Lasso, most: usize) -> usize {
+fn steps_to_skip(aig: &Aig, lasso: &Lasso, tuning: &Tuning) -> usize {
     let settled = |step: usize| {
         (0..aig.latches.len())
             .filter(|&latch| lasso.steady_value(latch, step, 1).is_some())
             .count()
     };
-    let most = most.min(lasso.loop_start());
+    let most = tuning.most_skipped_steps.min(lasso.loop_start());
     let (at_once, at_last) = (settled(0), settled(most));
     (0..most)
-        .find(|&step| 8 * (settled(step) - at_once) >= 7 * (at_last - at_once))
+        .find(|&step| {
+            (settled(step) - at_once) as f64 >= tuning.settled_share * (at_last - at_once) as f64
+        })
         .unwrap_or(most)
 }
 
@@ -94,7 +97,7 @@ impl Temporal {
         lasso: &Lasso,
         control: &Control,
     ) -> Result<Option<(Aig, Temporal)>, Stopped> {
-        let skipped = steps_to_skip(before, lasso, control.tuning().most_skipped_steps);
+        let skipped = steps_to_skip(before, lasso, control.tuning());
         if skipped == 0 {
             return Ok(None);
         }

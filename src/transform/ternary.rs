@@ -8,10 +8,6 @@ use crate::control::{Control, Stopped};
 use crate::ir::{Aig, Node, ternary_and};
 use crate::logic::{Cube, Lit};
 
-/// A multiple of the common clock periods. After twice this many steps, a latch that differs from
-/// what it was this long ago becomes unknown, so that counters do not keep the states apart.
-const PERIOD: usize = 24;
-
 /// By latch or by variable; `None` is unknown.
 type Values = Vec<Option<bool>>;
 
@@ -65,8 +61,11 @@ impl Lasso {
         let mut values: Values = vec![Some(false); aig.var_count()];
         for step in 0..tuning.ternary_steps {
             control.checkpoint()?;
-            if step >= 2 * PERIOD {
-                for (value, earlier) in state.iter_mut().zip(&states[step - PERIOD]) {
+            if step >= 2 * control.tuning().ternary_period {
+                for (value, earlier) in state
+                    .iter_mut()
+                    .zip(&states[step - control.tuning().ternary_period])
+                {
                     *value = value.filter(|_| value == earlier);
                 }
             }

@@ -28,6 +28,8 @@ tunables! {
     induction_grace_factor: f64 = 4, 0.01..=1000;
     /// A stuck worker keeps this part of its weight, since one long query may be its last.
     least_promise: f64 = 0.25, 0.01..=1;
+    /// More lemmas count as an advance once they have grown by their number divided by this.
+    advance_divisor: u64 = 4, 1..=1e6;
     /// Once the depth limit is cleared, the other engines get this long to prove an easy model.
     bound_grace_milliseconds: u64 = 300, 0..=1e6;
     /// At first the workers share this much for each core. One that holds more gives way to the others.
@@ -51,6 +53,8 @@ tunables! {
     /// A worker that has had this long on a core, with no advance in most of it, starts again with
     /// another seed. It gets the permanent lemmas back.
     stalled_seconds: f64 = 120, 0.001..=1e9;
+    /// Most of it means that its time is this many times that before its last advance.
+    stalled_factor: u32 = 4, 1..=1e6;
     /// With `--all`, a property that takes longer than this lets the others go first.
     first_turn_milliseconds: u64 = 2000, 1..=1e7;
     /// The same for justice properties. Many lassos take a few milliseconds, and no
@@ -162,7 +166,7 @@ tunables! {
     /// Random walks that watch all properties.
     weight_each_simulation: f64 = 1, 0..=1000;
     /// Short SAT queries from novel states, for all properties.
-    weight_each_explore: f64 = 2, 0..=1000;
+    weight_each_explore: f64 = 1, 0..=1000;
     /// Random walks before simplification ends, which weighs 1.
     weight_each_first_simulation: f64 = 0.25, 0..=1000;
     /// BMC and induction of all properties at the word level.
@@ -254,12 +258,19 @@ tunables! {
     reparameterization: bool = 1, 0..=1;
     /// Every other pass of rewriting takes ties, which the next can gain from.
     rewriting_passes: usize = 2, 0..=16;
+    /// More cuts for a gate find little more, and take their square in time.
+    most_cuts: usize = 7, 1..=64;
     /// Ternary simulation gives up here, since unknown values creep down a long pipeline.
     ternary_steps: usize = 256, 0..=1e5;
+    /// A multiple of the common clock periods. After twice this many steps, a latch that differs from
+    /// what it was this long ago becomes unknown, so that counters do not keep the states apart.
+    ternary_period: usize = 24, 1..=1e4;
     /// Its states go into the certificate, so they may have this many literals in all.
     ternary_literals: usize = 100_000, 0..=1e9;
     /// Each step that temporal decomposition skips is a copy of the circuit in the certificate.
     most_skipped_steps: usize = 8, 0..=64;
+    /// It skips as many as settle this share of the latches that ever do.
+    settled_share: f64 = 0.875, 0..=1;
     /// Phase abstraction unfolds a period, and its certificate holds two.
     longest_period: usize = 8, 0..=24;
     /// The depth of signal correspondence doubles in each of its rounds, up to this.
@@ -294,13 +305,29 @@ tunables! {
     on_demand_signals: usize = 20_000, 0..=1e12;
     /// Blocking counterexamples to generalization (CTGs) gives shorter lemmas, for more queries.
     ctg: bool = 1, 0..=1;
-    /// That pays only below obligations that keep coming back, so the effort follows their heat.
+    /// That pays only below obligations that keep coming back, so the effort follows their activity.
     dynamic_ctg: bool = 1, 0..=1;
-    /// From this heat on, CTGs are blocked.
+    /// From this activity on, CTGs are blocked.
     ctg_heat: f32 = 4, 0..=1e6;
-    /// From this heat on, so are their predecessors.
+    /// From this activity on, so are their predecessors.
     extended_ctg_heat: f32 = 24, 0..=1e6;
-    /// What is left of an obligation's heat in the next frame, where it may be easy.
+    /// An obligation is as active as the most active of this many that it leads to.
+    ctg_ancestors: usize = 3, 0..=100;
+    /// Without the dynamic schedule, this many CTGs in a row are blocked for a literal.
+    fixed_ctgs: usize = 3, 0..=100;
+    /// With it, at first this many.
+    least_ctgs: usize = 2, 0..=100;
+    /// One more is blocked for this much activity.
+    activity_per_ctg: f32 = 10, 0.1..=1e6;
+    /// This many are blocked once their predecessors are.
+    extended_ctgs: usize = 5, 0..=100;
+    /// For each of those, at first this many cubes are tried.
+    least_ctg_cubes: usize = 5, 1..=1000;
+    /// More are tried as the activity grows: this factor times a power of it.
+    ctg_cubes_factor: f32 = 2, 0..=100;
+    /// That power.
+    ctg_cubes_power: f32 = 0.45, 0..=1;
+    /// What is left of an obligation's activity in the next frame, where it may be easy.
     cooling: f32 = 0.6, 0..=1;
     /// What is left of a signal's activity after a lemma. Lemmas that resemble recent ones push
     /// best.
@@ -311,6 +338,10 @@ tunables! {
     step_cache_leaves: usize = 12_000, 0..=1e9;
     /// The remembered steps take about this many words, so that they stay in the processor's cache.
     step_cache_words: usize = 65_536, 0..=1e8;
+    /// Each latch has at least this many of them, since with fewer words few queries are answered.
+    least_step_cache_width: usize = 8, 1..=1e4;
+    /// And at most this many, since with more a search costs as much as a query.
+    most_step_cache_width: usize = 128, 1..=1e4;
     /// Lemmas that hold for ever need no more pushing, and are what `kind` and `cdnf` import.
     permanent_frame: bool = 1, 0..=1;
     /// A compaction visits a whole solver, so it waits for at least this many subsumed lemmas.
@@ -340,6 +371,8 @@ tunables! {
     dnf_least_gain: f64 = 2, 0..=1e6;
     /// One that stands for this many clauses is worth keeping even if it cannot be pushed.
     dnf_worth_one_frame: f64 = 32, 0..=1e9;
+    /// After an attempt that does not pay, this many lemmas pass before the next.
+    dnf_first_pause: usize = 8, 0..=1e9;
     /// The pause after failed attempts grows to this many lemmas, so that they cost next to
     /// nothing.
     dnf_longest_pause: usize = 4096, 0..=1e9;
@@ -385,6 +418,10 @@ tunables! {
     idle_visits: usize = 200, 1..=1e9;
     /// After this many such epochs the states go too, which bounds the memory and the traces.
     epochs_per_restart: usize = 4, 1..=1e9;
+    /// A new epoch goes on from this many of the latest states.
+    kept_seeds: usize = 4, 0..=1000;
+    /// At most this many new states are kept from one step of 64 walks.
+    seeds_per_step: usize = 4, 1..=64;
     /// A visit goes to the least visited of this many states, which favours the new ones.
     rival_seeds: usize = 3, 1..=1000;
     /// A query takes up to this many steps. One step seldom gets past a guard.
@@ -403,17 +440,27 @@ tunables! {
     shortening_gates: usize = 60e6, 0..=1e13;
     /// One trace among many gets that divided by this.
     shortening_divisor: usize = 8, 1..=1e6;
+    /// A trace of at most this many steps is easy to read as it is.
+    short_trace: usize = 12, 1..=1e9;
 
     // Predicates
 
     /// Sums of three words are tried, which takes cubic time, so only the nearest words count.
     most_words: usize = 64, 0..=1000;
+    /// Enables and carries lie within this many gates of a latch.
+    nearby_gates: usize = 4, 1..=16;
+    /// A signal that is near this many latches steers them, and is not data.
+    least_steered: usize = 4, 1..=1000;
     /// The predicates that the model lacks may take this many gates, since refinement unrolls them all.
     predicate_gates: usize = 20_000, 0..=1e9;
     /// The walks that suggest sums and bounds take this many steps.
     predicate_steps: usize = 128, 1..=1e6;
     /// A conjecture that takes more conflicts than this to prove is left to the engine.
     conjecture_conflicts: u32 = 100_000, 0..=1e9;
+    /// Two comparators are told equal in a few conflicts for each bit, if they are.
+    comparator_conflicts: u32 = 2000, 0..=1e9;
+    /// A predicate stays chosen if it takes more conflicts than this to show that it can go.
+    conflicts_per_predicate: u32 = 200, 0..=1e9;
     /// The default mix tries predicates where walks suggest a relation between words this wide.
     /// Single latches serve for narrower ones.
     scouted_width: usize = 12, 0..=1e9;
@@ -475,13 +522,22 @@ tunables! {
     most_diagram_variables: usize = 200, 0..=30_000;
     /// With no more than this, diagrams soon win or give up, and so they are urgent.
     urgent_diagram_variables: usize = 80, 0..=30_000;
-    /// The diagram of the reached states may have this many nodes, and an operation may take fifty
-    /// steps for each.
+    /// The diagram of the reached states may have this many nodes.
     largest_diagram: usize = 30_000, 0..=1e9;
+    /// An operation on diagrams may take this many steps for each of those.
+    steps_per_diagram_node: usize = 50, 0..=1e6;
     /// Parts of the transition relation are joined up to this many nodes, for fewer operations.
     diagram_cluster: usize = 1000, 0..=1e9;
     /// The inputs are freed in this many stages at most, since each takes a fixpoint.
     input_stages: usize = 24, 0..=1e6;
+    /// The positions of variables hardly change after this many rounds of pulling them together.
+    ordering_rounds: usize = 30, 0..=1000;
+    /// The walks that tell which latches an input enables take this many steps.
+    ordering_steps: usize = 1024, 0..=1e6;
+    /// And all together evaluate no more gates than this.
+    ordering_gates: usize = 20_000_000, 0..=1e12;
+    /// An order of variables drops out once it has taken this many more steps of work than the best.
+    order_lead: usize = 300_000, 0..=1e12;
 
     // Words and arrays
 
@@ -497,6 +553,8 @@ tunables! {
     embedded_words: bool = 0, 0..=1;
     /// An abstraction compares a multiplier with those of at most this many steps before.
     oldest_link: usize = 8, 0..=1000;
+    /// A multiplier whose gates are added is also compared with this many of the latest like it.
+    compared_products: usize = 8, 0..=1000;
 
     // Certificates and the checker
 
@@ -531,7 +589,7 @@ tunables! {
     /// Verdicts in these first seconds say little about those to come.
     opening_seconds: f64 = 3, 0..=1e6;
     /// IC3 on groups has this much of their part.
-    group_share: f64 = 0.6, 0.01..=0.99;
+    group_share: f64 = 0.65, 0.01..=0.99;
     /// The share of the justice properties, and of BMC for covers, beside 1 for all else.
     side_share: f64 = 1, 0.01..=100;
     /// The default mix keeps at least this part.
@@ -543,13 +601,11 @@ tunables! {
     /// The cone of a group is simplified again, with a budget of its own, if it is at most this share
     /// of the model. Correspondence often finishes there where it could not on the whole.
     resimplified_size: f64 = 0.7, 0..=100;
-    /// A lane's share halves each time that it has had this long without a verdict, or else half of
-    /// its time before the last.
-    lane_patience_seconds: f64 = 2, 0.001..=1e6;
+    /// The share of a lane for many properties halves each time that it has had this long without a
+    /// verdict, or else half of its time before the last.
+    lane_patience_seconds: f64 = 4, 0.001..=1e6;
     /// It keeps this part.
     least_lane_priority: f64 = 0.125, 0.001..=1;
-    /// IC3 on one property after the other gets this many times as much after each that it misses.
-    effort_after_miss: f64 = 1.5, 1.01..=100;
     /// A search for single properties starts from the model that was simplified for all.
     shared_simplification: bool = 1, 0..=1;
     /// Any other may assume the invariants of this many earlier proofs.
@@ -569,12 +625,16 @@ tunables! {
     /// Properties share a group while their cones together have no more signals than this, or than
     /// twice the first one's.
     least_group_signals: usize = 2000, 1..=1e9;
+    /// Each group gets a circuit of its own, so there are no more than this.
+    most_groups: usize = 48, 1..=1e6;
     /// Where traces should be short, BMC has this effort before other engines may answer.
     shortest_first_effort: u64 = 20_000_000, 0..=1e12;
     /// The check for vacuity unrolls this many signals, and as many again for each second of the run.
     vacuity_signals: usize = 200_000, 0..=1e12;
     /// That growth ends after this many seconds.
     vacuity_growth_seconds: usize = 30, 0..=1e6;
+    /// In that check, an unrolled word counts as this many signals.
+    signals_per_term: usize = 32, 1..=1e6;
 
     // Liveness
 
@@ -582,16 +642,26 @@ tunables! {
     first_lasso_depth: usize = 40, 0..=1e6;
     /// A spurious loop is walked this many times, since it may become a real one.
     spurious_loop_repeats: usize = 8, 1..=1000;
+    /// Random walks for a lasso have this length times 1, 2, 1, 4, …
+    shortest_lasso_walk: usize = 64, 1..=1e6;
+    /// Their trace may take this many bytes: one for each input in each step, and a copy of each state.
+    lasso_walk_bytes: usize = 67108864, 0..=1e12;
     /// The search for stabilizing signals has this effort. With 0 there is none.
     stabilizing_effort: u64 = 80_000_000, 0..=1e12;
     /// Gates are candidates beside the latches only if no more than this many read latches alone.
     stabilizing_gates: usize = 10_000, 0..=1e9;
+    /// A candidate that takes more conflicts than this is dropped.
+    stabilizer_conflicts: u32 = 300, 0..=1e9;
     /// Liveness to safety saves only the latches that spurious loops call for.
     saved_abstraction: bool = 1, 0..=1;
-    /// k-liveness counts this many rounds, and then starts again with four times as many.
+    /// k-liveness counts this many rounds at first.
     counted_rounds: usize = 32, 1..=1e6;
+    /// It then starts again with this many times as many.
+    counted_rounds_growth: usize = 4, 2..=100;
     /// A lasso's loop is repeated for this many simulated gates, for all latches to come back.
     closing_gates: usize = 200_000_000, 0..=1e12;
+    /// The states of words are compared in pairs, so their loop is walked for only this many steps.
+    closing_word_steps: usize = 2048, 0..=1e9;
     /// The search for any fair path has this long, and a tenth of the run so far.
     fair_path_seconds: f64 = 0.5, 0..=1e6;
 }

@@ -46,7 +46,7 @@ fn run_with(
 }
 
 /// Runs stand-ins for some engines under the real schedule.
-fn supervise(
+fn schedule(
     engines: &[Engine],
     options: &Options,
     usage: fn() -> Option<Usage>,
@@ -82,7 +82,7 @@ fn a_bound_that_any_worker_has_cleared_is_the_result() {
         max_depth: Some(7),
         ..with_jobs(2)
     };
-    let outcome = supervise(
+    let outcome = schedule(
         &[Engine::Ic3, Engine::Bmc],
         &options,
         || None,
@@ -108,7 +108,7 @@ fn a_bound_that_is_one_step_short_is_only_progress() {
         effort_limit: 10,
         ..with_jobs(2)
     };
-    let outcome = supervise(
+    let outcome = schedule(
         &[Engine::Ic3, Engine::Bmc],
         &options,
         || None,
@@ -130,7 +130,7 @@ fn evidence_that_fails_its_recheck_gives_no_verdict() {
         recheck: true,
         ..with_jobs(1)
     };
-    let outcome = supervise(&[Engine::Ic3], &options, || None, |_, _| Ok(some_verdict()));
+    let outcome = schedule(&[Engine::Ic3], &options, || None, |_, _| Ok(some_verdict()));
     assert_eq!(outcome.verdict.word(), "unknown");
     assert!(outcome.warnings[0].contains("failed its recheck"));
 }
@@ -145,7 +145,7 @@ fn a_trace_that_does_not_replay_gives_no_verdict() {
     let mut broken = token_ring(8);
     broken.bads[0] = broken.latch_vars().nth(3).unwrap().lit();
     let failure = check_with_evidence(&broken, &testing::options(Engine::Bmc)).verdict;
-    let outcome = supervise(
+    let outcome = schedule(
         &[Engine::Ic3],
         &with_jobs(1),
         || None,
@@ -163,7 +163,7 @@ fn a_panic_is_reported_and_the_others_go_on() {
     }
     let (sender, ended) = channel::bounded(0);
     let sender = Mutex::new(Some(sender));
-    let outcome = supervise(
+    let outcome = schedule(
         &[Engine::Bmc, Engine::Kind],
         &with_jobs(1),
         || None,
@@ -186,7 +186,7 @@ fn a_panic_is_reported_and_the_others_go_on() {
 #[test]
 fn no_more_workers_run_than_jobs_and_each_gets_a_turn() {
     let (running, started) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let outcome = supervise(
+    let outcome = schedule(
         &[Engine::Ic3; 6],
         &with_jobs(2),
         || None,
@@ -214,7 +214,7 @@ fn resident_only(resident: u64) -> Option<Usage> {
     })
 }
 
-fn supervise_in_100_bytes(
+fn schedule_in_100_bytes(
     jobs: usize,
     usage: fn() -> Option<Usage>,
     search: impl Fn(Engine, &Control) -> Result<Verdict, Stopped> + Sync,
@@ -223,7 +223,7 @@ fn supervise_in_100_bytes(
         memory_limit: Some(100),
         ..with_jobs(jobs)
     };
-    supervise(
+    schedule(
         &[Engine::Ic3, Engine::Bmc, Engine::Kind],
         &options,
         usage,
@@ -236,7 +236,7 @@ fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
     static RESIDENT: AtomicU64 = AtomicU64::new(0);
     let (ready, dropped) = (AtomicUsize::new(0), AtomicBool::new(false));
     let resident = || resident_only(RESIDENT.load(Ordering::SeqCst));
-    let outcome = supervise_in_100_bytes(2, resident, |engine, control| {
+    let outcome = schedule_in_100_bytes(2, resident, |engine, control| {
         let mut footprint = control.footprint();
         footprint.set(if engine == Engine::Bmc { 60 } else { 10 });
         if ready.fetch_add(1, Ordering::SeqCst) == 2 {
@@ -264,7 +264,7 @@ fn a_worker_goes_each_time_that_memory_fills_up_again() {
         resident_only(if is_full { 99 } else { 50 })
     };
     let (ready, dropped) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let outcome = supervise_in_100_bytes(3, resident, |engine, control| {
+    let outcome = schedule_in_100_bytes(3, resident, |engine, control| {
         let mut footprint = control.footprint();
         footprint.set(match engine {
             Engine::Bmc => 60,
@@ -298,7 +298,7 @@ fn a_worker_goes_each_time_that_memory_fills_up_again() {
 
 /// Runs the default mix with stand-ins for `engines` and spare workers, where the round after
 /// simplification halves the model.
-fn supervise_portfolio(
+fn schedule_portfolio(
     engines: &[Engine],
     options: &Options,
     search: impl Fn(Worker, &Control) -> Result<Verdict, Stopped> + Sync,
@@ -330,7 +330,7 @@ fn give_up() -> Result<Verdict, Stopped> {
 #[test]
 fn engines_move_to_a_much_smaller_version() {
     let engines = [Engine::Itp, Engine::Kind];
-    let outcome = supervise_portfolio(&engines, &with_jobs(2), |worker, control| {
+    let outcome = schedule_portfolio(&engines, &with_jobs(2), |worker, control| {
         match (worker.stage, worker.engine) {
             (Stage::Improved, Engine::Itp) => Ok(some_verdict()),
             _ => never_end(control),
@@ -343,14 +343,13 @@ fn engines_move_to_a_much_smaller_version() {
 fn a_worker_that_ends_or_stalls_is_replaced() {
     for (ends, settings) in [(true, "rounds=0"), (false, "rounds=0,stalled-seconds=0.01")] {
         let options = tuned(with_jobs(1), settings);
-        let outcome =
-            supervise_portfolio(&[Engine::Cdnf], &options, |worker, control| {
-                match worker.copy {
-                    1.. => Ok(some_verdict()),
-                    _ if ends => give_up(),
-                    _ => never_end(control),
-                }
-            });
+        let outcome = schedule_portfolio(&[Engine::Cdnf], &options, |worker, control| match worker
+            .copy
+        {
+            1.. => Ok(some_verdict()),
+            _ if ends => give_up(),
+            _ => never_end(control),
+        });
         // On a busy machine the replacement may stall too.
         assert!(outcome.verdict.word() == "unsat" && outcome.engines.len() >= 2);
     }
@@ -362,7 +361,7 @@ fn no_worker_is_replaced_once_the_effort_is_spent() {
         effort_limit: 100_000_000,
         ..tuned(with_jobs(1), "rounds=0")
     };
-    let outcome = supervise_portfolio(&[Engine::Cdnf], &options, |_, control| {
+    let outcome = schedule_portfolio(&[Engine::Cdnf], &options, |_, control| {
         control.spend(40_000_000)?;
         give_up()
     });

@@ -48,7 +48,7 @@ pub(super) fn with_few_merges(
     proof: &Proof,
 ) -> Result<Certificate, Stopped> {
     let (control, question) = (context.control, context.question);
-    let needs_merges = &context.results.state.needs_merges;
+    let needs_merges = &context.results.tally.needs_merges;
     let is_shared = question.form.has_many_goals() || question.base.is_some();
     if !is_shared || needs_merges.load(Ordering::Relaxed) {
         return version.certificate(proof, control);

@@ -153,7 +153,7 @@ pub(super) fn report<'a>(
         if let (Finding::Safe(certificate), true) = (&finding, is_assumable) {
             let most = options.tuning.assumed_certificates;
             results
-                .state
+                .tally
                 .assumed
                 .lock()
                 .add_invariant(certificate, most);

@@ -187,9 +187,7 @@ fn groups(context: Context<'_, '_>, version: &Version<'_>) -> Vec<Vec<PropertyId
     let (open, roots): (Vec<PropertyId>, Vec<Lit>) = goals
         .filter(|&(property, _)| context.results.is_open(property))
         .unzip();
-    let positions = version
-        .aig()
-        .group_by_cone(&roots, context.options.tuning.least_group_signals);
+    let positions = version.aig().group_by_cone(&roots, &context.options.tuning);
     let properties = |mut positions: Vec<usize>| {
         positions.sort_unstable();
         positions

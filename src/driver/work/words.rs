@@ -138,7 +138,7 @@ pub(super) fn solve<'a>(context: Context<'_, 'a>, worker: Worker) -> Result<Repo
 /// Lets later searches assume a proof. On a blasted model they take invariants over the gates instead.
 fn remember(context: Context<'_, '_>, properties: &[PropertyId], certificate: &Certificate) {
     if !context.model.is_blasted() {
-        (context.results.state.assumed.lock()).add_properties(properties, certificate);
+        (context.results.tally.assumed.lock()).add_properties(properties, certificate);
     }
 }
 

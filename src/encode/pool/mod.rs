@@ -13,4 +13,4 @@ pub(crate) use sampler::Sampler;
 pub(crate) use states::StatePool;
 pub(crate) use steps::{KnownStep, StepPool};
 pub(crate) use table::Slot;
-pub(crate) use walk::{Origin, Route, Walk};
+pub(crate) use walk::{Route, Walk, WalkStart};

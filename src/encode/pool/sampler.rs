@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::walk::{Origin, Route, Walk, vary};
+use super::walk::{Route, Walk, WalkStart, vary};
 use super::{Slot, StatePool};
 use crate::control::{Control, Stopped};
 use crate::evidence::Stimulus;
@@ -68,7 +68,7 @@ impl<'a> Sampler<'a> {
             self.simulator.set_bit(var, self.pool.value(sample, var));
         }
         self.walk(
-            Origin::After(route),
+            WalkStart::After(route),
             inputs,
             self.control.tuning().steps_after_refutation,
             is_sparse,
@@ -102,21 +102,21 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn start_initially(&mut self, free: &[bool]) -> Origin {
+    fn start_initially(&mut self, free: &[bool]) -> WalkStart {
         let latches = self.aig.each_latch().zip(free);
         let state = latches.map(|((var, latch), &free)| {
             let value = latch.reset.constant().unwrap_or(free);
             self.simulator.set_bit(var, value);
             value
         });
-        Origin::Initial(state.collect())
+        WalkStart::Initial(state.collect())
     }
 
     /// Follows `guide` from the simulator's state, and takes `further` steps. `records` says how
     /// many steps after the guide's end the states go to the pool.
     fn walk(
         &mut self,
-        origin: Origin,
+        origin: WalkStart,
         guide: &[Vec<bool>],
         further: usize,
         records: fn(usize) -> bool,

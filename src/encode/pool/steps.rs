@@ -8,9 +8,6 @@ use crate::encode::Frame;
 use crate::ir::{Aig, Simulator};
 use crate::logic::{Lit, set_bits};
 
-/// With fewer words few queries are answered, and with more a search costs as much as a query.
-const WIDTHS: std::ops::RangeInclusive<usize> = 8..=128;
-
 #[derive(Clone, Copy)]
 pub(crate) struct KnownStep(Slot);
 
@@ -35,7 +32,9 @@ pub(crate) struct StepPool<'a> {
 impl<'a> StepPool<'a> {
     pub(crate) fn new(aig: &'a Aig, seed: u64, control: &Control) -> StepPool<'a> {
         let width = control.tuning().step_cache_words / (2 * aig.latches.len() + 1);
-        let width = width.clamp(*WIDTHS.start(), *WIDTHS.end());
+        let width = width
+            .max(control.tuning().least_step_cache_width)
+            .min(control.tuning().most_step_cache_width);
         let mut pool = StepPool {
             aig,
             width,

@@ -17,7 +17,7 @@ pub(super) fn vary(value: bool, rng: &mut Rng) -> u64 {
     flips ^ u64::constant(value)
 }
 
-pub(crate) enum Origin {
+pub(crate) enum WalkStart {
     /// An initial state, by latch position.
     Initial(Vec<bool>),
     After(Route),
@@ -25,7 +25,7 @@ pub(crate) enum Origin {
 
 /// 64 runs from one state, whose inputs vary those of a guide. Its last step repeats for ever.
 pub(crate) struct Walk {
-    origin: Origin,
+    origin: WalkStart,
     /// By step, 64 inputs to a word, because many thousands of walks stay alive.
     guide: Vec<Vec<u64>>,
     input_count: usize,
@@ -34,7 +34,7 @@ pub(crate) struct Walk {
 
 impl Walk {
     /// `guide` has at least one step.
-    pub(crate) fn new(origin: Origin, guide: &[Vec<bool>], seed: u64) -> Rc<Walk> {
+    pub(crate) fn new(origin: WalkStart, guide: &[Vec<bool>], seed: u64) -> Rc<Walk> {
         let word = |bits: &[bool]| {
             bits.iter()
                 .rev()
@@ -64,9 +64,9 @@ impl Drop for Walk {
     /// Unlinks a chain of walks in a loop, since recursion could overflow the stack.
     fn drop(&mut self) {
         let detach =
-            |walk: &mut Walk| std::mem::replace(&mut walk.origin, Origin::Initial(Vec::new()));
+            |walk: &mut Walk| std::mem::replace(&mut walk.origin, WalkStart::Initial(Vec::new()));
         let mut origin = detach(self);
-        while let Origin::After(route) = origin
+        while let WalkStart::After(route) = origin
             && let Some(mut earlier) = Rc::into_inner(route.walk)
         {
             origin = detach(&mut earlier);
@@ -117,8 +117,8 @@ impl Route {
         loop {
             inputs.extend((0..route.steps).rev().map(|step| route.inputs(step)));
             match &route.walk.origin {
-                Origin::After(earlier) => route = earlier,
-                Origin::Initial(state) => {
+                WalkStart::After(earlier) => route = earlier,
+                WalkStart::Initial(state) => {
                     inputs.reverse();
                     return Stimulus {
                         initial: state.clone(),

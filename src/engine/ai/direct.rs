@@ -4,7 +4,7 @@
 
 use super::basis::BasisCube;
 use super::oracle::TransitionOracle;
-use super::solvers::{Iterate, Solvers, State};
+use super::solvers::{FullState, Iterate, Solvers};
 use crate::control::Stopped;
 use crate::logic::Cube;
 use crate::monotone::{Oracle, next_term};
@@ -12,7 +12,7 @@ use crate::monotone::{Oracle, next_term};
 /// A term of a monotonization, with a state of the previous iterate that accounts for it.
 pub(super) struct Witnessed {
     pub(super) term: Cube,
-    pub(super) witness: State,
+    pub(super) witness: FullState,
 }
 
 /// The terms of the basis cube's monotonization for δ(`iterate`) that `known` does not cover. It

@@ -1,6 +1,6 @@
 //! Monotonize's oracle for one transition: φ is δ from the states that a solver allows.
 
-use super::solvers::{State, Transition};
+use super::solvers::{FullState, Transition};
 use crate::control::Stopped;
 use crate::ir::Aig;
 use crate::logic::{Cube, Lit, Var};
@@ -30,7 +30,7 @@ pub(super) struct TransitionOracle<'a, 's> {
     /// Switches on the excluding clauses, once there are any.
     activation: Option<SatLit>,
     /// The pre-state of the last model, which is the one that a term comes from.
-    pub(super) witness: Option<State>,
+    pub(super) witness: Option<FullState>,
 }
 
 impl<'a, 's> TransitionOracle<'a, 's> {
@@ -69,7 +69,7 @@ impl Oracle for TransitionOracle<'_, '_> {
             None => self.transition.solver.solve(&assumptions)?,
         };
         if found {
-            self.witness = Some(State::found(self.aig, self.transition));
+            self.witness = Some(FullState::found(self.aig, self.transition));
         }
         Ok(found)
     }

@@ -8,7 +8,7 @@
 
 use super::basis::{BasisCube, Form};
 use super::iterates::Iterates;
-use super::solvers::{Iterate, Solvers, State};
+use super::solvers::{FullState, Iterate, Solvers};
 use crate::control::Stopped;
 use crate::encode::{Lifter, RelativeInduction, minimize};
 use crate::engine::Task;
@@ -19,7 +19,7 @@ use crate::sat::Solver;
 /// One step of a path to Bad.
 struct Link {
     /// In the iterate of its step when it was found.
-    state: State,
+    state: FullState,
     inputs: Vec<bool>,
     /// States, `state` among them, that `inputs` take to the next link or to Bad.
     cube: Cube,
@@ -94,7 +94,7 @@ impl<'a> Refiner<'a> {
     /// The link for the last model within `iterate`, which makes `goal` true `delay` steps later.
     fn link(&mut self, iterate: Iterate<'_>, delay: usize, goal: &[Lit]) -> Result<Link, Stopped> {
         let (aig, found) = (&self.task.system.aig, self.solvers.within(iterate));
-        let state = State::found(aig, found);
+        let state = FullState::found(aig, found);
         let inputs: Vec<bool> = aig
             .input_vars()
             .map(|var| found.value(0, var.lit()) == Some(true))

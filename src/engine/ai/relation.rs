@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::basis::{BasisCube, CubeId, Form};
 use super::direct::Witnessed;
 use super::oracle::{TransitionOracle, before, locate};
-use super::solvers::{Iterate, Solvers, State};
+use super::solvers::{FullState, Iterate, Solvers};
 use super::threads::ThreadPool;
 use crate::control::{Control, Stopped};
 use crate::engine::Task;
@@ -217,7 +217,7 @@ pub(super) fn missing_terms(
     }
     let mut found: Vec<Witnessed> = Vec::new();
     // Every iterate contains Init.
-    let mut state = State::read(aig, |_| None);
+    let mut state = FullState::read(aig, |_| None);
     loop {
         while let Some(&term) = waiting
             .iter()
@@ -238,7 +238,7 @@ pub(super) fn missing_terms(
         if !transition.solver.solve_with_clause(&[], &any)? {
             return Ok(found);
         }
-        state = State::found(aig, transition);
+        state = FullState::found(aig, transition);
     }
 }
 

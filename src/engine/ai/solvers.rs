@@ -20,7 +20,7 @@ pub(super) struct Iterate<'a> {
 }
 
 impl Iterate<'_> {
-    pub(super) fn contains(&self, state: &State) -> bool {
+    pub(super) fn contains(&self, state: &FullState) -> bool {
         self.conjuncts.iter().rev().all(|dnf| state.satisfies(dnf))
     }
 }
@@ -69,26 +69,26 @@ impl<'a> Solvers<'a> {
 
 /// A value for every latch.
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct FullState {
     first_latch: usize,
     pub(super) values: Vec<bool>,
 }
 
-impl State {
+impl FullState {
     /// A latch that `value_of` leaves open takes its reset value, which few lemmas exclude.
-    pub(super) fn read(aig: &Aig, value_of: impl Fn(Var) -> Option<bool>) -> State {
+    pub(super) fn read(aig: &Aig, value_of: impl Fn(Var) -> Option<bool>) -> FullState {
         let values = aig
             .each_latch()
             .map(|(var, latch)| value_of(var).or(latch.reset.constant()) == Some(true));
-        State {
+        FullState {
             first_latch: aig.latch_var(LatchId::new(0)).index(),
             values: values.collect(),
         }
     }
 
     /// The pre-state of the last model.
-    pub(super) fn found(aig: &Aig, transition: &Transition<'_>) -> State {
-        State::read(aig, |var| transition.value(0, var.lit()))
+    pub(super) fn found(aig: &Aig, transition: &Transition<'_>) -> FullState {
+        FullState::read(aig, |var| transition.value(0, var.lit()))
     }
 
     pub(super) fn value(&self, latch: Var) -> bool {

@@ -66,10 +66,6 @@ impl Effort {
         ctgs: 0,
         cubes_per_ctg: 0,
     };
-    const FIXED_CTG: Effort = Effort {
-        ctgs: 3,
-        cubes_per_ctg: 1,
-    };
 }
 
 impl<S: Solver + Clone> Ic3<'_, S> {
@@ -79,25 +75,32 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             return Effort::PLAIN;
         }
         if !tuning.dynamic_ctg {
-            return Effort::FIXED_CTG;
+            return Effort {
+                ctgs: tuning.fixed_ctgs,
+                cubes_per_ctg: 1,
+            };
         }
-        let heat = obligation
+        let activity = obligation
             .path()
             .skip(1)
-            .take(3)
-            .map(Obligation::heat)
+            .take(tuning.ctg_ancestors)
+            .map(Obligation::activity)
             .fold(0.0, f32::max);
-        if heat < tuning.ctg_heat {
+        if activity < tuning.ctg_heat {
             Effort::PLAIN
-        } else if heat < tuning.extended_ctg_heat {
+        } else if activity < tuning.extended_ctg_heat {
             Effort {
-                ctgs: 2 + ((heat - tuning.ctg_heat) / 10.0) as usize,
+                ctgs: tuning.least_ctgs
+                    + ((activity - tuning.ctg_heat) / tuning.activity_per_ctg) as usize,
                 cubes_per_ctg: 1,
             }
         } else {
             Effort {
-                ctgs: 5,
-                cubes_per_ctg: 5 + (2.0 * (heat - tuning.extended_ctg_heat).powf(0.45)) as usize,
+                ctgs: tuning.extended_ctgs,
+                cubes_per_ctg: tuning.least_ctg_cubes
+                    + (tuning.ctg_cubes_factor
+                        * (activity - tuning.extended_ctg_heat).powf(tuning.ctg_cubes_power))
+                        as usize,
             }
         }
     }

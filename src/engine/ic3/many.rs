@@ -37,30 +37,20 @@ pub(crate) fn run_many<S: Solver + Clone>(
         .collect();
     ic3.settle(&targets, goals)?;
     let mut allowance = task.tuning().property_effort;
-    if variant != Variant::Plain {
-        while ic3.advance(&mut targets, allowance, goals)? {
+    let mut is_unfinished = true;
+    while is_unfinished {
+        if variant != Variant::Plain {
+            is_unfinished = ic3.advance(&mut targets, allowance, goals)?;
             allowance = allowance.saturating_mul(2);
+            continue;
         }
-        return Ok(());
-    }
-    allowance = allowance.saturating_mul(task.tuning().turn_growth.into());
-    // The first round is for the easy ones. In later ones it finds out quickly what the rest take.
-    for growth in [1.0]
-        .into_iter()
-        .chain(std::iter::repeat(task.tuning().effort_after_miss))
-    {
-        let mut is_unfinished = false;
+        allowance = allowance.saturating_mul(task.tuning().turn_growth.into());
+        is_unfinished = false;
         for target in targets
             .chunks_mut(1)
             .filter(|own| goals.is_open(own[0].goal))
         {
-            if ic3.start_afresh(target, allowance, goals)? {
-                is_unfinished = true;
-                allowance = (allowance as f64 * growth).ceil() as u64;
-            }
-        }
-        if !is_unfinished {
-            break;
+            is_unfinished |= ic3.start_afresh(target, allowance, goals)?;
         }
     }
     Ok(())

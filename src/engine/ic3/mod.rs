@@ -213,7 +213,7 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
     fn postpone(&mut self, obligation: Rc<Obligation>, frame: Frame, blocked_through: Frame) {
         if blocked_through != Frame::FOREVER {
             let frames = blocked_through.next().steps() - frame.steps();
-            obligation.cool_down(self.task.tuning().cooling.powi(frames as i32));
+            obligation.decay(self.task.tuning().cooling.powi(frames as i32));
             self.queue.push(blocked_through.next(), obligation);
         }
     }

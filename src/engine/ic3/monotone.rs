@@ -73,7 +73,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         schedule.pause = if has_paid {
             schedule.pause / 2
         } else {
-            (2 * schedule.pause + 8).min(self.task.tuning().dnf_longest_pause)
+            (2 * schedule.pause + self.task.tuning().dnf_first_pause)
+                .min(self.task.tuning().dnf_longest_pause)
         };
         self.task
             .control

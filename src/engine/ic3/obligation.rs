@@ -16,7 +16,7 @@ pub(super) struct Obligation {
     successor: Option<Rc<Obligation>>,
     distance: usize,
     /// Grows with each attempt to block it.
-    heat: Cell<f32>,
+    activity: Cell<f32>,
 }
 
 impl Obligation {
@@ -33,7 +33,7 @@ impl Obligation {
             inputs,
             successor,
             distance,
-            heat: Cell::new(0.0),
+            activity: Cell::new(0.0),
         })
     }
 
@@ -42,16 +42,16 @@ impl Obligation {
         std::iter::successors(Some(self), |obligation| obligation.successor.as_deref())
     }
 
-    pub(super) fn heat(&self) -> f32 {
-        self.heat.get()
+    pub(super) fn activity(&self) -> f32 {
+        self.activity.get()
     }
 
     pub(super) fn count_attempt(&self) {
-        self.heat.set(self.heat() + 1.0);
+        self.activity.set(self.activity() + 1.0);
     }
 
-    pub(super) fn cool_down(&self, factor: f32) {
-        self.heat.set(self.heat() * factor);
+    pub(super) fn decay(&self, factor: f32) {
+        self.activity.set(self.activity() * factor);
     }
 }
 

@@ -65,7 +65,7 @@ pub(super) fn run(
     };
     let limit = task.settings.max_depth.unwrap_or(usize::MAX);
     let mut depth = task.settings.first_depth.unwrap_or(FIRST_DEPTH).min(limit);
-    let mut search = Search {
+    let mut search = Interpolation {
         task,
         direction,
         permanent,
@@ -88,7 +88,7 @@ pub(super) fn run(
     }
 }
 
-struct Search<'a> {
+struct Interpolation<'a> {
     task: Task<'a>,
     direction: Direction,
     /// Holds the lemmas that are known to be inductive.
@@ -99,7 +99,7 @@ struct Search<'a> {
     blocker: Blocker<'a>,
 }
 
-impl Search<'_> {
+impl Interpolation<'_> {
     /// Blocks counterexamples until the candidate is inductive. `None` asks for a larger depth.
     fn at_depth(&mut self, depth: usize) -> Result<Option<Finding>, Stopped> {
         if let Some(stimulus) = self.reach.restart(depth)? {

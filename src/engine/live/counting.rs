@@ -1,4 +1,4 @@
-//! k-liveness (Claessen and Sörensson, FMCAD 2012): no calm stretch completes more than k rounds.
+//! k-liveness (Claessen and Sörensson, FMCAD 2012): no stable stretch completes more than k rounds.
 //!
 //! The workers share k. Whichever finds a path with more rounds moves them all on.
 
@@ -22,7 +22,7 @@ fn with_chain<'v>(rounds: &Rounds<'v>, length: usize) -> Version<'v> {
         for _ in 0..length {
             let link = gates.latch(Reset::ZERO);
             let (stays, rises) = (
-                gates.and(rounds.is_calm, link),
+                gates.and(rounds.is_stable, link),
                 gates.and(rounds.completes, earlier),
             );
             let next = gates.or(stays, rises);
@@ -123,11 +123,14 @@ pub(super) fn run<'v>(
     task: LiveTask<'_, 'v>,
     algorithm: Option<Algorithm>,
 ) -> Result<LiveFinding<'v>, Stopped> {
+    let tuning = task.control.tuning();
     loop {
         let known = task.round_limit();
         let length = match algorithm {
             Some(_) => known + 1,
-            None => task.control.tuning().counted_rounds.max(4 * known),
+            None => tuning
+                .counted_rounds
+                .max(tuning.counted_rounds_growth * known),
         };
         let count = Count {
             task,

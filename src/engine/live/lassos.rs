@@ -56,8 +56,8 @@ impl<'a, S: Solver> Lassos<'a, S> {
         self.path.constrain(step);
         let starts = self.meets_copy(step);
         self.has_started = !self.path.and(&[!self.has_started, !starts]);
-        let is_calm = self.path.lit(step, rounds.is_calm);
-        self.path.solver.add_clause(&[!self.has_started, is_calm]);
+        let is_stable = self.path.lit(step, rounds.is_stable);
+        self.path.solver.add_clause(&[!self.has_started, is_stable]);
         for (seen, signal) in self
             .seen
             .iter_mut()

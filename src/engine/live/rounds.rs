@@ -1,7 +1,7 @@
 //! The monitor that all engines for liveness build on, and its part of every ranking.
 //!
-//! A step is *calm* if it obeys the stabilizers. A *round* is complete once every signal has been
-//! true, over calm steps only. A fair path is calm from some step on, and completes rounds for ever.
+//! A step is *stable* if it obeys the stabilizers. A *round* is complete once every signal has been
+//! true, over stable steps only. A fair path is stable from some step on, and completes rounds for ever.
 
 use super::stabilizers::{self, Stabilizer};
 use crate::control::{Control, Stopped};
@@ -17,8 +17,8 @@ pub(crate) struct Rounds<'v> {
     /// The latches that were there before the monitor.
     pub(super) latches: Vec<Var>,
     pub(super) signals: Vec<Lit>,
-    pub(super) is_calm: Lit,
-    /// A calm step that completes a round.
+    pub(super) is_stable: Lit,
+    /// A stable step that completes a round.
     pub(super) completes: Lit,
     /// A signal is true that the round still waits for.
     pub(super) advances: Lit,
@@ -28,7 +28,7 @@ pub(crate) struct Rounds<'v> {
 }
 
 /// One of the two states that a ranking compares.
-pub(super) struct State {
+pub(super) struct RankedState {
     pub(super) latches: Vec<Lit>,
     /// The signals of [`Rounds`] that read no input.
     pub(super) signals: LitMap,
@@ -55,7 +55,7 @@ fn awaited(gates: &mut Builder, seen: &[Lit]) -> Vec<Lit> {
         .collect()
 }
 
-fn is_calm(gates: &mut Builder, aig: &Aig, stabilizers: &[Stabilizer]) -> Lit {
+fn is_stable(gates: &mut Builder, aig: &Aig, stabilizers: &[Stabilizer]) -> Lit {
     let unread_inputs = aig.input_vars().map(|_| Lit::FALSE);
     let next = gates.instantiate(
         aig,
@@ -83,7 +83,7 @@ impl<'v> Rounds<'v> {
         };
 
         let version = base.extended(|gates| {
-            let is_calm = is_calm(gates, aig, &stabilizers);
+            let is_stable = is_stable(gates, aig, &stabilizers);
             let seen: Vec<Lit> = match signals {
                 [_] => vec![Lit::FALSE],
                 _ => signals.iter().map(|_| gates.latch(Reset::ZERO)).collect(),
@@ -94,7 +94,7 @@ impl<'v> Rounds<'v> {
                 .map(|(&seen, &signal)| gates.or(seen, signal))
                 .collect();
             let is_full = gates.all(by_now.iter().copied());
-            let goes_on = gates.and(is_calm, !is_full);
+            let goes_on = gates.and(is_stable, !is_full);
             for (&seen, by_now) in seen
                 .iter()
                 .zip(by_now)
@@ -110,8 +110,8 @@ impl<'v> Rounds<'v> {
                 .collect();
             let named = [
                 Lit::FALSE,
-                is_calm,
-                gates.and(is_calm, is_full),
+                is_stable,
+                gates.and(is_stable, is_full),
                 gates.any(news),
             ];
             [&named, signals, &seen]
@@ -120,7 +120,7 @@ impl<'v> Rounds<'v> {
                 .chain(stabilizers.iter().map(|own| own.lit))
                 .collect()
         });
-        let (&[_, is_calm, completes, advances], rest) = version
+        let (&[_, is_stable, completes, advances], rest) = version
             .aig()
             .bads
             .split_first_chunk()
@@ -135,7 +135,7 @@ impl<'v> Rounds<'v> {
             system: System::new(version.aig().clone(), control)?,
             latches: aig.latch_vars().collect(),
             signals: signals.to_vec(),
-            is_calm,
+            is_stable,
             completes,
             advances,
             seen: seen.to_vec(),
@@ -172,12 +172,12 @@ impl<'v> Rounds<'v> {
         self.close(&Lasso::without_loop(path), usize::MAX, control)
     }
 
-    /// The ranking by `levels`, where no calm step lowers the first that changes and a completed round
+    /// The ranking by `levels`, where no stable step lowers the first that changes and a completed round
     /// raises one. Within a level, the signals seen decide.
     pub(super) fn rank_by(
         &self,
         latch_count: usize,
-        levels: impl Fn(&mut Builder, &State) -> Vec<Lit>,
+        levels: impl Fn(&mut Builder, &RankedState) -> Vec<Lit>,
     ) -> Aig {
         self.ranking(latch_count, |gates, states| {
             let [first, second] = states.each_ref().map(|state| {
@@ -198,7 +198,7 @@ impl<'v> Rounds<'v> {
     pub(super) fn ranking(
         &self,
         latch_count: usize,
-        descends: impl FnOnce(&mut Builder, &[State; 2]) -> Lit,
+        descends: impl FnOnce(&mut Builder, &[RankedState; 2]) -> Lit,
     ) -> Aig {
         let (aig, mut gates) = (self.aig(), Builder::new());
         let latches: [Vec<Lit>; 2] =
@@ -208,7 +208,7 @@ impl<'v> Rounds<'v> {
                 .input_vars()
                 .map(|_| Lit::FALSE)
                 .chain(latches[..aig.latches.len()].iter().copied());
-            State {
+            RankedState {
                 signals: gates.instantiate(aig, leaves),
                 latches,
             }

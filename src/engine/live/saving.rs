@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::rounds::State;
+use super::rounds::RankedState;
 use super::{LiveFinding, LiveTask, Rounds};
 use crate::control::{Control, Stopped};
 use crate::engine::cegar::{self, Abstraction, Problem};
@@ -35,8 +35,8 @@ impl<'s, 'v> Saver<'s, 'v> {
             gates.or(is_saved, asks),
             gates.or(has_advanced, rounds.advances),
         ];
-        // No loop has a step that is not calm, so the copy is dropped there.
-        let keeps = gates.and(wanted, rounds.is_calm);
+        // No loop has a step that is not stable, so the copy is dropped there.
+        let keeps = gates.and(wanted, rounds.is_stable);
         let mut updates = vec![[is_saved, Lit::TRUE], [has_advanced, advanced]];
         let mut returns = vec![has_advanced];
         for &latch in saved {
@@ -82,7 +82,7 @@ impl<'s, 'v> Saver<'s, 'v> {
         let (rounds, own) = (self.rounds, Invariant::of(proof, self.aig, control)?);
         let formula = rounds.ranking(
             rounds.aig().latches.len(),
-            |gates, [first, second]: &[State; 2]| {
+            |gates, [first, second]: &[RankedState; 2]| {
                 let follows = [false, true].map(|has_advanced| {
                     let signals = self.at(
                         gates,

@@ -6,9 +6,6 @@ use crate::ir::Aig;
 use crate::logic::{Lit, Var};
 use crate::sat::{Cadical, Query, Solver};
 
-/// A candidate that takes more is dropped.
-const MOST_CONFLICTS: u32 = 300;
-
 /// A function of the latches, and a fact about it in the steps that obey all earlier stabilizers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stabilizer {
@@ -155,7 +152,7 @@ impl Finder<'_> {
         let answer = self.steps.solver.ask(Query {
             assumptions,
             clause: None,
-            conflict_limit: Some(MOST_CONFLICTS),
+            conflict_limit: Some(self.control.tuning().stabilizer_conflicts),
         })?;
         if answer == Some(true) {
             self.examples.record(&self.steps);

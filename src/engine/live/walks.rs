@@ -9,10 +9,6 @@ use crate::evidence::Stimulus;
 use crate::ir::{Simulator, Walks, Wide, Word};
 use crate::logic::Var;
 
-const SHORTEST_WALK: usize = 64;
-/// A trace keeps a byte for each input in each step, and a copy of each state while it is closed.
-const MOST_TRACE_BYTES: usize = 1 << 26;
-
 #[derive(Clone, Copy)]
 struct Plan {
     seed: u64,
@@ -77,10 +73,12 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped
         .settings
         .max_depth
         .map_or(usize::MAX, |depth| depth.saturating_add(1))
-        .min(MOST_TRACE_BYTES / (64 + aig.first_gate()));
+        .min(task.control.tuning().lasso_walk_bytes / (64 + aig.first_gate()));
     for round in 1u64.. {
         task.control.add(Counter::Iterations, 1);
-        let length = longest.min(SHORTEST_WALK << round.trailing_zeros()).max(1);
+        let length = longest
+            .min(task.control.tuning().shortest_lasso_walk << round.trailing_zeros())
+            .max(1);
         let plan = Plan {
             seed: rng.u64(..),
             length,

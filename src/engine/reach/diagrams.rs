@@ -40,7 +40,7 @@ impl<'a> Diagrams<'a> {
             steps: Cell::new(0),
             spent: Cell::new(0),
 
-            limit: 50 * control.tuning().largest_diagram,
+            limit: control.tuning().steps_per_diagram_node * control.tuning().largest_diagram,
         }
     }
 

@@ -20,9 +20,6 @@ use relation::Relation;
 
 const BYTES_PER_NODE: usize = 12;
 
-/// An order drops out once it has taken this many more steps of work than the best.
-const LEAD: usize = 300_000;
-
 pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
     if task.system.aig.leaves().len() > task.tuning().most_diagram_variables {
         return Ok(Finding::GaveUp(
@@ -34,9 +31,9 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
         (task.system.aig.leaves().len() <= task.tuning().urgent_diagram_variables).into(),
     );
     let (mut searches, mut footprint) = (Vec::new(), task.control.footprint());
-    for order in order::candidates(&task.system.aig) {
+    for order in order::candidates(task.tuning(), &task.system.aig) {
         let relation = unless_too_large(Relation::new(task.system, &order, task.control))?;
-        searches.extend(relation.map(|relation| Search::new(relation, task)));
+        searches.extend(relation.map(|relation| Traversal::new(relation, task)));
     }
     // Only the reached states show which order is good, so the orders race and the slow drop out.
     for step in (0..).take_while(|&step| task.allows_depth(step)) {
@@ -48,10 +45,10 @@ pub(super) fn run(task: Task<'_>) -> Result<Finding, Stopped> {
                 None => {}
             }
         }
-        let Some(least) = searches.iter().map(Search::cost).min() else {
+        let Some(least) = searches.iter().map(Traversal::cost).min() else {
             return Ok(Finding::GaveUp("its diagrams grow too large".to_owned()));
         };
-        searches.retain(|search| search.cost() <= least + LEAD);
+        searches.retain(|search| search.cost() <= least + task.tuning().order_lead);
         footprint.set(
             BYTES_PER_NODE
                 * searches
@@ -70,7 +67,7 @@ fn unless_too_large<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
     }
 }
 
-struct Search<'a> {
+struct Traversal<'a> {
     relation: Relation<'a>,
     reached: Bdd,
     /// Each holds new states that follow states of earlier ones.
@@ -82,10 +79,10 @@ struct Search<'a> {
     is_breadth_first: bool,
 }
 
-impl<'a> Search<'a> {
-    fn new(relation: Relation<'a>, task: Task<'_>) -> Search<'a> {
+impl<'a> Traversal<'a> {
+    fn new(relation: Relation<'a>, task: Task<'_>) -> Traversal<'a> {
         let is_breadth_first = task.settings.max_depth.is_some() || task.tuning().input_stages == 0;
-        Search {
+        Traversal {
             is_breadth_first,
             free_inputs: if is_breadth_first {
                 task.system.aig.inputs

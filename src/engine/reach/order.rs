@@ -6,22 +6,15 @@ use fastrand::Rng;
 
 use crate::ir::{Aig, Node, Simulator};
 use crate::logic::{Lit, Var};
-
-/// Positions hardly change after this many rounds of [`pulled_together`].
-const ROUNDS: usize = 30;
-
-/// The walks that tell which latches an input enables take this many steps.
-const WALK_STEPS: usize = 1024;
-/// And all together evaluate no more gates than this.
-const WALK_GATES: usize = 20_000_000;
+use crate::tuning::Tuning;
 
 /// No one order suits all designs.
-pub(super) fn candidates(aig: &Aig) -> [Vec<Var>; 5] {
+pub(super) fn candidates(tuning: &Tuning, aig: &Aig) -> [Vec<Var>; 5] {
     let (searched, declared) = (as_searched(aig), aig.leaves().collect::<Vec<Var>>());
     [
-        pulled_together(aig, &searched),
-        pulled_together(aig, &declared),
-        by_enabling_input(aig),
+        pulled_together(tuning, aig, &searched),
+        pulled_together(tuning, aig, &declared),
+        by_enabling_input(tuning, aig),
         searched,
         declared,
     ]
@@ -51,11 +44,14 @@ fn as_searched(aig: &Aig) -> Vec<Var> {
 }
 
 /// For each latch, whether it ever changes on random walks in which `held` stays 0.
-fn moving_latches(aig: &Aig, held: Var) -> Vec<bool> {
+fn moving_latches(tuning: &Tuning, aig: &Aig, held: Var) -> Vec<bool> {
     let (mut simulator, mut rng) = (Simulator::new(aig), Rng::with_seed(0));
     let mut moves = vec![false; aig.latches.len()];
     simulator.reset();
-    for _ in 0..WALK_STEPS.min(WALK_GATES / (aig.var_count() * aig.inputs)) {
+    for _ in 0..tuning
+        .ordering_steps
+        .min(tuning.ordering_gates / (aig.var_count() * aig.inputs))
+    {
         aig.input_vars()
             .for_each(|var| simulator.set_word(var, if var == held { 0 } else { rng.u64(..) }));
         simulator.evaluate();
@@ -69,10 +65,10 @@ fn moving_latches(aig: &Aig, held: Var) -> Vec<bool> {
 
 /// Latches that one input sets in motion form a process, whose states go together. Those that no
 /// input stops are shared, and come first.
-fn by_enabling_input(aig: &Aig) -> Vec<Var> {
+fn by_enabling_input(tuning: &Tuning, aig: &Aig) -> Vec<Var> {
     let moving: Vec<Vec<bool>> = aig
         .input_vars()
-        .map(|input| moving_latches(aig, input))
+        .map(|input| moving_latches(tuning, aig, input))
         .collect();
     let enabler = |latch: usize| moving.iter().position(|moves| !moves[latch]);
     let process = |var: &Var| match aig.latch_of(*var) {
@@ -91,7 +87,7 @@ fn by_enabling_input(aig: &Aig) -> Vec<Var> {
 
 /// Moves each signal to the middle of those that it is wired to, again and again (Aloul, Markov and
 /// Sakallah's FORCE). One with many readers pulls each only a little.
-fn pulled_together(aig: &Aig, start: &[Var]) -> Vec<Var> {
+fn pulled_together(tuning: &Tuning, aig: &Aig, start: &[Var]) -> Vec<Var> {
     let mut positions = vec![0.0; aig.var_count()];
     (0..)
         .zip(start)
@@ -106,7 +102,7 @@ fn pulled_together(aig: &Aig, start: &[Var]) -> Vec<Var> {
         wires.extend([[gate, a.var()], [gate, b.var()]]);
     }
     let (readers, mut order) = (aig.reader_counts(), aig.signals().collect::<Vec<Var>>());
-    for _ in 0..ROUNDS {
+    for _ in 0..tuning.ordering_rounds {
         let mut pulls: Vec<[f64; 2]> = positions.iter().map(|&own| [own * 1e-3, 1e-3]).collect();
         for &[reader, source] in &wires {
             let weight = 1.0 / f64::from(readers[source.index()]);

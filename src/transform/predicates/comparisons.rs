@@ -12,9 +12,6 @@ use crate::logic::{Lit, Var};
 use crate::sat::{Embedded, Query, SatLit, Solver};
 use crate::word::number;
 
-/// Two comparators are told equal in a few conflicts for each bit, if they are.
-const CONFLICTS: u32 = 2000;
-
 /// Up to two words, ascending, each with the bits that are read. Bits beyond 128 share their marks.
 type Support = [Option<(usize, u128)>; 2];
 
@@ -139,7 +136,7 @@ fn is_false(gates: &Builder, signal: Lit, control: &Control) -> Result<bool, Sto
     Ok(solver.ask(Query {
         assumptions,
         clause: None,
-        conflict_limit: Some(CONFLICTS),
+        conflict_limit: Some(control.tuning().comparator_conflicts),
     })? == Some(false))
 }
 

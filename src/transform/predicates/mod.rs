@@ -58,7 +58,7 @@ impl Vocabulary {
         control: &Control,
     ) -> Result<Vocabulary, Stopped> {
         let (aig, tuning) = (version.aig(), control.tuning());
-        let words = words::recover(version, named, least_width, tuning.most_words);
+        let words = words::recover(version, named, least_width, tuning);
         let samples = if words.is_empty() {
             Vec::new()
         } else {

@@ -7,11 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::{Aig, LatchId, Names, Node, split_index};
 use crate::logic::{Lit, Var};
 use crate::transform::Version;
-
-/// Enables and carries lie within this many gates of a latch.
-const NEARBY_GATES: usize = 4;
-/// A signal that is near this many latches steers them, and is not data.
-const LEAST_STEERED: usize = 4;
+use crate::tuning::Tuning;
 
 #[derive(Clone)]
 pub(crate) struct NamedWord {
@@ -61,12 +57,12 @@ pub(crate) fn named_words(aig: &Aig, names: &Names) -> Vec<NamedWord> {
     words.collect()
 }
 
-/// The words of a version, at most `most`, those nearest to the property first.
+/// The words of a version, as many as the tuning allows, those nearest to the property first.
 pub(super) fn recover(
     version: &Version<'_>,
     named: &[NamedWord],
     least_width: usize,
-    most: usize,
+    tuning: &Tuning,
 ) -> Vec<NamedWord> {
     let aig = version.aig();
     let mut images: Vec<Option<Lit>> = named
@@ -98,7 +94,7 @@ pub(super) fn recover(
         .flat_map(|word| &word.bits)
         .map(|bit| bit.var())
         .collect();
-    let unnamed = by_structure(aig, &taken).into_iter();
+    let unnamed = by_structure(tuning, aig, &taken).into_iter();
     let original = original_positions(version);
     words.extend(unnamed.map(|bits| NamedWord {
         name: describe(&bits, &original),
@@ -113,7 +109,7 @@ pub(super) fn recover(
             .min()
             .copied()
     });
-    words.truncate(most);
+    words.truncate(tuning.most_words);
     words
 }
 
@@ -171,10 +167,10 @@ fn distances(aig: &Aig) -> FxHashMap<Var, usize> {
     distances
 }
 
-fn nearby(aig: &Aig, latch: LatchId) -> Vec<Var> {
+fn nearby(tuning: &Tuning, aig: &Aig, latch: LatchId) -> Vec<Var> {
     let mut signals = vec![aig.latch(latch).next.var()];
     let mut layer = 0..1;
-    for _ in 0..NEARBY_GATES {
+    for _ in 0..tuning.nearby_gates {
         for position in layer.clone() {
             if let Node::Gate(operands) = aig.node(signals[position]) {
                 signals.extend(operands.map(Lit::var));
@@ -188,10 +184,10 @@ fn nearby(aig: &Aig, latch: LatchId) -> Vec<Var> {
 }
 
 /// Runs of latches in which each shares its enables with the one before, or takes a carry from it.
-fn by_structure(aig: &Aig, taken: &FxHashSet<Var>) -> Vec<Vec<Lit>> {
+fn by_structure(tuning: &Tuning, aig: &Aig, taken: &FxHashSet<Var>) -> Vec<Vec<Lit>> {
     let free = aig.latch_vars().filter(|var| !taken.contains(var));
     let latches: Vec<(Var, Vec<Var>)> = free
-        .filter_map(|var| Some((var, nearby(aig, aig.latch_of(var)?))))
+        .filter_map(|var| Some((var, nearby(tuning, aig, aig.latch_of(var)?))))
         .collect();
     let mut steered: FxHashMap<Var, usize> = FxHashMap::default();
     latches
@@ -201,12 +197,13 @@ fn by_structure(aig: &Aig, taken: &FxHashSet<Var>) -> Vec<Vec<Lit>> {
     let enables = |near: &[Var]| -> Vec<Var> {
         near.iter()
             .copied()
-            .filter(|var| steered[var] >= LEAST_STEERED)
+            .filter(|var| steered[var] >= tuning.least_steered)
             .collect()
     };
     let carries = |low: Var, (high, _): &(Var, Vec<Var>)| {
         // In a counter each bit reads itself and the one below, which does not read it.
-        let reads = |reader: Var, source: Var| reads_within(aig, reader, source, 3 * NEARBY_GATES);
+        let reads =
+            |reader: Var, source: Var| reads_within(aig, reader, source, 3 * tuning.nearby_gates);
         reads(*high, *high) && reads(*high, low) && !reads(low, *high)
     };
     let runs = latches.chunk_by(|low, high| {

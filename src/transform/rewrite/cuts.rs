@@ -3,9 +3,6 @@
 use super::library::{Truth, VARIABLES};
 use crate::logic::{Lit, Var};
 
-/// More cuts for a gate find little more, and take their square in time.
-const MOST_CUTS: usize = 7;
-
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
     /// Ascending, and then constants.
@@ -59,14 +56,17 @@ impl Cut {
 
 /// The cuts of each variable, in the order in which the variables were made.
 pub(super) struct Cuts {
+    /// For one gate.
+    most_cuts: usize,
     cuts: Vec<Cut>,
     bounds: Vec<usize>,
 }
 
 impl Cuts {
     /// For a circuit that has only its constant.
-    pub(super) fn new() -> Cuts {
+    pub(super) fn new(most_cuts: usize) -> Cuts {
         Cuts {
+            most_cuts,
             cuts: Vec::new(),
             bounds: vec![0, 0],
         }
@@ -106,7 +106,7 @@ impl Cuts {
             }
         }
         found.sort_by_key(|cut| cut.width);
-        self.cuts.extend(found.into_iter().take(MOST_CUTS));
+        self.cuts.extend(found.into_iter().take(self.most_cuts));
         self.bounds.push(self.cuts.len());
     }
 }

@@ -20,20 +20,20 @@ pub(super) enum Split {
 }
 
 #[derive(Clone, Default)]
-struct Entry {
+struct Implementation {
     gates: Option<usize>,
     splits: Vec<Split>,
 }
 
-static LIBRARY: LazyLock<Vec<Entry>> = LazyLock::new(enumerate);
+static LIBRARY: LazyLock<Vec<Implementation>> = LazyLock::new(enumerate);
 
 /// Ways to make the function of two smaller ones. None for a constant, a literal or a large one.
 pub(super) fn splits(function: Truth) -> &'static [Split] {
     &LIBRARY[usize::from(function)].splits
 }
 
-fn enumerate() -> Vec<Entry> {
-    let mut entries = vec![Entry::default(); 1 << Truth::BITS];
+fn enumerate() -> Vec<Implementation> {
+    let mut entries = vec![Implementation::default(); 1 << Truth::BITS];
     let mut by_size: Vec<Vec<Truth>> =
         vec![VARIABLES.iter().flat_map(|&var| [var, !var]).collect()];
     for &function in by_size[0].iter().chain(&[0, Truth::MAX]) {

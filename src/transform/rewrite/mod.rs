@@ -23,7 +23,7 @@ pub(super) fn rewrite(
 ) -> Result<Option<(Aig, Reduction)>, Stopped> {
     let mut copy = Draft {
         builder: Rebuilder::new(),
-        cuts: Cuts::new(),
+        cuts: Cuts::new(control.tuning().most_cuts),
         references: vec![0],
         pending: Vec::new(),
     };
