@@ -2,6 +2,7 @@ package rules;
   localparam Depth = 2;
   sequence soon(x, int n = Depth); ##[1:n] x; endsequence
 endpackage
+checker holds(property p, logic [1:0] x = 0, event e = $inferred_clock); assert property (@e x[0] |-> p); endchecker
 module top (input clk, input rst, input a, input b, input [3:0] v);
   import rules::*;
   default clocking main @(posedge clk); endclocking
@@ -20,4 +21,5 @@ module top (input clk, input rst, input a, input b, input [3:0] v);
   assert property (kept(posedge clk, accept_on (a) sync_reject_on (b) s_nexttime a iff b));
   initial assert property (weak((a, $display("a")) ##1 $rose(b)) implies s_always [0:1] a);
   always @(posedge clk) for (int i = 0; i < 4; i++) if (a) assert property (v[i] #-# ##i b);
+  holds h (a |=> b, .x(v + 1));
 endmodule

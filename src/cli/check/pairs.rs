@@ -77,9 +77,11 @@ impl Pairs {
             self.waiting.insert(property, answer);
             return None;
         };
-        let joint = std::cmp::min_by_key(answer, other, |own| {
+        let is_vacuous = answer.result.is_vacuous || other.result.is_vacuous;
+        let mut joint = std::cmp::min_by_key(answer, other, |own| {
             (own.result.status.precedence(), own.property)
         });
+        joint.result.is_vacuous = is_vacuous && matches!(joint.result.status, Status::Safe);
         Some((joint, None))
     }
 }

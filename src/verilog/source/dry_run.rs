@@ -30,7 +30,10 @@ impl Sources {
 /// Translates a design, and compiles each temporal statement over free operands. Returns how many
 /// have become monitors.
 pub(crate) fn dry_run(text: &str) -> usize {
-    let Ok(sources) = Sources::of_text(text).map(Sources::with_forms) else {
+    let Ok(sources) = Sources::of_text(text)
+        .and_then(Sources::with_checkers_written_out)
+        .map(Sources::with_forms)
+    else {
         return 0;
     };
     _ = sources.translate(&Request::default(), Reader::Slang, "");

@@ -5,7 +5,7 @@
 
 use super::Sources;
 use super::declaration::{self, Declaration};
-use super::keywords::{INITIALISED, is_repetition};
+use super::keywords::{INITIALISED, is_repetition, is_temporal};
 use super::manifest::wire;
 use super::names::{Found, Meaning};
 use super::outline::{Assertion, UnitKind};
@@ -399,7 +399,10 @@ impl<'a> Expander<'a> {
                 }
             };
             if !formal.has_keyword(tokens, &["local"]) {
-                let binding = self.argument(formal, actual, &context)?;
+                let mut binding = self.argument(formal, actual, &context)?;
+                if binding.data_type.is_none() && tokens.before(name) != "let" {
+                    binding.actual = self.self_determined(binding.actual);
+                }
                 context.bindings.push(binding);
                 continue;
             }
@@ -465,6 +468,39 @@ impl<'a> Expander<'a> {
         } else {
             enclosed("(", pieces, ")")
         })
+    }
+
+    /// An untyped argument of a sequence or a property keeps its own width, so `a + b` drops its carry.
+    fn self_determined(&self, actual: Vec<Piece>) -> Vec<Piece> {
+        let tokens = &self.sources.tokens;
+        let copied = || {
+            actual.iter().filter_map(|piece| match *piece {
+                Piece::Copy(at) => Some(at),
+                Piece::Text(_) => None,
+            })
+        };
+        let depends_on_context = |at: usize| {
+            matches!(tokens.text(at), "+" | "-" | "*" | "/" | "%" | "~" | "<<")
+                || tokens.is(at, ">") && tokens.is(at + 1, ">")
+        };
+        let is_operation = matches!(&actual[0], Piece::Text(first) if first == "(")
+            && copied().any(depends_on_context);
+        let is_expression = copied().all(|at| {
+            !is_temporal(tokens, at)
+                && !matches!(tokens.text(at), "posedge" | "negedge" | "'" | "triggered")
+        }) && actual
+            .iter()
+            .all(|piece| !matches!(piece, Piece::Text(words) if words.starts_with(INITIALISED)));
+        if !is_operation || !is_expression {
+            return actual;
+        }
+        // The branch that is never taken gives the result its signedness.
+        [
+            enclosed("( 1 ? $signed (", actual.clone(), ") :"),
+            actual,
+            vec![text(")")],
+        ]
+        .concat()
     }
 
     /// Without the keywords of a formal argument.

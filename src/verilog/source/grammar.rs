@@ -12,6 +12,8 @@ use crate::verilog::temporal::syntax::{
 
 /// Of operators, each of which takes some of the stack in every pass.
 const DEEPEST_OPERATOR: usize = 150;
+/// Those of one cycle nest too.
+const MOST_ASSIGNMENTS: usize = 200;
 const NEXT_CYCLE: Range = Range::exactly(Bound::Number(1));
 
 pub(super) enum Leaf {
@@ -380,17 +382,13 @@ impl<'a> Parser<'a> {
                     sequence_of(self.within(inside, Self::group)?, keyword)?,
                 )
             }
-            "nexttime" | "s_nexttime" if self.peek() != "[" => {
-                Property::Next(strength, self.property(Level::Not)?)
-            }
             "nexttime" | "s_nexttime" => {
-                let count = self.bracketed("[")?;
-                Property::Window(
-                    Quantifier::All,
-                    strength,
-                    Range::exactly(self.bound(count)?),
-                    self.property(Level::Not)?,
-                )
+                let mut delay = NEXT_CYCLE;
+                if self.peek() == "[" {
+                    let count = self.bracketed("[")?;
+                    delay = Range::exactly(self.bound(count)?);
+                }
+                Property::Window(Quantifier::All, strength, delay, self.property(Level::Not)?)
             }
             "always" | "s_always" | "eventually" | "s_eventually" => self.window(keyword)?,
             "if" => {
@@ -577,6 +575,9 @@ impl<'a> Parser<'a> {
                 .filter(|_| is_assignment);
             let variable =
                 variable.ok_or("one of its match items does not assign a whole local variable")?;
+            if self.parts.values.len() == MOST_ASSIGNMENTS {
+                return Err(format!("it has more than {MOST_ASSIGNMENTS} assignments"));
+            }
             if !is_step {
                 self.scan(operand.clone())?;
             }

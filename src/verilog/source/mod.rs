@@ -1,6 +1,7 @@
 //! The sources as text: preprocessed, outlined, and translated into what Yosys reads rightly.
 
 mod assertions;
+mod checkers;
 mod declaration;
 mod dry_run;
 mod edits;
@@ -64,7 +65,9 @@ pub(super) struct Sources {
 
 impl Sources {
     pub(super) fn read(request: &Request) -> Result<Sources, Error> {
-        Sources::outlined(request).map(Sources::with_forms)
+        Ok(Sources::outlined(request)?
+            .with_checkers_written_out()?
+            .with_forms())
     }
 
     fn new(

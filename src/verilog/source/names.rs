@@ -37,12 +37,16 @@ pub(super) struct Names {
 impl Names {
     pub(super) fn of(tokens: &Tokens, outline: &Outline) -> Names {
         let mut names = Names::default();
-        if outline.assertions.iter().all(|own| !own.is_concurrent)
-            && outline
+        let is_needed = outline.assertions.iter().any(|own| own.is_concurrent)
+            || outline
                 .scopes
                 .iter()
-                .all(|own| own.temporal_names.is_empty())
-        {
+                .any(|own| !own.temporal_names.is_empty())
+            || outline
+                .units
+                .iter()
+                .any(|unit| unit.kind == UnitKind::Checker);
+        if !is_needed {
             return names;
         }
         for unit in outline

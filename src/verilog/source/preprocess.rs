@@ -74,6 +74,14 @@ impl Origins {
         }
     }
 
+    /// Those of a text whose lines come from these.
+    pub(super) fn of_lines(&self, lines: &[usize]) -> Origins {
+        Origins {
+            files: self.files.clone(),
+            lines: lines.iter().map(|&line| self.lines[line]).collect(),
+        }
+    }
+
     pub(super) fn line_count(&self) -> usize {
         self.lines.len()
     }

@@ -2,7 +2,7 @@
 
 use super::Sources;
 use super::keywords::{is_temporal, is_temporal_symbol};
-use super::names::Names;
+use super::names::{Meaning, Names};
 use super::outline::{Assertion, Procedure, ProcedureKind, UnitKind};
 use super::sampled::SAMPLED_FUNCTIONS;
 use super::temporal::Temporal;
@@ -167,6 +167,7 @@ impl Sources {
 
     fn ensure_boolean(&self, assertion: &Assertion, plain: &Plain) -> Result<(), String> {
         let tokens = &self.tokens;
+        let scope = self.outline.items[assertion.item].scope;
         for at in plain
             .condition
             .clone()
@@ -180,7 +181,14 @@ impl Sources {
                 }
             };
             let is_named = self.names.may_be_temporal(text)
-                && (assertion.is_concurrent || tokens.before(at) != ".");
+                && match tokens.before(at) {
+                    "::" => true,
+                    "." => assertion.is_concurrent,
+                    _ => self
+                        .names
+                        .find(text, scope, &self.outline)
+                        .is_some_and(|found| matches!(found.meaning, Meaning::Template(_))),
+                };
             if is_operator || is_named {
                 return Err(format!(
                     "`{text}` needs a concurrent statement, with the keyword `property`"

@@ -34,7 +34,7 @@ impl Translator<'_> {
                 self.empty(unit, &declarations[number]);
             }
             if unit.kind == UnitKind::Checker {
-                self.make_module(unit, &declarations[number])?;
+                self.make_module(unit);
             }
             markers.insert(unit.scope, self.manifest.markers.len());
             let name = self.add_marker(Marker::Module(module));
@@ -240,23 +240,8 @@ impl Translator<'_> {
     }
 
     /// A checker whose arguments all have a data type is a module with inputs.
-    fn make_module(&mut self, unit: &Unit, declarations: &[&Declaration]) -> Result<(), Error> {
+    fn make_module(&mut self, unit: &Unit) {
         let tokens = self.tokens;
-        for port in declarations
-            .iter()
-            .filter(|own| unit.ports.contains(&own.name))
-        {
-            let is_untyped = tokens
-                .texts(port.prefix.clone())
-                .all(|text| DIRECTIONS.contains(&text));
-            if is_untyped || port.has_keyword(tokens, &["untyped", "event", "sequence", "property"])
-            {
-                return Err(tokens.error(
-                    port.name,
-                    "an argument of a checker needs a data type, such as `logic`",
-                ));
-            }
-        }
         if !unit.ports.is_empty() && !DIRECTIONS.contains(&tokens.text(unit.ports.start)) {
             self.edits.insert_before(unit.ports.start, "input");
         }
@@ -264,7 +249,6 @@ impl Translator<'_> {
             .replace(unit.span.start..unit.span.start + 1, "module");
         self.edits
             .replace(unit.body.end..unit.body.end + 1, "endmodule");
-        Ok(())
     }
 
     /// `read_verilog` ignores `bind`, so there the instance moves into its target.

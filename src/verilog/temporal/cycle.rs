@@ -136,15 +136,21 @@ impl<'a> Cycle<'a> {
         let always = self.design.terms.ones(1);
         let mut parts: Vec<(usize, TermId)> = Vec::new();
         let mut condition = always;
+        let mut is_alive = always;
         if let (Entry::NextCount, Some(counter)) =
             (entry, &self.plan.obligations.states[state].counter)
         {
             let is_at_last = self.is_at_last[&state];
-            parts.push((self.gate(counter.exit, environment)?, is_at_last));
+            let exit = self.gate(counter.exit, environment)?;
+            parts.push((exit, is_at_last));
+            is_alive = self
+                .design
+                .terms
+                .implies(is_at_last, self.gates[exit].is_alive);
             condition = self.design.terms.not(is_at_last);
         }
         Ok(Gate {
-            is_alive: always,
+            is_alive,
             parts,
             handover: Some(Handover {
                 state,

@@ -125,7 +125,11 @@ fn may_be_false(obligations: &Obligations) -> Vec<bool> {
             Node::Junction(Quantifier::All, parts) => parts.iter().any(|part| may[part.index()]),
             Node::Junction(Quantifier::Some, parts) => parts.iter().all(|part| may[part.index()]),
             Node::Assign(_, rest) => may[rest.index()],
-            Node::Next(..) => false,
+            &Node::Next(state, entry) => {
+                let counter = obligations.states[state].counter.as_ref();
+                entry == Entry::NextCount
+                    && counter.is_some_and(|own| obligations[own.exit] == Node::Constant(false))
+            }
         });
     }
     may

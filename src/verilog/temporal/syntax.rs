@@ -100,8 +100,6 @@ pub(crate) enum Property {
     Iff(Box<[Property; 2]>),
     /// `|->` for all matches, and `#-#` for some.
     Suffix(Quantifier, Sequence, Box<Property>),
-    /// `nexttime` without a number.
-    Next(Strength, Box<Property>),
     /// `always`, `eventually` and `nexttime`, over some of the cycles from now.
     Window(Quantifier, Strength, Range, Box<Property>),
     Until {

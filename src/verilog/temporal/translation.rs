@@ -76,7 +76,8 @@ struct Translation<'a> {
     aborts: Vec<Abort>,
     chain_count: usize,
     /// `iff` needs its operands in both polarities, so without this its nesting would multiply.
-    known: FxHashMap<(*const Property, Polarity), NodeId>,
+    /// Under one, the polarity does not say whether each abort around it accepts.
+    known: FxHashMap<(*const Property, Polarity, Vec<bool>), NodeId>,
 }
 
 /// With the node for the cycle in which an attempt starts.
@@ -101,10 +102,12 @@ pub(super) fn translate(
 
 impl Translation<'_> {
     fn node(&mut self, property: &Property, polarity: Polarity) -> Result<NodeId, String> {
-        let key = (std::ptr::from_ref(property), polarity);
+        let effects = self.aborts.iter().map(|abort| abort.accepts).collect();
+        let key = (std::ptr::from_ref(property), polarity, effects);
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
+        self.builder.spend(1)?;
         let node = self.new_node(property, polarity)?;
         self.known.insert(key, node);
         Ok(node)
@@ -200,14 +203,6 @@ impl Translation<'_> {
                     .cycles(self.leaves.counts(*range)?.map(|delay| delay + 1))?;
                 let then = self.node(then, polarity)?;
                 self.follow(&automaton, suffix(*quantifier, *strength, then))
-            }
-            Property::Next(strength, then) => {
-                let body = self.node(then, polarity)?;
-                if matches!(self.obligations[body], Node::Absolute(_)) {
-                    return Ok(body);
-                }
-                let state = self.add_state(polarity.strength(*strength), body);
-                Ok(self.obligations.add(Node::Next(state, Entry::Fresh)))
             }
             Property::Until {
                 strength,
@@ -363,19 +358,25 @@ impl Translation<'_> {
             Node::Next(state, Entry::SameCount),
             Node::Next(state, Entry::NextCount),
         );
-        // If the exit is one more link, after which all is lost, then the higher count is harder to meet.
+        // The exit may be one more link, after which all is lost or all is won.
         let last_links =
             [false, true].map(|ending| body_with(exit.clone(), Node::Constant(ending)));
         let exit_body = self.obligations.states[first + chain.exit].body;
-        let dominant = (last_links
-            .into_iter()
-            .zip([Dominant::Older, Dominant::Younger]))
-        .find_map(|(link, dominant)| (link == exit_body).then_some(dominant));
+        let ending = last_links
+            .iter()
+            .position(|&link| link == exit_body)
+            .map(|own| own == 1);
         let counter = Counter {
             chain: position,
-            length: chain.members.len(),
-            exit: self.obligations.add(exit),
-            dominant,
+            length: chain.members.len() + usize::from(ending.is_some()),
+            exit: self.obligations.add(ending.map_or(exit, Node::Constant)),
+            dominant: ending.map(|is_won| {
+                if is_won {
+                    Dominant::Younger
+                } else {
+                    Dominant::Older
+                }
+            }),
         };
         self.obligations.states[state].body = body;
         self.obligations.states[state].counter = Some(counter);

@@ -29,7 +29,6 @@ pub(super) fn trigger(property: &Property) -> Option<Property> {
         Property::Suffix(_, sequence, then) => {
             Property::Suffix(Quantifier::Some, sequence.clone(), boxed(then))
         }
-        Property::Next(_, then) => Property::Next(Strength::Strong, Box::new(trigger(then)?)),
         Property::Window(_, _, range, then) => within(*range, trigger(then)?),
         Property::Until { operands, .. } => within(Range::at_least(0), either(operands)?),
         Property::If(condition, then, otherwise) => {

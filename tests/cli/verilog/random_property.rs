@@ -84,6 +84,8 @@ struct Generator<'a> {
     rng: &'a mut Rng,
     has_local: bool,
     longest_span: usize,
+    /// Whether its depth goes into the operators on properties, and not into sequences.
+    is_deep: bool,
 }
 
 impl Sequence {
@@ -176,7 +178,11 @@ impl Generator<'_> {
 
     fn sequence(&mut self) -> Sequence {
         loop {
-            let depth = self.pick(&[0, 0, 1, 1, 2, 2, 3]);
+            let depth = self.pick(if self.is_deep {
+                &[0, 0, 0, 1]
+            } else {
+                &[0, 0, 1, 1, 2, 2, 3]
+            });
             let sequence = self.tree(depth);
             if sequence.span() <= self.longest_span {
                 return sequence;
@@ -192,7 +198,7 @@ impl Generator<'_> {
             let depth = own.rng.usize(..depth).max(own.rng.usize(..depth));
             Box::new(own.property(depth))
         };
-        match self.rng.usize(..16) {
+        match self.rng.usize(if self.is_deep { 3..18 } else { 0..16 }) {
             0..=3 => Property::Suffix(
                 self.pick(&["|->", "|->", "|=>", "#-#", "#=#"]),
                 self.sequence(),
@@ -260,9 +266,10 @@ impl Statement {
             } else {
                 LONGEST_SPAN
             },
+            is_deep: rng.usize(..3) == 0,
             rng,
         };
-        let depth = generator.pick(&[0, 1, 1, 2, 2, 3, 3, 4]);
+        let depth = generator.pick(&[0, 1, 1, 2, 2, 3, 3, 4]) + 2 * usize::from(generator.is_deep);
         Statement {
             keyword,
             property: generator.property(depth),

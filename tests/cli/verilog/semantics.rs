@@ -184,7 +184,8 @@ fn prefix(keyword: &str, range: Option<Range>, operand: P) -> P {
         ("s_nexttime", _) => dual("nexttime"),
         ("s_eventually", _) => dual("always"),
         ("s_always", _) => dual("eventually"),
-        ("nexttime", None) => Rc::new(BasicProperty::Nexttime(operand)),
+        // Under a clock, the standard gives both forms the same meaning, on ⊤ too.
+        ("nexttime", None) => nexttime(1, operand),
         ("always", None) => always(operand),
         ("always", Some((low, None))) => nexttime(low, always(operand)),
         ("eventually", Some((low, Some(high)))) => each(low, high).reduce(or).unwrap(),

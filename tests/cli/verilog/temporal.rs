@@ -185,6 +185,8 @@ fn named_sequences_take_arguments_of_every_kind() {
         localparam Depth = 1;
         sequence pair(logic [1:0] x, untyped y); x == 1 ##1 x[1] && y; endsequence
         property guarded(event e, sequence s, property p); @(e) s |-> p; endproperty
+        property wraps(x); @(posedge clk) x != 3'd4; endproperty
+        narrow: assert property (wraps(n + 2'd1));
         by_default: assert property (@(posedge clk) n == 0 |-> rules::soon(n == 2));
         by_name: assert property (@(posedge clk) n == 0 |-> rules::soon(.most(Depth), .x(n == 2)));
         cut: assert property (guarded(posedge clk, pair(n + 4, 1), nexttime n == 3));
@@ -197,7 +199,7 @@ fn named_sequences_take_arguments_of_every_kind() {
         design,
         "--strict",
         10,
-        &["by_name .* FAILS in step 1", "6 proved, 1 failed"],
+        &["by_name .* FAILS in step 1", "7 proved, 1 failed"],
     );
 }
 
@@ -384,5 +386,55 @@ fn the_tutorial_goes_from_a_failure_to_a_proof() {
         &stage.run("certify --all top.sv results/top.cert.aig --reset !rst_n"),
         0,
         &["4 of 5"],
+    );
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn checkers_take_sequences_and_events() {
+    let design = "checker follows(first, property then, int delay = 1, event clock = $inferred_clock, untyped reset = $inferred_disable);
+          default clocking @clock; endclocking
+          p: assert property (disable iff (reset) first |-> nexttime [delay] then);
+        endchecker
+        checker counts(event e, logic [1:0] n);
+          property twice(n); n ##4 n; endproperty
+          follows inner (n[0], !n[0], .clock(e));
+          q: assert property (@(e) n != 3);
+        endchecker
+        module top (input clk); reg [1:0] n = 0; always @(posedge clk) n <= n + 1;
+          default clocking @(posedge clk); endclocking default disable iff (n == 3);
+          follows right (n == 0 ##1 n == 1, n == 2), wrong (n == 0, n == 1, 2);
+          if (0) follows absent (1, 0); else follows spared (.first(n == 2), .then(0));
+        endmodule
+        bind top counts c (posedge clk, .n);";
+    expect(design, "", 1, &["top.sv:12: `follows` takes one instance"]);
+    let expected = [
+        "right.p +top.sv:3 +proved",
+        "wrong.p .* FAILS in step 2",
+        "spared.p .* proved",
+        "c.inner.p .* proved",
+        "c.q +top.sv:8 +FAILS in step 3",
+    ];
+    expect(
+        &design.replace("), wrong", "); follows wrong"),
+        "",
+        10,
+        &expected,
+    );
+    let captured = "checker c(x); wire a = 1; assert property (x && a); endchecker module top (input a); c u (a); endmodule";
+    expect(captured, "", 1, &["`a` means something else here"]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_abort_between_two_iffs_acts_in_both_directions() {
+    let items =
+        "holds: assert property (n == 0 |-> ((accept_on (n == 1) (nexttime a iff 1)) iff 1));
+        fails: assert property (n == 0 |-> (0 iff (reject_on (n == 1) (1 iff nexttime a))) iff 0);";
+    expect_clocked(
+        items,
+        "",
+        10,
+        &["holds .* proved", "fails .* FAILS in step 1"],
     );
 }
