@@ -1,9 +1,13 @@
+//! A verdict for each property.
+
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
 
+use super::schedule::run_with;
 use crate::certify::check_certificate;
-use crate::driver::{Limits, Monitor, Run};
+use crate::driver::{Limits, Monitor, Run, work};
 use crate::evidence::Joint;
 use crate::ir::{Aig, Builder, PropertyId};
 use crate::logic::Var;
@@ -55,45 +59,49 @@ fn two_jobs(settings: &str) -> Options {
     tuned(options, &format!("slice-milliseconds=1,{settings}"))
 }
 
+/// Every other engine, and the default mix, wait until `first` has ended.
+fn outcomes_led_by(first: Engine, model: &Model, options: &Options) -> Vec<Outcome> {
+    let has_ended = AtomicBool::new(false);
+    run_with(
+        model.aig.clone(),
+        options,
+        || None,
+        &|results, question, job, control| {
+            let is_first = question.form.has_many_goals()
+                && job.worker().is_some_and(|own| own.engine == first);
+            let waits = !is_first && (job.worker().is_some() || !question.form.has_many_goals());
+            while waits && !has_ended.load(Ordering::SeqCst) {
+                control.checkpoint()?;
+                std::thread::yield_now();
+            }
+            let report = work::perform(results, question, job, control);
+            has_ended.fetch_or(is_first, Ordering::SeqCst);
+            report
+        },
+    )
+}
+
 #[test]
 fn each_engine_for_many_goals_agrees_with_the_search() {
+    use Engine::*;
     let mut winners = std::collections::BTreeSet::new();
-    for seed in 0..400 {
+    for seed in 0..300 {
         let model = Model::from_aig(with_many_properties(seed));
-        let excluded = [
-            &[][..],
-            &[Engine::Simulation, Engine::Bmc],
-            &[Engine::Simulation, Engine::Explore],
-            &[
-                Engine::Simulation,
-                Engine::Explore,
-                Engine::Bmc,
-                Engine::Kind,
-            ],
-            &[
-                Engine::Simulation,
-                Engine::Explore,
-                Engine::Ic3,
-                Engine::Ic3Monotone,
-            ],
-            &[
-                Engine::Simulation,
-                Engine::Explore,
-                Engine::Bmc,
-                Engine::Kind,
-                Engine::Ic3Monotone,
-            ],
-        ];
-        let effort = [1, 100_000][seed as usize / 4 % 2];
+        let first = [Simulation, Explore, Bmc, Kind, Ic3, Ic3Monotone][seed as usize % 6];
+        let effort = [1, 100_000][seed as usize / 6 % 2];
         let options = Options {
-            excluded_engines: excluded[seed as usize % 6].to_vec(),
+            effort_limit: EFFORT,
             ..two_jobs(&format!(
-                "modest-share=1,leading-share=1,least-group-signals=1,property-effort={effort},correspondence={}",
-                seed / 8 % 2
+                "first-look=0,resimplified-size=0,least-group-signals=1,property-effort={effort},correspondence={}",
+                seed / 12 % 2
             ))
         };
         let (mut joint, mut proved) = (Joint::new(&model), Vec::new());
-        for (property, outcome) in outcomes(&model, &options).into_iter().enumerate() {
+        for (property, outcome) in outcomes_led_by(first, &model, &options)
+            .into_iter()
+            .enumerate()
+        {
+            assert_eq!(outcome.warnings, [""; 0], "circuit {seed}");
             let aig = alone(&model.aig, property);
             let expected = shortest_failure(&aig);
             match &outcome.verdict {

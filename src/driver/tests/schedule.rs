@@ -21,7 +21,7 @@ use crate::transform::Version;
 use crate::{Cancel, Engine, Model, Options, Outcome, Reason, Verdict, generate};
 
 /// Each property's outcome, where `work` does the jobs.
-fn run_with(
+pub(super) fn run_with(
     aig: Aig,
     options: &Options,
     usage: fn() -> Option<Usage>,
