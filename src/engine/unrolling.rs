@@ -188,6 +188,8 @@ pub(super) struct GateUnrolling<'a, S> {
     steps: Unroller<'a, S>,
     start: Start,
     imported: Cdnf,
+    /// The steps whose encoding has been counted as effort.
+    paid_steps: usize,
 }
 
 impl<'a, S: Solver> GateUnrolling<'a, S> {
@@ -204,6 +206,7 @@ impl<'a, S: Solver> GateUnrolling<'a, S> {
             steps,
             start,
             imported: Cdnf::default(),
+            paid_steps: 0,
         }
     }
 
@@ -223,9 +226,9 @@ impl<S: Solver> Unrolling for GateUnrolling<'_, S> {
     }
 
     fn failure(&mut self, step: usize, goal: usize) -> Result<SatLit, Stopped> {
-        let is_new = self.steps.encoded(step, Lit::FALSE).is_none();
-        let signals = self.task.system.aig.var_count();
-        (self.task.control).spend(if is_new { signals as u64 } else { 0 })?;
+        let new_steps = (step + 1).saturating_sub(self.paid_steps);
+        self.paid_steps += new_steps;
+        (self.task.control).spend((new_steps * self.task.system.aig.var_count()) as u64)?;
         Ok(self.steps.lit(step, self.bad(goal)))
     }
 

@@ -74,7 +74,14 @@ fn outcomes_led_by(first: Engine, model: &Model, options: &Options) -> Vec<Outco
                 control.checkpoint()?;
                 std::thread::yield_now();
             }
-            let report = work::perform(results, question, job, control);
+            // BMC and the walks never end by themselves.
+            let allowance = if is_first { 30_000 } else { EFFORT };
+            let report = work::perform(
+                results,
+                question,
+                job,
+                &control.clone().with_allowance(allowance),
+            );
             has_ended.fetch_or(is_first, Ordering::SeqCst);
             report
         },
