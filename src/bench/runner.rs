@@ -29,18 +29,18 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
-    /// `is_included` chooses the models by their positions in the sorted suite.
+    /// `is_included` chooses the models by their positions in the sorted suite, and their names.
     pub(crate) fn new(
         suite: &Path,
         checkers: &[Checker],
         limits: RunLimits,
-        is_included: impl Fn(usize) -> bool,
+        is_included: impl Fn(usize, &str) -> bool,
     ) -> Result<Experiment, Error> {
         let mut declarations = vec![Record::Limits(limits)];
         declarations.extend(checkers.iter().cloned().map(Record::Checker));
         let mut requests: Vec<(RunRequest, PathBuf)> = Vec::new();
         for (position, model) in suite::load(suite)?.into_iter().enumerate() {
-            let is_run = is_included(position);
+            let is_run = is_included(position, &model.name);
             for checker in checkers.iter().filter(|_| is_run) {
                 let request = RunRequest {
                     checker: checker.clone(),

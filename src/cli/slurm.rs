@@ -2,9 +2,12 @@
 
 use std::num::NonZeroUsize;
 
+use crate::driver::Options;
+
 /// A cluster need not bind a task to its cores, and the process then sees all those of its node.
-pub(super) fn allocated_cores() -> Option<NonZeroUsize> {
-    cores_in(|name| std::env::var(name).ok())
+pub(super) fn default_jobs() -> NonZeroUsize {
+    let visible = Options::default().jobs;
+    cores_in(|name| std::env::var(name).ok()).map_or(visible, |cores| cores.min(visible))
 }
 
 fn cores_in(environment: impl Fn(&str) -> Option<String>) -> Option<NonZeroUsize> {

@@ -154,6 +154,20 @@ fn several_configurations_are_run_and_certified() {
 }
 
 #[test]
+fn a_census_runs_the_engines_only_where_the_default_is_slow() {
+    let desk = Desk::new();
+    let census = "census suite -t 60 -e kind,bdd --csv runs.csv";
+    desk.bench(census, 0);
+    assert_eq!(desk.column(1), ["default", "default"]);
+    let run = desk.bench(&format!("{census} --slower-than 0.001"), 0);
+    assert!(run.stderr.contains("2 of 2 runs are already in"));
+    for checker in ["default", "kind", "kind+later", "bdd", "bdd+later"] {
+        assert_eq!(run.score(checker)[..4], ["2", "1", "1", "2"]);
+    }
+    assert_eq!(desk.column(1).len(), 10);
+}
+
+#[test]
 fn a_verdict_against_the_manifest_is_a_fault_until_the_manifest_is_corrected() {
     let desk = Desk::new();
     desk.write("suite/expected.tsv", "file\tverdict\nsafe.aag\tsat\n");

@@ -8,5 +8,5 @@ mod virtual_best;
 
 pub(crate) use html::page;
 pub(crate) use plot::cactus;
-pub(crate) use scoreboard::Scoreboard;
+pub(crate) use scoreboard::{Judged, Scoreboard};
 pub(crate) use text::{csv, progress_line, summary};

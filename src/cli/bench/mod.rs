@@ -1,5 +1,6 @@
 //! `picket bench`: the arguments of [`crate::bench`], and what it prints.
 
+mod census;
 mod checkers;
 mod reports;
 mod run;
@@ -17,6 +18,7 @@ Examples:
   picket bench run models/ -o results.jsonl -t 60 --html report.html
   picket bench run models/ -o results.jsonl -j 2 --picket 'ic3=-e ic3 -j 1' --abc
   picket bench run models/ -o shard-3.jsonl --shard 3/8
+  picket bench census models/ -o census.jsonl --slower-than 1
   picket bench merge shard-*.jsonl -o results.jsonl
   picket bench report results.jsonl --csv runs.csv --cactus cactus.svg";
 
@@ -31,6 +33,8 @@ pub(super) struct Arguments {
 enum Action {
     /// Run a suite, or go on with an interrupted run
     Run(Box<run::Arguments>),
+    /// Run the default mix, and then each engine alone on the models that it misses
+    Census(Box<census::Arguments>),
     /// Print the scores of a results file, and write tables and plots
     Report {
         /// The results file
@@ -55,6 +59,7 @@ enum Action {
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Error> {
     match arguments.action {
         Action::Run(arguments) => run::run(&arguments),
+        Action::Census(arguments) => census::run(&arguments),
         Action::Report { results, reports } => {
             reports.ensure_destinations(&results)?;
             reports.publish(&store::read(&results)?)

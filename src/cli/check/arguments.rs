@@ -268,14 +268,12 @@ impl CheckArguments {
             choices.map(|choice| choice.engine).collect()
         };
         let defaults = Options::default();
-        let cores =
-            slurm::allocated_cores().map_or(defaults.jobs, |cores| cores.min(defaults.jobs));
         let mut options = Options {
             engines: Some(chosen(false))
                 .filter(|engines| !engines.is_empty())
                 .unwrap_or(defaults.engines),
             excluded_engines: chosen(true),
-            jobs: self.jobs.unwrap_or(cores),
+            jobs: self.jobs.unwrap_or_else(slurm::default_jobs),
             timeout: self.timeout,
             memory_limit: self
                 .memory
