@@ -181,10 +181,10 @@ pub(crate) fn run_on(
         }
         Algorithm::Simulation => simulation::run(task, goals)?,
         Algorithm::Exploration => explore::run(task, goals)?,
-        Algorithm::JumpingBmc => return unroll(algorithm, task, goals, Cadical::new),
         _ if task.tuning().embedded_unrolling => {
-            return unroll(algorithm, task, goals, Embedded::new);
+            return unroll(algorithm, task, goals, Embedded::for_long_queries);
         }
+        Algorithm::JumpingBmc => return unroll(algorithm, task, goals, Cadical::new),
         _ => return unroll(algorithm, task, goals, Cadical::plain),
     }
     Ok(None)

@@ -13,6 +13,9 @@ tunables! {
     /// Workers exchange lemmas and cleared steps. Two cores gain little by it, but `kind` has no
     /// other source of lemmas.
     sharing: bool = 1, 0..=1;
+    /// If simplification leaves this share of the latches and of the gates, the IC3 and the BMC of the
+    /// first look go on. Starting again would lose more than the smaller version gains.
+    staying_size: f64 = 0.97, 0..=2;
     /// A worker's turn on a core: long enough that refilling the caches costs little.
     slice_milliseconds: u64 = 20, 1..=1000;
     /// A new worker is charged this much, so that light ones do not hold up an easy model.
@@ -73,30 +76,30 @@ tunables! {
 
     // The weights in the table of strategies. Each is a worker's share of its search's time.
 
-    /// IC3 solves the most models alone, and its DNF lemmas cost little.
-    weight_ic3_monotone: f64 = 10, 0..=1000;
+    /// IC3 solves the most models alone, so it has nearly one core of two. Its DNF lemmas cost little.
+    weight_ic3_monotone: f64 = 17, 0..=1000;
     /// It adds the most to IC3, above all deep bugs.
-    weight_itp: f64 = 5, 0..=1000;
+    weight_itp: f64 = 4, 0..=1000;
     /// Designs with their own invariants are inductive, often by one hard query.
-    weight_kind: f64 = 5.5, 0..=1000;
+    weight_kind: f64 = 4.5, 0..=1000;
     /// For models with much that does not matter.
-    weight_ic3_local: f64 = 2.5, 0..=1000;
+    weight_ic3_local: f64 = 1.5, 0..=1000;
     /// Localization wins on a few large models, and soon gives up on the others.
-    weight_abstraction: f64 = 1.5, 0..=1000;
+    weight_abstraction: f64 = 1, 0..=1000;
     /// CDNF-ITP, for invariants with DNFs.
     weight_cdnf: f64 = 1, 0..=1000;
     /// Its dual.
     weight_cdnf_back: f64 = 0.3, 0..=1000;
     /// Decision diagrams soon win or give up.
     weight_bdd: f64 = 1, 0..=1000;
-    /// `kind` clears steps too.
-    weight_bmc: f64 = 0.8, 0..=1000;
+    /// It finds the shallow bugs of large models, where `kind` soon gives up.
+    weight_bmc: f64 = 4, 0..=1000;
     /// For invariants that are short only over internal signals.
     weight_ic3_signals: f64 = 0.6, 0..=1000;
     /// The hunt before simplification has found the easy ones.
     weight_simulation: f64 = 0.5, 0..=1000;
     /// For bugs beyond steps that are hard to clear.
-    weight_bmc_jump: f64 = 0.3, 0..=1000;
+    weight_bmc_jump: f64 = 1.5, 0..=1000;
     /// It wins at once or not at all.
     weight_ai: f64 = 0.1, 0..=1000;
     /// Predicate abstraction ends soon if relations between wide words explain little.
@@ -110,15 +113,19 @@ tunables! {
     /// A copy with another seed, on a core that would be idle.
     weight_spare: f64 = 4, 0..=1000;
     /// IC3 before simplification ends. These three add up to the weight of the simplification.
-    weight_first_ic3: f64 = 0.55, 0..=1000;
+    weight_first_ic3: f64 = 0.5, 0..=1000;
     /// Induction before simplification ends.
-    weight_first_kind: f64 = 0.3, 0..=1000;
+    weight_first_kind: f64 = 0.22, 0..=1000;
     /// BMC before simplification ends.
-    weight_first_bmc: f64 = 0.15, 0..=1000;
+    weight_first_bmc: f64 = 0.28, 0..=1000;
     /// The transforms that go on weigh 1 for this many signals, since a large circuit needs them most.
     signals_per_transform_weight: f64 = 15_000, 1..=1e12;
     /// They weigh at most this, about one core of two.
     heaviest_transform: f64 = 20, 0.01..=1000;
+    /// They pay while the last two passes have together left at most this share of the circuit.
+    paying_size: f64 = 0.9, 0..=1;
+    /// Otherwise they keep this part of their weight, since a later round may still succeed.
+    unpaid_transform_share: f64 = 0.33, 0.01..=1;
     /// Word-level induction.
     weight_words_kind: f64 = 4, 0..=1000;
     /// Word-level BMC.
@@ -298,8 +305,37 @@ tunables! {
     /// A core favours the early assumptions, so a second round in reverse order shrinks it further.
     lifting_rounds: usize = 2, 1..=16;
 
+    // Long queries, those of BMC and induction
+
+    /// Once a query has had this many conflicts, its solver decides by an exact heap, and takes turns
+    /// between a focused mode and a stable one. Easier queries are faster without.
+    long_query_conflicts: u64 = 2000, 0..=1e15;
+    /// It then keeps at least this many learnt clauses, since each step builds on the one before.
+    long_learnt_clauses: usize = 3000, 1..=1e7;
+    /// And this much is left of a variable's activity after a conflict.
+    long_variable_decay: f32 = 0.92, 0.5..=1;
+    /// The first focused turn has this many conflicts, and each later one that many more.
+    focused_turn_conflicts: u64 = 2000, 1..=1e9;
+    /// The same for the stable turns.
+    stable_turn_conflicts: u64 = 1000, 1..=1e9;
+    /// The unit of the Luby sequence in the stable mode.
+    stable_restart_conflicts: u64 = 512, 1..=1e6;
+    /// The focused mode restarts at most once in this many conflicts.
+    focused_restart_conflicts: u64 = 15, 1..=1e6;
+    /// It restarts when the recent glue is this many times the usual.
+    restart_glue_margin: f32 = 1.1, 1..=10;
+    /// The recent glue is an average over about this many conflicts.
+    recent_glue_conflicts: u64 = 32, 1..=1e9;
+    /// And the usual glue over this many.
+    usual_glue_conflicts: u64 = 16_384, 1..=1e9;
+
     // IC3
 
+    /// Literals are dropped last if a lemma of the frame before has them, since that lemma's like
+    /// will be pushed (Xia et al., CAV'23).
+    parent_order: bool = 1, 0..=1;
+    /// An obligation is forgotten at this activity, so that its successor may find an easier one.
+    hottest_obligation: f32 = 20, 1..=1e6;
     /// From this many signals on, a frame's solver takes in only the gates that it needs. Below, a
     /// copy of them all is small, and spares a lookup for each literal.
     on_demand_signals: usize = 20_000, 0..=1e12;
@@ -493,7 +529,7 @@ tunables! {
 
     // Induction, deep bugs and abstraction
 
-    /// `bmc` and `kind` are faster on the embedded solver for most models, and on CaDiCaL for some.
+    /// `bmc`, `bmc-jump` and `kind` are faster on the embedded solver for most models, and on CaDiCaL for some.
     embedded_unrolling: bool = 1, 0..=1;
     /// A growing unrolling is faster without CaDiCaL's inprocessing. The jumping BMC keeps it.
     plain_unrolling: bool = 1, 0..=1;

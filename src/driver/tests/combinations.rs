@@ -218,18 +218,21 @@ fn a_bounded_pass_is_confirmed_by_the_other_solver() {
     let mut ring = token_ring(8);
     ring.bads[0] = ring.latch_vars().nth(3).unwrap().lit();
     let model = Model::from_aig(ring);
-    let bounded = |engine: Engine, depth: usize| Options {
+    let bounded = |depth: usize| Options {
         max_depth: Some(depth),
         recheck: true,
-        ..options(engine)
+        ..options(Engine::Bmc)
     };
-    for (model, engine, solver) in [
-        (&model, Engine::Bmc, "cadical"),
-        (&model, Engine::BmcJump, "embedded"),
-        (&btor2(EQUAL_WORDS), Engine::Bmc, "embedded"),
-        (&live_ring(4), Engine::Bmc, "cadical"),
+    for (model, embedded, solver) in [
+        (&model, 1, "cadical"),
+        (&model, 0, "embedded"),
+        (&btor2(EQUAL_WORDS), 1, "embedded"),
+        (&live_ring(4), 1, "cadical"),
     ] {
-        let outcome = check(model, &bounded(engine, 4));
+        let outcome = check(
+            model,
+            &tuned(bounded(4), &format!("embedded-unrolling={embedded}")),
+        );
         assert!(matches!(
             outcome.verdict,
             Verdict::Unknown(Reason::Bounded(4))
@@ -239,9 +242,7 @@ fn a_bounded_pass_is_confirmed_by_the_other_solver() {
     // The token reaches that place in step 5.
     let claim = Outcome::new(Verdict::Unknown(Reason::Bounded(5)), None);
     let claim = Settled::new(vec![(PropertyId::new(0), 6)], claim);
-    let checked = with_run(&model, &bounded(Engine::Bmc, 5), |run| {
-        confirm_bound(run, claim)
-    });
+    let checked = with_run(&model, &bounded(5), |run| confirm_bound(run, claim));
     assert!(checked.is_withheld && checked.outcome.warnings[0].contains("failure in step 5"));
     assert_eq!(checked.properties[0].1, 0);
 }

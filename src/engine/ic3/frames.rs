@@ -177,6 +177,12 @@ impl<S: Solver + Clone> Frames<S> {
             .find(|&lemma| is_sorted_subset(self.cube(lemma), cube))
     }
 
+    /// A part of `cube` whose lemma is listed under `frame`.
+    pub(super) fn subsuming_in(&self, frame: Frame, cube: &[SatLit]) -> Option<&[SatLit]> {
+        let lemma = self.find_subsuming(self.slot(frame), cube, signature(cube))?;
+        Some(self.cube(lemma))
+    }
+
     /// The last frame, from `frame` on, in which one lemma excludes all of `cube`.
     pub(super) fn blocked_through(&self, frame: Frame, cube: &[SatLit]) -> Option<Frame> {
         debug_assert!(cube.is_sorted());

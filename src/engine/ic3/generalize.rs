@@ -115,6 +115,11 @@ impl<S: Solver + Clone> Ic3<'_, S> {
         let mut order = cube.clone();
         self.activity.sort_most_active_first(&mut order);
         order.reverse();
+        if self.task.tuning().parent_order
+            && let Some(parent) = self.frames.subsuming_in(frame.previous(), &cube)
+        {
+            order.sort_by_key(|lit| parent.binary_search(lit).is_ok());
+        }
         self.drop_in_order(frame, cube, &order, effort)
     }
 

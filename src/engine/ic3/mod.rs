@@ -189,6 +189,9 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 self.postpone(obligation, frame, blocked_through);
                 continue;
             }
+            if obligation.activity() >= self.task.tuning().hottest_obligation {
+                continue;
+            }
             obligation.count_attempt();
             if let Some(core) = self.relative_core(frame.previous(), &obligation.cube)? {
                 let blocked_through = match self.hinted_core(frame, &obligation.cube)? {

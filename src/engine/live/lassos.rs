@@ -140,7 +140,9 @@ pub(super) fn run<'v>(
 ) -> Result<LiveFinding<'v>, Stopped> {
     match algorithm {
         Algorithm::JumpingBmc => run_on(task, algorithm, Cadical::new),
-        _ if task.control.tuning().embedded_unrolling => run_on(task, algorithm, Embedded::new),
+        _ if task.control.tuning().embedded_unrolling => {
+            run_on(task, algorithm, Embedded::for_long_queries)
+        }
         _ => run_on(task, algorithm, Cadical::plain),
     }
 }

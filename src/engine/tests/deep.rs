@@ -9,13 +9,39 @@ use crate::testing::{
 use crate::{Engine, Options, Reason, Verdict};
 
 #[test]
+fn steps_that_need_no_query_still_use_up_the_effort() {
+    // A latch that stays false, without a constraint and with one.
+    for text in [
+        "aag 2 1 1 0 0 1\n2\n4 4\n4\n",
+        "aag 2 1 1 0 0 1 1\n2\n4 4\n4\n2\n",
+    ] {
+        let model = crate::Model::parse(text.as_bytes()).unwrap();
+        for (effort_limit, reaches_limit) in [(1000, false), (1_000_000, true)] {
+            let options = Options {
+                max_depth: Some(10_000),
+                exact: true,
+                effort_limit,
+                ..options(Engine::Bmc)
+            };
+            let verdict = crate::check(&model, &options, &crate::Cancel::new())
+                .unwrap()
+                .verdict;
+            assert_eq!(
+                matches!(verdict, Verdict::Unknown(Reason::Bounded(_))),
+                reaches_limit
+            );
+        }
+    }
+}
+
+#[test]
 fn long_strides_find_a_shortest_trace_and_respect_the_limit() {
     let mut deep_failures = 0;
     for seed in 0..1500 {
         let aig = random_circuit(seed);
         let limit = [13, 40][seed as usize % 2];
         let settings = format!(
-            "steps-per-stride=1,stride-conflicts={},embedded-unrolling={}",
+            "steps-per-stride=1,stride-conflicts={},long-query-conflicts=1,embedded-unrolling={}",
             [0, 1000, 1000][seed as usize % 3],
             seed / 6 % 2
         );

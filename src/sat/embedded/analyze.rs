@@ -79,18 +79,24 @@ impl Embedded {
         learnt.retain(|&lit| lit == asserting || !self.is_implied(lit.var(), levels, 0));
         self.ticks += TICKS_PER_ASSIGNMENT * self.analysis.marked.len() as u64;
         self.analysis.clear_marks();
-        self.order.decay(self.control.tuning().variable_decay);
+        let tuning = self.control.tuning();
+        self.order.decay(match self.long {
+            Some(_) => tuning.long_variable_decay,
+            None => tuning.variable_decay,
+        });
 
         if let Some(second) =
             (1..learnt.len()).max_by_key(|&position| self.level_of(learnt[position]))
         {
             learnt.swap(1, second);
             // Together the assumptions count as one level.
-            let level = |&lit: &SatLit| self.level_of(lit).saturating_sub(assumption_levels) % 64;
-            let glue = learnt
-                .iter()
-                .fold(0u64, |levels, lit| levels | 1 << level(lit))
-                .count_ones();
+            let levels = learnt.iter().map(|lit| {
+                (self.assignments[lit.var()].level as usize).saturating_sub(assumption_levels)
+            });
+            let glue = match &mut self.long {
+                Some(long) => long.note_clause(levels, self.control.tuning()),
+                None => (levels.fold(0u64, |bits, level| bits | 1 << (level % 64))).count_ones(),
+            };
             self.backtrack(self.level_of(learnt[1]));
             let kind = if learnt.contains(&!ACTIVATION) {
                 Kind::TemporaryLearnt

@@ -7,7 +7,9 @@
 mod analyze;
 mod arena;
 mod cone;
+mod heap;
 mod invariants;
+mod long;
 mod order;
 mod propagate;
 mod reduce;
@@ -21,6 +23,7 @@ use crate::control::{Control, Counter, Footprint, Stopped};
 use analyze::Analysis;
 use arena::{Arena, ClauseRef, Kind};
 use cone::Cone;
+use long::LongSearch;
 use order::Order;
 use watches::Watches;
 
@@ -64,6 +67,9 @@ pub(crate) struct Embedded {
     cone: Cone,
     order: Order,
     analysis: Analysis,
+    /// Set for good once a query has had `long_from` conflicts.
+    long: Option<Box<LongSearch>>,
+    long_from: u64,
     /// The current query's temporary clause and what was learnt from it.
     temporary: Vec<ClauseRef>,
     learnt_count: usize,
@@ -78,6 +84,14 @@ pub(crate) struct Embedded {
 }
 
 impl Embedded {
+    /// For a few queries that may each take very many conflicts.
+    pub(crate) fn for_long_queries(control: &Control) -> Embedded {
+        Embedded {
+            long_from: control.tuning().long_query_conflicts,
+            ..Embedded::new(control)
+        }
+    }
+
     pub(crate) fn new(control: &Control) -> Embedded {
         let mut solver = Embedded {
             values: Vec::new(),
@@ -90,6 +104,8 @@ impl Embedded {
             watches: Watches::default(),
             cone: Cone::default(),
             order: Order::new(),
+            long: None,
+            long_from: u64::MAX,
             analysis: Analysis::default(),
             temporary: Vec::new(),
             learnt_count: 0,
@@ -211,6 +227,7 @@ impl Solver for Embedded {
         self.cone.add_var();
         self.order.add_var();
         self.analysis.add_var();
+        self.long.iter_mut().for_each(|long| long.add_var());
         SatLit::positive(self.phases.len() - 1)
     }
 

@@ -1,5 +1,8 @@
 //! The decision order: variables in buckets by the binary exponent of their activity, so that
 //! every operation takes constant time. The buckets are filled only if a query needs a decision.
+//! Long queries have an exact heap in their place.
+
+use super::heap::Heap;
 
 const BUCKETS: usize = 128;
 const NOT_QUEUED: u8 = u8::MAX;
@@ -15,6 +18,7 @@ pub(super) struct Order {
     queued_in: Vec<u8>,
     buckets: Vec<Vec<u32>>,
     occupied: u128,
+    heap: Option<Heap>,
     is_active: bool,
 }
 
@@ -26,6 +30,7 @@ impl Order {
             queued_in: Vec::new(),
             buckets: vec![Vec::new(); BUCKETS],
             occupied: 0,
+            heap: None,
             is_active: false,
         }
     }
@@ -33,6 +38,16 @@ impl Order {
     pub(super) fn add_var(&mut self) {
         self.activities.push(0.0);
         self.queued_in.push(NOT_QUEUED);
+        self.heap.iter_mut().for_each(Heap::add_var);
+    }
+
+    pub(super) fn make_exact(&mut self) {
+        self.deactivate();
+        self.heap = Some(Heap::new(self.activities.len()));
+    }
+
+    pub(super) fn activity(&self, var: usize) -> f32 {
+        self.activities[var]
     }
 
     pub(super) fn is_active(&self) -> bool {
@@ -55,11 +70,15 @@ impl Order {
             self.buckets[self.occupied.trailing_zeros() as usize].clear();
             self.occupied &= self.occupied - 1;
         }
+        self.heap.iter_mut().for_each(Heap::clear);
         self.is_active = false;
     }
 
     #[inline]
     pub(super) fn push(&mut self, var: usize) {
+        if let Some(heap) = &mut self.heap {
+            return heap.push(var, &self.activities);
+        }
         let exponent = (self.activities[var].to_bits() >> 23).saturating_sub(127);
         let bucket = exponent as usize % BUCKETS;
         if self.queued_in[var] != bucket as u8 {
@@ -69,9 +88,21 @@ impl Order {
         }
     }
 
+    /// The next decision, if the order is exact.
+    pub(super) fn peek(&mut self, is_open: impl Fn(usize) -> bool) -> Option<usize> {
+        let heap = self.heap.as_mut()?;
+        while !is_open(heap.top()?) {
+            heap.remove_top(&self.activities);
+        }
+        heap.top()
+    }
+
     /// Takes variables from the most active bucket until one is open.
     #[inline]
     pub(super) fn pop(&mut self, is_open: impl Fn(usize) -> bool) -> Option<usize> {
+        if self.heap.is_some() {
+            return self.peek(is_open);
+        }
         while let Some(bucket) = self.occupied.checked_ilog2() {
             while let Some(var) = self.buckets[bucket as usize].pop().map(|var| var as usize) {
                 if self.queued_in[var] == bucket as u8 {
@@ -88,6 +119,9 @@ impl Order {
 
     pub(super) fn bump(&mut self, var: usize) {
         self.activities[var] += self.increment;
+        if let Some(heap) = &mut self.heap {
+            heap.raise(var, &self.activities);
+        }
     }
 
     /// Call it once per conflict.
@@ -103,7 +137,9 @@ impl Order {
                     *activity * RESCALE_BY
                 };
             }
-            self.deactivate();
+            if self.heap.is_none() {
+                self.deactivate();
+            }
         }
     }
 }

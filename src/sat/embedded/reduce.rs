@@ -7,13 +7,25 @@ use crate::sat::SatLit;
 const BYTES_PER_VAR: usize = 50;
 
 impl Embedded {
-    /// At level 0. A query that has had many conflicts may keep more.
-    pub(super) fn reduce_if_due(&mut self, query_conflicts: u64) {
+    /// A query that has had many conflicts may keep more.
+    fn learnt_limit(&self, query_conflicts: u64) -> usize {
+        let tuning = self.control.tuning();
+        let least = match self.long {
+            Some(_) => tuning.long_learnt_clauses,
+            None => tuning.kept_learnt_clauses,
+        };
         // A collection visits the whole arena, so a large one waits for more garbage.
-        let limit = self.control.tuning().kept_learnt_clauses
-            + self.values.len() / 32
-            + 30 * query_conflicts.isqrt() as usize;
-        if self.learnt_count + self.temporary.len() > 2 * limit {
+        least + self.values.len() / 32 + 30 * query_conflicts.isqrt() as usize
+    }
+
+    pub(super) fn has_too_many_learnt(&self, query_conflicts: u64) -> bool {
+        self.learnt_count + self.temporary.len() > 2 * self.learnt_limit(query_conflicts)
+    }
+
+    /// At level 0.
+    pub(super) fn reduce_if_due(&mut self, query_conflicts: u64) {
+        if self.has_too_many_learnt(query_conflicts) {
+            let limit = self.learnt_limit(query_conflicts);
             let (now, aging) = (
                 self.conflicts as u32,
                 self.control.tuning().aging_per_glue_tier,

@@ -9,14 +9,16 @@ impl Embedded {
     pub(super) fn search(&mut self, query: Query<'_>) -> Result<Option<bool>, Stopped> {
         let first_conflict = self.conflicts;
         let (mut restarts, mut next_restart) = (0, self.control.tuning().restart_conflicts);
+        let assumption_levels = query.assumptions.len() + usize::from(query.clause.is_some());
         while !self.inconsistent {
             if let Some(conflict) = self.propagate::<false>() {
                 self.conflicts += 1;
                 debug_assert!(self.level() > 0 && self.is_false(conflict));
-                self.learn_from(
-                    conflict,
-                    query.assumptions.len() + usize::from(query.clause.is_some()),
-                );
+                if let Some(long) = &mut self.long {
+                    let last_level = self.level_starts[self.level_starts.len() - 1];
+                    long.note_consistent(&self.trail[..last_level]);
+                }
+                self.learn_from(conflict, assumption_levels);
                 self.checkpoint()?;
                 let spent = self.conflicts - first_conflict;
                 if query
@@ -25,7 +27,20 @@ impl Embedded {
                 {
                     return Ok(None);
                 }
-                if spent >= next_restart {
+                if let Some(long) = &mut self.long {
+                    if long.wants_restart(self.control.tuning()) {
+                        let level = match self.has_too_many_learnt(spent) {
+                            true => 0,
+                            false => self.reusable_level(assumption_levels),
+                        };
+                        self.backtrack(level);
+                        if level == 0 {
+                            self.reduce_if_due(spent);
+                        }
+                    }
+                } else if spent >= self.long_from {
+                    self.turn_long();
+                } else if spent >= next_restart {
                     restarts += 1;
                     next_restart =
                         spent + self.control.tuning().restart_conflicts * luby(restarts + 1);
@@ -49,7 +64,8 @@ impl Embedded {
                     Value::Open | Value::Outside => self.decide(assumption),
                 }
             } else if let Some(var) = self.next_open_var() {
-                self.decide(SatLit::positive(var).negate_if(self.phases[var]));
+                let target = self.long.as_ref().and_then(|long| long.target(var));
+                self.decide(target.unwrap_or(SatLit::positive(var).negate_if(self.phases[var])));
             } else {
                 debug_assert!(
                     query
@@ -92,7 +108,7 @@ fn assumption_at(query: &Query<'_>, level: usize) -> Option<SatLit> {
 }
 
 /// The sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
-fn luby(mut position: u64) -> u64 {
+pub(super) fn luby(mut position: u64) -> u64 {
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;
     }

@@ -4,6 +4,7 @@ use super::Embedded;
 use crate::control::Counter;
 use crate::sat::{Cadical, Query, SatLit, Solver};
 use crate::testing::control;
+use crate::tuning::Tuning;
 
 /// The same calls on both solvers. CaDiCaL also judges the embedded solver's models and cores.
 struct Pair {
@@ -20,8 +21,22 @@ fn side(lits: &[[SatLit; 2]], which: usize) -> Vec<SatLit> {
 }
 
 impl Pair {
-    fn new(leaves: usize) -> Pair {
-        let (mut embedded, mut reference) = (Embedded::new(&control()), Cadical::new(&control()));
+    /// If `is_long`, the embedded solver changes its mode early, and then again and again.
+    fn new(leaves: usize, is_long: bool) -> Pair {
+        let hasty = Tuning {
+            long_query_conflicts: 2,
+            long_learnt_clauses: 100,
+            focused_turn_conflicts: 20,
+            stable_turn_conflicts: 20,
+            focused_restart_conflicts: 1,
+            stable_restart_conflicts: 4,
+            ..Tuning::default()
+        };
+        let mut embedded = match is_long {
+            true => Embedded::for_long_queries(&control().with_tuning(hasty)),
+            false => Embedded::new(&control()),
+        };
+        let mut reference = Cadical::new(&control());
         let leaves: Vec<_> = (0..leaves)
             .map(|_| [embedded.new_var(), reference.new_var()])
             .collect();
@@ -83,7 +98,7 @@ fn agrees_with_cadical_on_random_incremental_calls() {
     let mut answers = [0; 2];
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
-        let mut pair = Pair::new(rng.usize(3..30));
+        let mut pair = Pair::new(rng.usize(3..30), seed % 2 == 1);
         for _ in 0..300 {
             let size = rng.usize(..6);
             let lits = pair.pick(rng, size);
@@ -111,8 +126,17 @@ fn agrees_with_cadical_on_random_incremental_calls() {
 
 #[test]
 fn agrees_with_cadical_through_restarts_and_reductions() {
+    hard_queries(false);
+}
+
+#[test]
+fn agrees_with_cadical_in_the_mode_for_long_queries() {
+    hard_queries(true);
+}
+
+fn hard_queries(is_long: bool) {
     let rng = &mut Rng::with_seed(2);
-    let mut pair = Pair::new(200);
+    let mut pair = Pair::new(200, is_long);
     for _ in 0..810 {
         let clause = pair.pick(rng, 3);
         pair.add_clause(&clause);
@@ -121,6 +145,7 @@ fn agrees_with_cadical_through_restarts_and_reductions() {
         let (assumptions, clause) = (pair.pick(rng, round % 6), pair.pick(rng, 2));
         pair.ask(&assumptions, (round % 2 == 0).then_some(&clause[..]));
     }
+    assert_eq!(pair.embedded.long.is_some(), is_long);
     assert!(
         pair.embedded.conflicts > 10_000,
         "{}",
