@@ -16,6 +16,8 @@ struct Running<'a> {
     job: Job<'a>,
     control: Control,
     progress: Progress,
+    /// Its worker's weight over the one that it started with.
+    promotion: f64,
 }
 
 impl Running<'_> {
@@ -39,6 +41,8 @@ pub(super) struct Jobs<'a> {
     waiting: Vec<Job<'a>>,
     /// The factor for the weight of all that comes before the engines start.
     preparation_weight: f64,
+    /// The factor for the weight of the next round of transforms.
+    pub(super) transform_share: f64,
 }
 
 impl<'a> Jobs<'a> {
@@ -55,6 +59,7 @@ impl<'a> Jobs<'a> {
             group,
             running: Vec::new(),
             waiting: Vec::new(),
+            transform_share: 1.0,
             preparation_weight: match on_words.count() {
                 0 | 1 => 1.0,
                 _ => run.options.tuning.preparation_beside_words,
@@ -107,6 +112,7 @@ impl<'a> Jobs<'a> {
                 job: self.waiting.remove(next),
                 control,
                 progress: Progress::default(),
+                promotion: 1.0,
             });
         }
     }
@@ -135,7 +141,9 @@ impl<'a> Jobs<'a> {
         };
         let Some(worker) = job.worker() else {
             let weight = match job {
-                Job::Improve(_, version) => improving(version.aig().size() as f64),
+                Job::Improve(_, version) => {
+                    self.transform_share * improving(version.aig().size() as f64)
+                }
                 // An encoding that the engines will move to.
                 Job::Encode(Stage::Improved, ..) => tuning.heaviest_transform,
                 // It has a proof soon or never.
@@ -185,6 +193,7 @@ impl<'a> Jobs<'a> {
                 let spent: Duration = own.control.time_on_core();
                 (own.control).set_priority(
                     for_memory
+                        * own.promotion
                         * own.progress.priority(
                             &own.control,
                             self.question.form.has_many_goals(),
@@ -193,6 +202,20 @@ impl<'a> Jobs<'a> {
                 );
             }
         }
+    }
+
+    /// Lets the first look of the same engine go on as `worker`. False if none is running.
+    pub(super) fn promote(&mut self, worker: Worker) -> bool {
+        self.running.iter_mut().any(|own| match &mut own.job {
+            Job::Solve(first, _)
+                if (first.stage, first.engine) == (Stage::Structural, worker.engine) =>
+            {
+                own.promotion = worker.weight / (first.weight * self.preparation_weight);
+                *first = worker;
+                true
+            }
+            _ => false,
+        })
     }
 
     /// Stops the running jobs that `is_unwanted` picks, and forgets the waiting ones.

@@ -24,6 +24,8 @@ pub(super) struct Search<'a> {
     home: Option<(Stage, Arc<Problem<'a>>)>,
     /// That of the last version that the engines were sent to.
     pub(super) size: usize,
+    /// The size after each pass, from the structural version on.
+    sizes: Vec<usize>,
     /// Why jobs ended without a verdict.
     pub(super) reasons: Vec<String>,
     /// Whether the clock may decide between engines. A lone engine's run must repeat.
@@ -53,6 +55,7 @@ impl<'a> Search<'a> {
             to_simplify: None,
             home: None,
             size: 0,
+            sizes: Vec::new(),
             reasons: Vec::new(),
             limit_cleared_at: None,
             replacements: 0,
@@ -106,6 +109,8 @@ impl<'a> Search<'a> {
                 self.improved(round, prepared)
             }
             (Job::Transform(stage, _), Report::Transformed(prepared)) => {
+                self.sizes
+                    .extend((stage != Stage::AsGiven).then(|| prepared.version.aig().size()));
                 match stage {
                     Stage::Structural => self.to_simplify = Some(prepared.version.clone()),
                     Stage::Simplified => self.size = prepared.version.aig().size(),
@@ -154,6 +159,9 @@ impl<'a> Search<'a> {
             // The first look has had its chance.
             self.planned
                 .retain(|worker| worker.stage != Stage::Structural);
+            if let Some(simplified) = &problem {
+                self.keep_first_look(&simplified.version);
+            }
             self.jobs.dismiss(|job| job.is_at(Stage::Structural));
         }
         for worker in self.planned.extract_if(.., |worker| worker.stage == stage) {
@@ -167,20 +175,55 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Where simplification has removed little, a worker of the first look takes the place of the
+    /// one that would repeat its work. Induction does not, since one equality may be all that it lacks.
+    fn keep_first_look(&mut self, simplified: &Version<'a>) {
+        let first = self.jobs.all().find_map(|job| match job {
+            Job::Solve(worker, Some(own)) if worker.stage == Stage::Structural => {
+                Some(own.version.aig())
+            }
+            _ => None,
+        });
+        let least = self.run.options.tuning.staying_size;
+        // One latch says little about a model that has few.
+        let is_kept = |before: usize, after: usize| (after + 1) as f64 >= least * before as f64;
+        let after = simplified.aig();
+        if self.question.form == Form::Joint
+            && first.is_some_and(|before| {
+                is_kept(before.latches.len(), after.latches.len())
+                    && is_kept(before.gates.len(), after.gates.len())
+            })
+        {
+            self.planned.retain(|&worker| {
+                let may_stay = (worker.stage, worker.recipe) == (Stage::Simplified, Recipe::Gates)
+                    && worker.engine != Engine::Kind;
+                !(may_stay && self.jobs.promote(worker))
+            });
+        }
+    }
+
     /// False if there are no more rounds.
     fn start_round(&mut self, round: u32, version: &Version<'a>) -> bool {
-        let is_due = round < self.run.options.tuning.rounds;
+        let tuning = &self.run.options.tuning;
+        let is_due = round < tuning.rounds;
         if is_due {
+            let earlier = self.sizes[self.sizes.len().saturating_sub(3)];
+            let pays = version.aig().size() as f64 <= tuning.paying_size * earlier as f64;
+            self.jobs.transform_share = match pays || self.question.form != Form::Joint {
+                true => 1.0,
+                false => tuning.unpaid_transform_share,
+            };
             self.jobs.add(Job::Improve(round, version.clone()));
         }
         is_due
     }
 
     fn improved(&mut self, round: u32, prepared: Prepared<'a>) {
+        let size = prepared.version.aig().size();
+        self.sizes.push(size);
         if !self.start_round(round + 1, &prepared.version) {
             self.fill_free_core();
         }
-        let size = prepared.version.aig().size();
         if size < self.size && size as f64 <= self.run.options.tuning.moving_size * self.size as f64
         {
             self.size = size;
@@ -198,9 +241,12 @@ impl<'a> Search<'a> {
         let Some((_, old)) = self.home.replace((Stage::Improved, Arc::clone(&problem))) else {
             return;
         };
+        let is_from_first_look =
+            |own: Worker| own.stage == Stage::Simplified && own.engine != Engine::Kind;
         let mover = |job: &Job<'a>| match job {
             Job::Solve(worker, Some(own))
-                if Arc::ptr_eq(own, &old) && worker.recipe == Recipe::Gates =>
+                if (Arc::ptr_eq(own, &old) || is_from_first_look(*worker))
+                    && worker.recipe == Recipe::Gates =>
             {
                 Some(*worker)
             }

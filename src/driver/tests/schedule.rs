@@ -340,6 +340,55 @@ fn engines_move_to_a_much_smaller_version() {
 }
 
 #[test]
+fn the_first_look_goes_on_only_if_simplification_removes_little() {
+    for (places_left, expected_starts) in [(8, 1), (3, 2)] {
+        let mut options = tuned(with_jobs(2), "rounds=0,scouted-width=0,weight-spare=0");
+        let others = Engine::NAMED[1..].iter().map(|row| row.0);
+        options.excluded_engines = others
+            .filter(|own| ![Engine::Bmc, Engine::Itp].contains(own))
+            .collect();
+        let has_looked = AtomicBool::new(false);
+        let outcome = run_with(
+            token_ring(8),
+            &options,
+            || None,
+            &|results, question, job, control| match job {
+                Job::Transform(Stage::Simplified, Some(start)) => {
+                    while !has_looked.load(Ordering::SeqCst) {
+                        control.checkpoint()?;
+                        std::thread::yield_now();
+                    }
+                    Ok(Report::Transformed(Prepared {
+                        version: if places_left == 8 {
+                            start.clone()
+                        } else {
+                            Version::owning(token_ring(places_left))
+                        },
+                        merges: None,
+                        groups: Vec::new(),
+                    }))
+                }
+                Job::Solve(worker, _) if worker.engine == Engine::Bmc => {
+                    has_looked.store(true, Ordering::SeqCst);
+                    never_end(control).map(Report::Verdict)
+                }
+                Job::Solve(..) => {
+                    while question.log.engines().len() < 1 + expected_starts {
+                        control.checkpoint()?;
+                        std::thread::yield_now();
+                    }
+                    Ok(Report::Verdict(some_verdict()))
+                }
+                _ => work::perform(results, question, job, control),
+            },
+        )
+        .remove(0);
+        let starts = outcome.engines.iter().filter(|own| own.engine == "bmc");
+        assert_eq!(starts.count(), expected_starts);
+    }
+}
+
+#[test]
 fn a_worker_that_ends_or_stalls_is_replaced() {
     for (ends, settings) in [(true, "rounds=0"), (false, "rounds=0,stalled-seconds=0.01")] {
         let options = tuned(with_jobs(1), settings);
