@@ -61,8 +61,22 @@ fn assert_run(run: &Run, status: i32, patterns: &[&str]) {
 #[track_caller]
 fn expect(design: &str, options: &str, status: i32, patterns: &[&str]) {
     let reader = if has_slang() { "slang" } else { "verilog" };
-    let run = with_design(design).run(&format!("top.sv --recheck --frontend {reader} {options}"));
-    assert_run(&run, status, patterns);
+    let arguments = format!("top.sv --recheck --frontend {reader} {options}");
+    let desk = with_design(design);
+    // The default mix may find a longer trace first, so steps are compared with those of BMC.
+    let (mut with_steps, mut without) = (Vec::new(), Vec::new());
+    for &pattern in patterns {
+        let end = pattern
+            .find("FAILS in step")
+            .map(|start| start + "FAILS".len());
+        with_steps.extend(end.map(|_| pattern));
+        without.push(&pattern[..end.unwrap_or(pattern.len())]);
+    }
+    assert_run(&desk.run(&arguments), status, &without);
+    if !with_steps.is_empty() {
+        let shortest = desk.run(&format!("{arguments} -e bmc --max-depth 8"));
+        assert_run(&shortest, status, &with_steps);
+    }
 }
 
 /// The same for a module `top` with a clock, two inputs, and a counter `n` that wraps after 3.
