@@ -57,26 +57,30 @@ fn assert_run(run: &Run, status: i32, patterns: &[&str]) {
     }
 }
 
+/// The default mix may find a longer trace first, so it need only give the verdicts. Where a
+/// pattern goes on to a step, it is compared whole with what BMC finds.
+#[track_caller]
+fn assert_verdicts(desk: &Desk, arguments: &str, status: i32, patterns: &[&str]) {
+    let step = Regex::new(r" in step \d").unwrap();
+    let (mut verdicts, mut with_steps) = (Vec::new(), Vec::new());
+    for &pattern in patterns {
+        let end = step.find(pattern).map(|found| found.start());
+        verdicts.push(&pattern[..end.unwrap_or(pattern.len())]);
+        with_steps.extend(end.map(|_| pattern));
+    }
+    if !with_steps.is_empty() {
+        let shortest = desk.run(&format!("{arguments} -e bmc --max-depth 8"));
+        assert_run(&shortest, status, &with_steps);
+    }
+    assert_run(&desk.run(arguments), status, &verdicts);
+}
+
 /// Checks a design under the best reader that this Yosys has.
 #[track_caller]
 fn expect(design: &str, options: &str, status: i32, patterns: &[&str]) {
     let reader = if has_slang() { "slang" } else { "verilog" };
     let arguments = format!("top.sv --recheck --frontend {reader} {options}");
-    let desk = with_design(design);
-    // The default mix may find a longer trace first, so steps are compared with those of BMC.
-    let (mut with_steps, mut without) = (Vec::new(), Vec::new());
-    for &pattern in patterns {
-        let end = pattern
-            .find("FAILS in step")
-            .map(|start| start + "FAILS".len());
-        with_steps.extend(end.map(|_| pattern));
-        without.push(&pattern[..end.unwrap_or(pattern.len())]);
-    }
-    assert_run(&desk.run(&arguments), status, &without);
-    if !with_steps.is_empty() {
-        let shortest = desk.run(&format!("{arguments} -e bmc --max-depth 8"));
-        assert_run(&shortest, status, &with_steps);
-    }
+    assert_verdicts(&with_design(design), &arguments, status, patterns);
 }
 
 /// The same for a module `top` with a clock, two inputs, and a counter `n` that wraps after 3.

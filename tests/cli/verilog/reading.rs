@@ -1,6 +1,6 @@
 //! What a reader would guess at is an error, and what people write is read.
 
-use super::{assert_run, expect, expect_of, with_design};
+use super::{assert_run, assert_verdicts, expect, expect_of, with_design};
 use crate::desk::Desk;
 
 const FLOP: &str =
@@ -147,8 +147,9 @@ fn a_large_memory_stays_an_array() {
         always @* begin if (last >= 100 && last <= 1000000) inside_it: assert (m[last] == kept); if (last > 0) outside_it: assert (m[last] == kept); end
         endmodule";
     let desk = with_design(design);
-    assert_run(
-        &desk.run("top.sv cex cert.btor2"),
+    assert_verdicts(
+        &desk,
+        "top.sv cex cert.btor2",
         10,
         &["inside_it .* proved", "outside_it .* FAILS in step 1"],
     );
