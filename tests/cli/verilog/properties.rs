@@ -172,3 +172,19 @@ fn interfaces_checkers_and_binds_to_instances_have_rows() {
         false => expect(design, "", 1, &["top.sv:8: .*needs read_slang"]),
     }
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_constant_x_is_any_value() {
+    let design = "module top (input clk, input a);
+        always @(posedge clk) unknown: assert (1'bx);
+        always @(posedge clk) masked: assert (1'bx | 1'b1);
+        always @(posedge clk) may_hold: cover (1'bx);
+        endmodule";
+    let verdicts = [
+        "unknown +top.sv:2 +FAILS",
+        "masked +top.sv:3 +proved",
+        "may_hold +top.sv:4 +reached",
+    ];
+    expect(design, "", 10, &verdicts);
+}
