@@ -1,7 +1,7 @@
 //! Takes each assertion out of the source, and leaves a marker and a plain immediate check.
 //!
 //! `p: assume property (@(posedge clk) disable iff (rst) ok);` becomes
-//! `wire picket$3; always @(posedge clk) if (!(rst)) assert (picket$3 === !(ok));`.
+//! `wire picket$3; always @(posedge clk) if (!(rst)) assert (picket$3 ^ (ok));`.
 //! Both readers take that, and the marker ties the check to its statement and its instance.
 
 use super::manifest::{Marker, Statement, Timing};
@@ -181,7 +181,7 @@ impl Translator<'_> {
                 .map(|span| format!("if (!({})) ", self.edits.render(span.clone()))),
         );
         // Yosys would fold `==` with a constant `x`, and the marker with it.
-        text += &format!("begin assert ({marker} === !{truth}); ");
+        text += &format!("begin assert ({marker} ^ {truth}); ");
         if assertion.has_effects {
             let action = assertion.body.end + 1..assertion.span.end;
             let pass = if self.tokens.text(action.start) == "else" {

@@ -180,11 +180,13 @@ fn a_constant_x_is_any_value() {
         always @(posedge clk) unknown: assert (1'bx);
         always @(posedge clk) masked: assert (1'bx | 1'b1);
         always @(posedge clk) may_hold: cover (1'bx);
+        always @(posedge clk) selected: assert (a ? 1'b1 : 1'bx);
         endmodule";
     let verdicts = [
         "unknown +top.sv:2 +FAILS",
         "masked +top.sv:3 +proved",
         "may_hold +top.sv:4 +reached",
+        "selected +top.sv:5 +FAILS",
     ];
     expect(design, "", 10, &verdicts);
 }
