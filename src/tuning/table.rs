@@ -14,8 +14,8 @@ tunables! {
     /// other source of lemmas.
     sharing: bool = 1, 0..=1;
     /// If simplification leaves this share of the latches and of the gates, the IC3 and the BMC of the
-    /// first look go on. Starting again would lose more than the smaller version gains.
-    staying_size: f64 = 0.97, 0..=2;
+    /// first look go on. Even a slightly smaller version can be much easier, so by default it must be all.
+    staying_size: f64 = 1, 0..=2;
     /// A worker's turn on a core: long enough that refilling the caches costs little.
     slice_milliseconds: u64 = 20, 1..=1000;
     /// A new worker is charged this much, so that light ones do not hold up an easy model.
@@ -76,16 +76,16 @@ tunables! {
 
     // The weights in the table of strategies. Each is a worker's share of its search's time.
 
-    /// IC3 solves the most models alone, so it has nearly one core of two. Its DNF lemmas cost little.
-    weight_ic3_monotone: f64 = 17, 0..=1000;
+    /// IC3 solves the most models alone, and its DNF lemmas cost little.
+    weight_ic3_monotone: f64 = 11, 0..=1000;
     /// It adds the most to IC3, above all deep bugs.
-    weight_itp: f64 = 4, 0..=1000;
+    weight_itp: f64 = 5.5, 0..=1000;
     /// Designs with their own invariants are inductive, often by one hard query.
-    weight_kind: f64 = 4.5, 0..=1000;
+    weight_kind: f64 = 6, 0..=1000;
     /// For models with much that does not matter.
-    weight_ic3_local: f64 = 1.5, 0..=1000;
+    weight_ic3_local: f64 = 2.7, 0..=1000;
     /// Localization wins on a few large models, and soon gives up on the others.
-    weight_abstraction: f64 = 1, 0..=1000;
+    weight_abstraction: f64 = 1.5, 0..=1000;
     /// CDNF-ITP, for invariants with DNFs.
     weight_cdnf: f64 = 1, 0..=1000;
     /// Its dual.
@@ -93,13 +93,13 @@ tunables! {
     /// Decision diagrams soon win or give up.
     weight_bdd: f64 = 1, 0..=1000;
     /// It finds the shallow bugs of large models, where `kind` soon gives up.
-    weight_bmc: f64 = 4, 0..=1000;
+    weight_bmc: f64 = 2, 0..=1000;
     /// For invariants that are short only over internal signals.
     weight_ic3_signals: f64 = 0.6, 0..=1000;
     /// The hunt before simplification has found the easy ones.
     weight_simulation: f64 = 0.5, 0..=1000;
     /// For bugs beyond steps that are hard to clear.
-    weight_bmc_jump: f64 = 1.5, 0..=1000;
+    weight_bmc_jump: f64 = 0.6, 0..=1000;
     /// It wins at once or not at all.
     weight_ai: f64 = 0.1, 0..=1000;
     /// Predicate abstraction ends soon if relations between wide words explain little.
@@ -113,11 +113,11 @@ tunables! {
     /// A copy with another seed, on a core that would be idle.
     weight_spare: f64 = 4, 0..=1000;
     /// IC3 before simplification ends. These three add up to the weight of the simplification.
-    weight_first_ic3: f64 = 0.5, 0..=1000;
+    weight_first_ic3: f64 = 0.52, 0..=1000;
     /// Induction before simplification ends.
-    weight_first_kind: f64 = 0.22, 0..=1000;
+    weight_first_kind: f64 = 0.3, 0..=1000;
     /// BMC before simplification ends.
-    weight_first_bmc: f64 = 0.28, 0..=1000;
+    weight_first_bmc: f64 = 0.18, 0..=1000;
     /// The transforms that go on weigh 1 for this many signals, since a large circuit needs them most.
     signals_per_transform_weight: f64 = 15_000, 1..=1e12;
     /// They weigh at most this, about one core of two.
@@ -332,10 +332,10 @@ tunables! {
     // IC3
 
     /// Literals are dropped last if a lemma of the frame before has them, since that lemma's like
-    /// will be pushed (Xia et al., CAV'23).
-    parent_order: bool = 1, 0..=1;
-    /// An obligation is forgotten at this activity, so that its successor may find an easier one.
-    hottest_obligation: f32 = 20, 1..=1e6;
+    /// will be pushed (Xia et al., CAV'23). It loses as many models as it wins.
+    parent_order: bool = 0, 0..=1;
+    /// An obligation is forgotten at this activity, so that its successor may find an easier one. Try 20.
+    hottest_obligation: f32 = 1e6, 1..=1e6;
     /// From this many signals on, a frame's solver takes in only the gates that it needs. Below, a
     /// copy of them all is small, and spares a lookup for each literal.
     on_demand_signals: usize = 20_000, 0..=1e12;

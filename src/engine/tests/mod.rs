@@ -91,7 +91,7 @@ fn every_ic3_variant_agrees_with_explicit_search() {
             700..900,
             &tuned(
                 options(engine),
-                "on-demand-signals=0,correspondence=0,simulation=0,hottest-obligation=1",
+                "on-demand-signals=0,correspondence=0,simulation=0,hottest-obligation=1,parent-order=1",
             ),
         );
     }
