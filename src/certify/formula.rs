@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::congruence::Congruence;
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
 use crate::sat::{Cadical, SatLit, Solver};
@@ -80,14 +81,23 @@ impl Formulas {
 
     /// Whether the premises together imply every conclusion.
     pub(super) fn entails(
-        &self,
+        &mut self,
         premises: Vec<Lit>,
         conclusions: Vec<Lit>,
         control: &Control,
     ) -> Result<bool, Stopped> {
         let mut seen = FxHashSet::from_iter([Lit::TRUE]);
         let premises = self.conjuncts(premises, &mut seen);
-        let goals = self.conjuncts(conclusions, &mut seen);
+        let mut goals = self.conjuncts(conclusions, &mut seen);
+        if goals.is_empty() {
+            return Ok(true);
+        }
+        let premises = self.hash_in(&premises, &mut goals, control)?;
+        // The goals are proved from the bottom up, so each may have the earlier ones built in.
+        goals = self.hash_in(&goals, &mut [], control)?;
+        seen = FxHashSet::from_iter([Lit::TRUE]);
+        let premises = self.conjuncts(premises, &mut seen);
+        let goals = self.conjuncts(goals, &mut seen);
         // Batches go on for as long as they mostly succeed.
         let size = control.tuning().certify_batch;
         let mut open = Vec::new();
@@ -102,16 +112,53 @@ impl Formulas {
         Ok(self.prove(&premises, &open, control)? == open.len())
     }
 
+    /// Conditions that together mean the same as `conditions`, but in which each formula that those
+    /// show to equal a lower one is replaced by it. The same is done to `readers`, which keep their
+    /// meaning wherever the conditions hold.
+    fn hash_in(
+        &mut self,
+        conditions: &[Lit],
+        readers: &mut [Lit],
+        control: &Control,
+    ) -> Result<Vec<Lit>, Stopped> {
+        let uses = self.uses(&[conditions, readers].concat());
+        let used = (1..uses.len()).filter(|&index| uses[index] != Use::Never);
+        let cone: Vec<Var> = used.map(Var::from_index).collect();
+        let Some(leaders) = Congruence::leaders(&self.operands, &cone, conditions, control)? else {
+            return Ok(vec![Lit::FALSE]);
+        };
+        let mut images = vec![Lit::FALSE; uses.len()];
+        let image =
+            |images: &[Lit], lit: Lit| images[lit.var().index()].negate_if(lit.is_negated());
+        let mut equalities: Vec<Lit> = Vec::new();
+        for var in cone {
+            control.checkpoint()?;
+            let own = match self.operands[var.index()] {
+                Some([a, b]) => self.both(image(&images, a), image(&images, b)),
+                None => var.lit(),
+            };
+            images[var.index()] = own;
+            images[var.index()] = image(&images, leaders[var.index()]);
+            equalities.push(self.same(own, images[var.index()]));
+        }
+        for reader in readers {
+            *reader = image(&images, *reader);
+        }
+        Ok(equalities)
+    }
+
     /// For each goal, whether the premises imply it.
     pub(super) fn entails_each(
-        &self,
+        &mut self,
         premises: Vec<Lit>,
         goals: &[Lit],
         control: &Control,
     ) -> Result<Vec<bool>, Stopped> {
+        let mut goals = goals.to_vec();
+        let premises = self.hash_in(&premises, &mut goals, control)?;
         let premises = self.conjuncts(premises, &mut FxHashSet::default());
         let mut solver = Cadical::new(control);
-        let encoded = self.encode(&[&premises, goals].concat(), &mut solver, control)?;
+        let encoded = self.encode(&[&premises[..], &goals].concat(), &mut solver, control)?;
         let (premises, goals) = encoded.split_at(premises.len());
         premises
             .iter()
@@ -238,4 +285,71 @@ enum Use {
     /// A conjunction that only one other conjunction reads, without negation.
     Inlined,
     Shared,
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::testing::control;
+
+    /// The value of `lit` under each of the 64 assignments to six unknowns.
+    fn truth_table(formulas: &Formulas, lit: Lit) -> u64 {
+        let of = |tables: &[u64], lit: Lit| match lit.is_negated() {
+            true => !tables[lit.var().index()],
+            false => tables[lit.var().index()],
+        };
+        let mut tables = vec![0];
+        for (bit, operands) in formulas.operands[1..].iter().enumerate() {
+            tables.push(match *operands {
+                Some([a, b]) => of(&tables, a) & of(&tables, b),
+                None => (0..64).map(|row: u64| (row >> bit & 1) << row).sum(),
+            });
+        }
+        of(&tables, lit)
+    }
+
+    #[test]
+    fn entailment_agrees_with_truth_tables() {
+        let mut answers = [0, 0];
+        for seed in 0..4000 {
+            let (mut rng, mut formulas) = (Rng::with_seed(seed), Formulas::new());
+            let mut pool: Vec<Lit> = (0..6).map(|_| formulas.unknown()).collect();
+            let mut pick = |pool: &[Lit]| pool[rng.usize(..pool.len())].negate_if(rng.bool());
+            for round in 0..4 + seed % 20 {
+                let (a, b) = (pick(&pool), pick(&pool));
+                pool.push(match round % 3 {
+                    0 => formulas.same(a, b),
+                    _ => formulas.both(a, b),
+                });
+            }
+            let premises: Vec<Lit> = (0..seed % 4).map(|_| pick(&pool[6..])).collect();
+            let goals: Vec<Lit> = (0..1 + seed % 3).map(|_| pick(&pool)).collect();
+            let table = |lit: &Lit| truth_table(&formulas, *lit);
+            let assumed = premises.iter().map(table).fold(!0, |all, own| all & own);
+            let each: Vec<bool> = goals.iter().map(|own| assumed & !table(own) == 0).collect();
+            let all = !each.contains(&false);
+            let found = formulas.entails_each(premises.clone(), &goals, &control());
+            assert_eq!(found, Ok(each), "seed {seed}");
+            let found = formulas.entails(premises, goals, &control());
+            assert_eq!(found, Ok(all), "seed {seed}");
+            answers[usize::from(all)] += usize::from(assumed != 0);
+        }
+        assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
+    }
+
+    #[test]
+    fn copies_of_a_circuit_on_equal_inputs_need_no_solver() {
+        let mut formulas = Formulas::new();
+        let (mut outputs, mut premises) = ([Lit::TRUE; 2], Vec::new());
+        for _ in 0..100 {
+            let inputs = [formulas.unknown(), formulas.unknown()];
+            premises.push(formulas.same(inputs[0], inputs[1]));
+            outputs = [0, 1].map(|copy| formulas.same(outputs[copy], inputs[copy]));
+        }
+        let mut goals = [formulas.same(outputs[0], outputs[1])];
+        formulas.hash_in(&premises, &mut goals, &control()).unwrap();
+        assert_eq!(goals, [Lit::TRUE]);
+    }
 }

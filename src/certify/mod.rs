@@ -2,6 +2,7 @@
 //! produce wrong evidence and accept it. On words it shares their rewriting and their solver.
 
 mod certificate;
+mod congruence;
 mod earlier;
 mod evidence;
 mod formula;
