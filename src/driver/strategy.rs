@@ -187,11 +187,11 @@ impl Worker {
             Engine::ItpBack => Algorithm::Interpolation(Backward, Clause),
             Engine::Ai => Algorithm::AbstractInterpretation(Transformer::Monotonized),
             Engine::AiDirect => Algorithm::AbstractInterpretation(Transformer::Direct),
-            Engine::Ic3 | Engine::Rlive => Algorithm::Ic3(Variant::Plain),
-            Engine::Ic3Signals => Algorithm::Ic3(Variant::Signals),
-            Engine::Ic3Local => Algorithm::Ic3(Variant::Local),
+            Engine::Ic3 | Engine::Rlive => Algorithm::Ic3(Variant::PLAIN),
+            Engine::Ic3Signals => Algorithm::Ic3(Variant::SIGNALS),
+            Engine::Ic3Local => Algorithm::Ic3(Variant::LOCAL),
             Engine::Ic3Monotone | Engine::Abstraction | Engine::KLiveness => {
-                Algorithm::Ic3(Variant::Monotone)
+                Algorithm::Ic3(Variant::MONOTONE)
             }
             Engine::Bmc => Algorithm::Bmc,
             Engine::Kind => Algorithm::Induction,

@@ -331,6 +331,14 @@ tunables! {
 
     // IC3
 
+    /// Every IC3 on one bad property may name gates in its lemmas, as `ic3-signals` does.
+    with_internal_signals: bool = 0, 0..=1;
+    /// Every such IC3 starts from a part of the model, as `ic3-local` does.
+    with_localization: bool = 0, 0..=1;
+    /// Every such IC3 learns DNF lemmas, as `ic3-monotone` does.
+    with_dnf_lemmas: bool = 0, 0..=1;
+    /// The frames of every such IC3 assume the property, as those of `ic3-signals` and `ic3-local` do.
+    with_look_ahead: bool = 0, 0..=1;
     /// Literals are dropped last if a lemma of the frame before has them, since that lemma's like
     /// will be pushed (Xia et al., CAV'23). It loses as many models as it wins.
     parent_order: bool = 0, 0..=1;

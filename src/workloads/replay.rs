@@ -129,7 +129,7 @@ impl Recording {
         // The calls are wanted however the run ends.
         let _ = ic3::run(
             task,
-            ic3::Variant::Plain,
+            ic3::Variant::PLAIN,
             Recorder {
                 inner: Embedded::new(&control),
                 number: 0,

@@ -7,7 +7,7 @@ use crate::driver::results::Results;
 use crate::driver::strategy::Worker;
 use crate::driver::{Options, Reason, Verdict};
 use crate::encode::System;
-use crate::engine::{self, Finding, Port, Settings, Task};
+use crate::engine::{self, Algorithm, Finding, Port, Settings, Task};
 use crate::evidence::{Certificate, Trace};
 use crate::format::basis::Basis;
 use crate::ir::Model;
@@ -51,7 +51,11 @@ impl<'a> Context<'_, 'a> {
             control: self.control,
             port,
         };
-        engine::run(worker.algorithm(), task)
+        let algorithm = match worker.algorithm() {
+            Algorithm::Ic3(variant) => Algorithm::Ic3(variant.with_switches(self.control.tuning())),
+            other => other,
+        };
+        engine::run(algorithm, task)
     }
 
     /// For a finding about all properties of the search together.

@@ -39,7 +39,7 @@ pub(crate) fn run_many<S: Solver + Clone>(
     let mut allowance = task.tuning().property_effort;
     let mut is_unfinished = true;
     while is_unfinished {
-        if variant != Variant::Plain {
+        if variant != Variant::PLAIN {
             is_unfinished = ic3.advance(&mut targets, allowance, goals)?;
             allowance = allowance.saturating_mul(2);
             continue;

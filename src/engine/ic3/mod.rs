@@ -18,6 +18,7 @@ mod predecessor;
 mod push;
 mod share;
 mod signals;
+mod variant;
 
 use std::rc::Rc;
 
@@ -36,17 +37,7 @@ use monotone::Schedule;
 use obligation::{Obligation, Queue};
 use share::Sharing;
 use signals::Signals;
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Variant {
-    Plain,
-    /// With lemmas over internal signals.
-    Signals,
-    /// With localization.
-    Local,
-    /// With DNF lemmas.
-    Monotone,
-}
+pub(crate) use variant::Variant;
 
 pub(crate) fn run<S: Solver + Clone>(
     task: Task<'_>,
@@ -84,15 +75,13 @@ struct Ic3<'a, S> {
 impl<'a, S: Solver + Clone> Ic3<'a, S> {
     fn new(task: Task<'a>, variant: Variant, solver: S) -> Ic3<'a, S> {
         task.control.note("imported_lemmas", 0);
-        // Looking ahead wins and loses about as often, so it serves to set the variants apart.
-        let looks_ahead = matches!(variant, Variant::Signals | Variant::Local);
         let (signals, template) = Signals::encode(
             task.system,
             solver,
-            variant == Variant::Signals,
-            looks_ahead,
+            variant.internal_signals,
+            variant.looks_ahead,
         );
-        let localization = Localization::new(&signals, variant == Variant::Local);
+        let localization = Localization::new(&signals, variant.localization);
         let mut frames = Frames::new(template.clone(), &signals, task.tuning().garbage_lemmas);
         localization
             .constraints()
@@ -108,9 +97,9 @@ impl<'a, S: Solver + Clone> Ic3<'a, S> {
                 && task.system.aig.leaves().len() <= task.tuning().step_cache_leaves,
             activity: Activity::new(&signals, task.settings.seed),
             localization,
-            internal: (variant == Variant::Signals)
+            internal: (variant.internal_signals)
                 .then(|| InternalSignals::new(&task.system.aig, &signals)),
-            monotone: (variant == Variant::Monotone).then(Schedule::default),
+            monotone: variant.dnf_lemmas.then(Schedule::default),
             sharing: Sharing::default(),
             signals,
             induction: RelativeInduction::default(),

@@ -92,6 +92,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             .lemma(self.frames.cube(lemma))
             .iter()
             .flat_map(|term| term.iter())
+            .filter(|lit| self.task.system.aig.latch_of(lit.var()).is_some())
             .map(|&lit| !lit)
             .collect()
     }

@@ -142,7 +142,7 @@ pub(super) fn run<'v>(
             None => {
                 let system = System::new(count.chain.aig().clone(), task.control)?;
                 engine::run_on(
-                    Algorithm::Ic3(Variant::Monotone),
+                    Algorithm::Ic3(Variant::MONOTONE),
                     task.for_ic3(&system),
                     &count,
                 )?;

@@ -108,7 +108,7 @@ pub(super) fn run<'v>(task: LiveTask<'_, 'v>) -> Result<LiveFinding<'v>, Stopped
                 Reset::To(Lit::constant(state[position]))
             });
         }
-        let algorithm = Algorithm::Ic3(Variant::Plain);
+        let algorithm = Algorithm::Ic3(Variant::PLAIN);
         let is_first = dive.stops.is_empty() && shoals.is_empty();
         match if is_first {
             task.solve(algorithm, &system)?

@@ -97,6 +97,25 @@ fn every_ic3_variant_agrees_with_explicit_search() {
     }
 }
 
+#[test]
+fn the_switches_of_ic3_agree_with_explicit_search_in_every_combination() {
+    let names = [
+        "internal-signals",
+        "localization",
+        "dnf-lemmas",
+        "look-ahead",
+    ];
+    for switches in 0..16 {
+        let setting = |(bit, name)| format!("with-{name}={},", switches >> bit & 1);
+        let settings: String = names.iter().enumerate().map(setting).collect();
+        let eager = "least-siblings=2,sibling-least-length=1,correspondence=0,simulation=0";
+        assert_agrees_with_search(
+            switches * 60..(switches + 1) * 60,
+            &tuned(options(Engine::Ic3), &(settings + eager)),
+        );
+    }
+}
+
 fn run_on(system: &System, exchange: &Exchange, algorithm: Algorithm) -> (Finding, Control) {
     let control = control();
     let task = Task {
@@ -137,7 +156,7 @@ fn cdnf_imports_the_lemmas_that_ic3_has_published() {
     assert!(alone.counters().get(Counter::Iterations) > 0);
 
     let exchange = Exchange::default();
-    let (Finding::Safe(proof), _) = run_on(&system, &exchange, Algorithm::Ic3(Variant::Plain))
+    let (Finding::Safe(proof), _) = run_on(&system, &exchange, Algorithm::Ic3(Variant::PLAIN))
     else {
         panic!("no proof");
     };
@@ -162,7 +181,7 @@ fn published_permanent_lemmas_are_inductive_even_if_no_reader_had_joined() {
     let mut published = 0;
     for seed in 0..1500 {
         let (system, exchange) = (system(&random_circuit(seed)), Exchange::default());
-        let (_, control) = run_on(&system, &exchange, Algorithm::Ic3(Variant::Plain));
+        let (_, control) = run_on(&system, &exchange, Algorithm::Ic3(Variant::PLAIN));
         let lemmas = exchange.join().permanent_since(0);
         for (position, lemma) in lemmas.iter().enumerate() {
             let mut step = Unroller::new(&system, Cadical::new(&control), Start::Free);

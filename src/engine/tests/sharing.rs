@@ -13,7 +13,7 @@ use crate::logic::{Dnf, Lit, Var};
 use crate::testing::{control, system, token_ring};
 use crate::transform::{Version, as_given};
 
-const IC3: Algorithm = Algorithm::Ic3(Variant::Plain);
+const IC3: Algorithm = Algorithm::Ic3(Variant::PLAIN);
 
 #[test]
 fn frame_lemmas_are_published_if_there_is_a_reader() {

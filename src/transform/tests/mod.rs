@@ -44,7 +44,7 @@ fn last_version<'a>(aig: &'a Aig, control: &Control) -> Result<Version<'a>, Stop
 }
 
 fn find(version: &Version<'_>) -> Finding {
-    find_by(version, Algorithm::Ic3(engine::ic3::Variant::Plain), None)
+    find_by(version, Algorithm::Ic3(engine::ic3::Variant::PLAIN), None)
 }
 
 fn find_by(version: &Version<'_>, algorithm: Algorithm, max_depth: Option<usize>) -> Finding {
