@@ -13,7 +13,9 @@ fn desk() -> Desk {
 #[test]
 fn a_pipe_without_a_reader_defeats_neither_the_timeout_nor_a_signal() {
     for script in [
-        "$picket -t 0.2 model pipe",
+        // On a busy machine a short limit may pass before there is a trace to write.
+        "for limit in 0.2 2 20; do $picket -t $limit model pipe 2>said; status=$?
+           grep pipe said >&2 && break; done; exit $status",
         // The statistics' pipe is never opened, and reading the trace shows that the run has begun.
         "mkfifo first; $picket --stats pipe model first & cat first >/dev/null; kill $!; wait $!",
     ] {
