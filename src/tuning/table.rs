@@ -460,6 +460,10 @@ tunables! {
     support_longest_pause: usize = 64, 0..=1e9;
     /// Failed monotonizations take at most this share of the effort, so `cdnf` is nearly as fast as `itp`.
     wasted_share: f64 = 0.05, 0..=1;
+    /// After a lemma is refuted, this many are learnt as clauses before the next monotonization.
+    lemmas_per_refutation: usize = 32, 0..=1e6;
+    /// Those pauses add up to at most this many lemmas.
+    longest_doubt: usize = 256, 0..=1e9;
     /// Fewer clauses than this seldom imply a further one.
     support_siblings: usize = 2, 1..=1000;
     /// The backward engines stay within the invariants that others have proved, and try the states that

@@ -62,6 +62,10 @@ impl<'a> Blocker<'a> {
         }))
     }
 
+    pub(super) fn note_refutation(&mut self) {
+        self.support_rule.note_refutation();
+    }
+
     fn clause_or_dnf(
         &mut self,
         counterexample: &Counterexample,

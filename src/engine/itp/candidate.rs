@@ -64,11 +64,18 @@ impl Candidate {
         })
     }
 
-    /// Drops an open lemma, and makes those that were learned for its sake dormant.
-    pub(super) fn retract(&mut self, position: usize) {
-        debug_assert!(self.open.is_sorted() && self.open.contains(&position));
-        self.dormant.extend(self.lemmas.drain(position..).skip(1));
-        self.open.retain(|&open| open < position);
+    /// Drops an open lemma, and makes the clauses that were learned for its sake dormant. An open DNF
+    /// before it goes too, since that was fitted to an R which has proved too small.
+    pub(super) fn retract(&mut self, refuted: usize) {
+        debug_assert!(self.open.is_sorted() && self.open.contains(&refuted));
+        let is_dropped =
+            |position: usize| position == refuted || !self.lemmas[position].dnf.is_clause();
+        let first = self.open.iter().copied().find(|&open| is_dropped(open));
+        let first = first.unwrap_or(refuted);
+        let later = (first..).zip(self.lemmas.drain(first..));
+        let kept = later.filter(|(position, lemma)| *position != refuted && lemma.dnf.is_clause());
+        self.dormant.extend(kept.map(|(_, lemma)| lemma));
+        self.open.retain(|&open| open < first);
     }
 
     /// Takes out all lemmas, the dormant ones too. The facts stay.
@@ -91,5 +98,32 @@ impl Candidate {
             .iter()
             .rposition(|lemma| counterexample.is_excluded_by(&lemma.dnf))?;
         Some(self.dormant.remove(position))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::Var;
+
+    #[test]
+    fn a_refutation_takes_the_open_dnfs_with_it() {
+        let lit = |index| Var::from_index(index).lit();
+        let clause = |index| Dnf::excluding([lit(index)]);
+        let dnf = Dnf::from_iter([Cube::from_iter([lit(8), lit(9)])]);
+        let mut candidate = Candidate::default();
+        for dnf in [clause(1), dnf, clause(2), clause(3), clause(4)] {
+            let (support, depth) = (Cube::default(), 1);
+            candidate.push(Lemma {
+                dnf,
+                support,
+                depth,
+            });
+        }
+        candidate.retract(3);
+        assert!(candidate.dnfs().eq([&clause(1)]));
+        assert_eq!(candidate.goal(), Some(&clause(1)));
+        let dormant = candidate.dormant.iter().map(|lemma| &lemma.dnf);
+        assert!(dormant.eq([&clause(2), &clause(4)]));
     }
 }

@@ -43,6 +43,11 @@ fn unroller(task: Task<'_>) -> Unroller<'_, Embedded> {
     Unroller::new(task.system, Embedded::new(task.control), Start::Free)
 }
 
+fn assert_in(unroller: &mut Unroller<'_, Embedded>, step: usize, formula: &Dnf) {
+    let clause = unroller.terms(step, formula);
+    unroller.solver.add_clause(&clause);
+}
+
 impl<'a> Inductiveness<'a> {
     pub(super) fn new(task: Task<'a>, direction: Direction) -> Inductiveness<'a> {
         let mut inductiveness = Inductiveness {
@@ -70,8 +75,8 @@ impl<'a> Inductiveness<'a> {
             Direction::Backward => self.assume(&Dnf::excluding(self.task.system.init().to_vec())),
         }
         lemmas.into_iter().for_each(|lemma| self.assume(lemma));
-        for invariant in std::mem::take(&mut self.invariants).iter() {
-            self.stay_within(invariant.clone());
+        for invariant in self.invariants.iter() {
+            assert_in(&mut self.unroller, 0, invariant);
         }
     }
 
@@ -80,16 +85,14 @@ impl<'a> Inductiveness<'a> {
     }
 
     pub(super) fn stay_within(&mut self, invariant: Dnf) {
-        let clause = self.unroller.terms(0, &invariant);
-        self.unroller.solver.add_clause(&clause);
+        assert_in(&mut self.unroller, 0, &invariant);
         self.invariants.push(invariant);
     }
 
     /// Conjoins `lemma` to the candidate.
     pub(super) fn assume(&mut self, lemma: &Dnf) {
         let inside = usize::from(self.direction == Direction::Backward);
-        let clause = self.unroller.terms(inside, lemma);
-        self.unroller.solver.add_clause(&clause);
+        assert_in(&mut self.unroller, inside, lemma);
     }
 
     /// Whether no step leads from the candidate out of `lemma`.

@@ -176,6 +176,7 @@ impl Interpolation<'_> {
             return false;
         };
         self.candidate.retract(position);
+        self.blocker.note_refutation();
         self.inductiveness.reset(self.candidate.dnfs());
         true
     }

@@ -5,6 +5,9 @@
 //! of a new clause's cube with those of its recent siblings, and the DNF is kept only if it is
 //! short and implies a clause that none of them does. Each failure doubles a pause. When
 //! families keep paying, b grows to a whole state, as in Alg. 3, under the same term budget.
+//!
+//! A refuted lemma shows that R lacks reachable states. A DNF fits R more closely than a clause does,
+//! and so would be refuted sooner still. So none is sought while refutations keep coming.
 
 use fastrand::Rng;
 
@@ -25,6 +28,8 @@ pub(super) struct SupportRule<'a> {
     wide_pause: Pause,
     /// The solvers' effort in attempts that have failed.
     wasted_effort: u64,
+    /// How many more lemmas must be learnt before the refutations so far are forgotten.
+    doubt: usize,
 }
 
 /// A number of chances to let pass, which failures double and successes quarter.
@@ -53,6 +58,7 @@ impl<'a> SupportRule<'a> {
         SupportRule {
             tuning,
             wasted_effort: 0,
+            doubt: 0,
             rng,
             pause: Pause {
                 length: 0,
@@ -65,6 +71,11 @@ impl<'a> SupportRule<'a> {
         }
     }
 
+    pub(super) fn note_refutation(&mut self) {
+        self.doubt =
+            (self.doubt + self.tuning.lemmas_per_refutation).min(self.tuning.longest_doubt);
+    }
+
     /// A DNF that implies the clause ¬`core` and more. `core` is part of the cube of
     /// `counterexample`.
     pub(super) fn merge(
@@ -74,22 +85,22 @@ impl<'a> SupportRule<'a> {
         lemmas: &[Lemma],
         reach: &mut BoundedReach<'_>,
     ) -> Result<Option<Dnf>, Stopped> {
+        if self.doubt > 0 {
+            self.doubt -= 1;
+            return Ok(None);
+        }
         let recent = &lemmas[lemmas.len().saturating_sub(self.tuning.support_window)..];
         let (support, mut siblings) = siblings_of(core, &counterexample.cube, recent);
         // Two clauses seldom imply a third.
         let is_small = siblings.len() < self.tuning.support_siblings
             && siblings.iter().all(|dnf| dnf.is_clause());
-        let start = reach.effort();
-        let is_dear = self.wasted_effort as f64 > self.tuning.wasted_share * start as f64;
+        let is_dear = self.wasted_effort as f64 > self.tuning.wasted_share * reach.effort() as f64;
         if is_small || is_dear || !self.pause.is_over() {
             return Ok(None);
         }
         let clause = Dnf::excluding(core.to_vec());
         siblings.push(&clause);
         let merged = self.attempt(core, &support, support.len(), &siblings, reach)?;
-        if merged.is_none() {
-            self.wasted_effort += reach.effort() - start;
-        }
         self.pause
             .record(merged.is_some(), self.tuning.support_longest_pause);
         let Some(narrow) = merged.as_ref().filter(|_| self.wide_pause.is_over()) else {
@@ -115,10 +126,15 @@ impl<'a> SupportRule<'a> {
         siblings: &[&Dnf],
         reach: &mut BoundedReach<'_>,
     ) -> Result<Option<Dnf>, Stopped> {
+        let start = reach.effort();
         let dnf = monotonize_within(&mut reach.oracle(b), &Target::full(b.clone()), max_terms)?;
         // A state that the pool has gained meanwhile can refute the clause itself.
         let clause: Cube = core.iter().map(|&lit| !lit).collect();
-        Ok(dnf.filter(|dnf| implies(dnf, &clause) && self.says_more(dnf, siblings)))
+        let dnf = dnf.filter(|dnf| implies(dnf, &clause) && self.says_more(dnf, siblings));
+        if dnf.is_none() {
+            self.wasted_effort += reach.effort() - start;
+        }
+        Ok(dnf)
     }
 
     /// Whether a sample of the clauses of `dnf` has one that no member of `siblings` implies.
