@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::congruence::Congruence;
 use crate::control::{Control, Stopped};
 use crate::logic::{Lit, Var};
-use crate::sat::{Cadical, SatLit, Solver};
+use crate::sat::{Cadical, Query, SatLit, Solver};
 
 /// Shared formulas. Equal structure gives equal literals, which settles most of what a witness
 /// circuit copies from its model before any solver is asked.
@@ -181,12 +181,32 @@ impl Formulas {
             solver.add_clause(&[premise]);
         }
         // Each lemma of an invariant has a short proof of its own, which one query for their
-        // conjunction would have to discover.
-        for (proved, &goal) in goals.iter().enumerate() {
-            if solver.solve(&[!goal])? {
-                return Ok(proved);
+        // conjunction would have to discover. But a query costs the size of the whole formula, so
+        // easy goals are taken in strides.
+        let (mut proved, mut stride) = (0, 1);
+        while proved < goals.len() {
+            let part = &goals[proved..goals.len().min(proved + stride)];
+            let failures: Vec<SatLit> = part.iter().map(|&goal| !goal).collect();
+            let conflicts = control
+                .tuning()
+                .conflicts_per_goal
+                .saturating_mul(part.len() as u32);
+            let can_fail = match part {
+                [_] => Some(solver.solve(&failures)?),
+                _ => solver.ask(Query {
+                    assumptions: &[],
+                    clause: Some(&failures),
+                    conflict_limit: Some(conflicts),
+                })?,
+            };
+            match (can_fail, part) {
+                (Some(false), _) => {
+                    part.iter().for_each(|&goal| solver.add_clause(&[goal]));
+                    (proved, stride) = (proved + part.len(), 2 * part.len());
+                }
+                (_, [_]) => return Ok(proved),
+                _ => stride = 1,
             }
-            solver.add_clause(&[goal]);
         }
         Ok(goals.len())
     }
@@ -337,6 +357,23 @@ mod tests {
             answers[usize::from(all)] += usize::from(assumed != 0);
         }
         assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
+    }
+
+    #[test]
+    fn easy_goals_share_queries_and_the_first_false_one_is_found() {
+        let mut formulas = Formulas::new();
+        let premises: Vec<Lit> = (0..1000).map(|_| formulas.unknown()).collect();
+        let free = formulas.unknown();
+        let mut goals: Vec<Lit> = (premises.iter())
+            .map(|&own| !formulas.both(!own, free))
+            .collect();
+        let control = control();
+        assert_eq!(formulas.prove(&premises, &goals, &control), Ok(1000));
+        assert!(control.counters().get(crate::control::Counter::SatCalls) <= 10);
+        for position in [999, 700, 1, 0] {
+            goals[position] = free;
+            assert_eq!(formulas.prove(&premises, &goals, &control), Ok(position));
+        }
     }
 
     #[test]

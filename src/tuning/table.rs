@@ -653,6 +653,8 @@ tunables! {
     /// A solver propagates through all that it holds, so one for very many goals takes quadratic
     /// time. They are first tried in batches of this size, each with only the premises near it.
     certify_batch: usize = 256, 1..=1e6;
+    /// Several goals share a query, which is given up after this many conflicts for each.
+    conflicts_per_goal: u32 = 10, 0..=1e6;
 
     // Many properties
 
