@@ -23,6 +23,13 @@ impl<'a> Simulator<'a> {
 
 impl<'a, W: Word> Simulator<'a, W> {
     pub(super) fn with_words(aig: &'a Aig) -> Simulator<'a, W> {
+        let highest = aig
+            .gates
+            .iter()
+            .flatten()
+            .map(|lit| lit.var().index())
+            .max();
+        assert!(highest < Some(aig.var_count()), "a gate reads no variable");
         Simulator {
             aig,
             words: vec![W::constant(false); aig.var_count()],
@@ -32,7 +39,7 @@ impl<'a, W: Word> Simulator<'a, W> {
 
     #[inline(always)]
     pub(crate) fn word(&self, lit: Lit) -> W {
-        read(&self.words, lit)
+        self.words[lit.var().index()] ^ W::constant(lit.is_negated())
     }
 
     pub(crate) fn set_word(&mut self, leaf: Var, word: W) {
@@ -63,13 +70,29 @@ impl<'a, W: Word> Simulator<'a, W> {
         #[cfg(target_arch = "x86_64")]
         if size_of::<W>() > size_of::<u64>() && is_x86_feature_detected!("avx2") {
             #[target_feature(enable = "avx2")]
-            fn with_avx2<W: Word>(aig: &Aig, words: &mut [W]) {
-                evaluate_gates(aig, words);
+            fn with_avx2<W: Word>(simulator: &mut Simulator<'_, W>) {
+                simulator.evaluate_gates();
             }
             // SAFETY: the processor has just been found to support AVX2.
-            return unsafe { with_avx2(self.aig, &mut self.words) };
+            return unsafe { with_avx2(self) };
         }
-        evaluate_gates(self.aig, &mut self.words);
+        self.evaluate_gates();
+    }
+
+    /// Checking each index would take a fifth of the time.
+    #[inline(always)]
+    fn evaluate_gates(&mut self) {
+        let (first, words) = (self.aig.first_gate(), &mut self.words[..]);
+        let gates = &self.aig.gates[..words.len() - first];
+        for (index, &[a, b]) in (first..words.len()).zip(gates) {
+            let read = |lit: Lit| {
+                // SAFETY: `with_words` has checked that there is a word for every operand. Since then the
+                // circuit has been borrowed, and `words` has kept its length.
+                let word = unsafe { *words.get_unchecked(lit.var().index()) };
+                word ^ W::constant(lit.is_negated())
+            };
+            words[index] = read(a) & read(b);
+        }
     }
 
     /// Gives each initialised latch its reset value. Reset functions read the inputs and the free
@@ -135,18 +158,6 @@ impl<'a, W: Word> Simulator<'a, W> {
             .constraints
             .iter()
             .fold(W::constant(true), |runs, &lit| runs & self.word(lit))
-    }
-}
-
-#[inline(always)]
-fn read<W: Word>(words: &[W], lit: Lit) -> W {
-    words[lit.var().index()] ^ W::constant(lit.is_negated())
-}
-
-#[inline(always)]
-fn evaluate_gates<W: Word>(aig: &Aig, words: &mut [W]) {
-    for (index, &[a, b]) in (aig.first_gate()..).zip(&aig.gates) {
-        words[index] = read(words, a) & read(words, b);
     }
 }
 
