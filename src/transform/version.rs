@@ -100,6 +100,12 @@ impl<'a> Version<'a> {
     /// The equivalences that correspondence of this depth need still consider: those that random walks
     /// suggest, without those that an unfinished pass on this version or an earlier one has refuted.
     pub(super) fn resumed(&self, mut candidates: Classes, depth: usize) -> Classes {
+        let is_paused = |version: &Version<'a>| {
+            matches!(*version.link.correspondence.lock(), Progress::Paused(..))
+        };
+        if !std::iter::successors(Some(self), |version| version.earlier()).any(is_paused) {
+            return candidates;
+        }
         let itself = |index: usize| Some(Var::from_index(index).lit());
         let mut origins: Vec<Option<Lit>> = (0..self.aig().var_count()).map(itself).collect();
         let mut link = &self.link;

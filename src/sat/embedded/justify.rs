@@ -42,13 +42,6 @@ struct Cursor {
     followed: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Naming {
-    Unnamed,
-    ByQuery,
-    Permanent,
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Justification {
     /// Shared with the copies of a template.
@@ -58,7 +51,7 @@ pub(super) struct Justification {
     leaf_roots: Vec<u32>,
     permanent_counts: (usize, usize),
     /// By variable.
-    naming: Vec<Naming>,
+    is_root: Vec<bool>,
     pub(super) background: Background,
     /// True literals that a root rests on.
     queue: Vec<SatLit>,
@@ -77,7 +70,7 @@ pub(super) struct Justification {
 impl Justification {
     pub(super) fn add_var(&mut self) {
         Arc::make_mut(&mut self.needs).ranges.extend([(0, 0); 2]);
-        self.naming.push(Naming::Unnamed);
+        self.is_root.push(false);
         self.background.add_var();
         self.is_queued.extend([false; 2]);
         self.is_reached.push(false);
@@ -97,9 +90,8 @@ impl Justification {
         *range = (start as u32, lits.len() as u32);
     }
 
-    fn add_root(&mut self, var: usize, naming: Naming) {
-        if self.naming[var] == Naming::Unnamed {
-            self.naming[var] = naming;
+    fn add_root(&mut self, var: usize) {
+        if !std::mem::replace(&mut self.is_root[var], true) {
             match self.needs.is_gate(var) {
                 true => self.gate_roots.push(var as u32),
                 false => self.leaf_roots.push(var as u32),
@@ -110,13 +102,13 @@ impl Justification {
     fn drop_query_roots(&mut self) {
         let gates = self.gate_roots.drain(self.permanent_counts.0..);
         for var in gates.chain(self.leaf_roots.drain(self.permanent_counts.1..)) {
-            self.naming[var as usize] = Naming::Unnamed;
+            self.is_root[var as usize] = false;
         }
     }
 
     pub(super) fn include_permanently<'a>(&mut self, lits: impl Iterator<Item = &'a SatLit>) {
         self.drop_query_roots();
-        lits.for_each(|lit| self.add_root(lit.var(), Naming::Permanent));
+        lits.for_each(|lit| self.add_root(lit.var()));
         self.permanent_counts = (self.gate_roots.len(), self.leaf_roots.len());
     }
 
@@ -131,7 +123,7 @@ impl Justification {
             roots.retain(|&var| {
                 let is_fixed = matches!(values[2 * var as usize], Value::True | Value::False);
                 if !is_fixed {
-                    self.naming[var as usize] = Naming::Unnamed;
+                    self.is_root[var as usize] = false;
                 }
                 is_fixed
             });
@@ -144,7 +136,7 @@ impl Justification {
     fn begin(&mut self, query: &Query<'_>, level: usize) {
         self.drop_query_roots();
         for lit in query.clause.unwrap_or_default() {
-            self.add_root(lit.var(), Naming::ByQuery);
+            self.add_root(lit.var());
         }
         self.earlier.clear();
         self.restore(Cursor::default());
@@ -181,7 +173,7 @@ impl Justification {
     /// The value of an open variable in the last model.
     #[inline]
     pub(super) fn background_value(&self, lit: SatLit) -> Option<bool> {
-        (self.naming[lit.var()] != Naming::Unnamed).then(|| self.background.holds(lit))
+        self.is_root[lit.var()].then(|| self.background.holds(lit))
     }
 
     /// It follows only queued operands, since the values of the others need not be forced.

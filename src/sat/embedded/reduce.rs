@@ -5,6 +5,8 @@ use super::{Embedded, Value};
 use crate::sat::SatLit;
 
 const BYTES_PER_VAR: usize = 50;
+/// What the justifying search adds to that, without the tables that copies share.
+const JUSTIFYING_BYTES_PER_VAR: usize = 10;
 
 impl Embedded {
     /// A query that has had many conflicts may keep more.
@@ -82,10 +84,11 @@ impl Embedded {
     }
 
     pub(super) fn report_footprint(&mut self) {
+        let justifying = usize::from(self.justification.is_some()) * JUSTIFYING_BYTES_PER_VAR;
         self.footprint.set(
             4 * self.arena.word_count()
                 + 8 * self.watches.pool.len()
-                + BYTES_PER_VAR * self.phases.len(),
+                + (BYTES_PER_VAR + justifying) * self.phases.len(),
         );
     }
 }

@@ -110,11 +110,11 @@ impl Pair {
 #[test]
 fn agrees_with_cadical_on_random_incremental_calls() {
     let mut answers = [0; 2];
-    for seed in 0..150 {
+    for seed in 0..200 {
         let rng = &mut Rng::with_seed(seed);
         let mut pair = Pair::new(
             rng.usize(3..30),
-            seed % 4 == 1,
+            seed % 8 < 3,
             [20, 20, 1, 0, 1000][seed as usize % 5],
         );
         for _ in 0..300 {
