@@ -2,7 +2,7 @@
 
 use super::equalities::state_equalities;
 use super::invariant::Statements;
-use super::{Argument, Invariant, Merges, Proof, Ranking, WordProof};
+use super::{Argument, Invariant, KeptMerges, Proof, Ranking, WordProof};
 use crate::ir::{Aig, Builder, LitMap, Liveness, PropertyId};
 use crate::logic::{Cdnf, Lit};
 use crate::tuning::Tuning;
@@ -39,7 +39,7 @@ impl Certificate {
 
     /// The same with only some of the merges, if that spares many. It may not be inductive.
     pub(crate) fn with_fewer(
-        merges: Merges,
+        merges: KeptMerges,
         model: &Aig,
         properties: &[PropertyId],
         invariant: &Invariant,

@@ -8,7 +8,7 @@ use crate::logic::{Lit, Var};
 
 /// A choice among the merges that an invariant states.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Merges {
+pub(crate) enum KeptMerges {
     /// Those that one step of induction for the claims reads, and then one step for those.
     Read,
     /// The same without the merges of gates.
@@ -23,7 +23,7 @@ enum Reading {
     Both,
 }
 
-impl Merges {
+impl KeptMerges {
     /// Drops the other merges. The proof of one that stays may have used a merge that it does not read,
     /// so the result must be checked.
     pub(super) fn keep(
@@ -32,7 +32,7 @@ impl Merges {
         statements: &mut Statements,
         bads: impl Iterator<Item = Lit>,
     ) {
-        if self == Merges::ReadLatches {
+        if self == KeptMerges::ReadLatches {
             let is_gate = |lit: &Lit| matches!(witness.node(lit.var()), Node::Gate(_));
             (statements.equalities).retain(|pair| !pair.iter().any(is_gate));
             statements.hints.clear();

@@ -26,7 +26,7 @@ pub(crate) use invariant::{Invariant, InvariantBuilder, Timing};
 pub(crate) use joint::Joint;
 pub(crate) use lasso::{Cycle, Lasso};
 pub(crate) use mapping::{Mapping, positional_mapping};
-pub(crate) use merges::Merges;
+pub(crate) use merges::KeptMerges;
 pub(crate) use path::path_of_bits;
 pub(crate) use proof::{Argument, Decision, Proof};
 pub(crate) use ranking::Ranking;

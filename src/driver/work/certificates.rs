@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering;
 
 use super::context::Context;
 use crate::certify::check_certificate;
-use crate::control::{Cancel, Control, Stopped};
-use crate::evidence::{Argument, Certificate, History, Invariant, Merges, Proof};
+use crate::control::{Cancel, Control, Counter, Stopped};
+use crate::evidence::{Argument, Certificate, History, Invariant, KeptMerges, Proof};
 use crate::ir::Aig;
 use crate::logic::Cdnf;
 use crate::transform::{self, Version};
@@ -17,10 +17,12 @@ pub(super) fn of_proof(
     proof: &Proof,
 ) -> Result<Certificate, Stopped> {
     let control = context.control;
+    control.set(Counter::Certifying, 1);
     if let Argument::Induction(depth @ 2..) = proof.argument
         && History::latches_per_step(version.aig()) * (depth - 1) > control.tuning().trimmed_history
         && let Some(trimmed) = transform::trim_to_induction(version, depth, control)?
     {
+        control.note("trimmed", true);
         let proof = Proof::new(Cdnf::default(), proof.argument);
         return with_few_merges(context, &trimmed, &proof);
     }
@@ -39,7 +41,7 @@ pub(super) fn with_few_merges(
     let invariant =
         version.lift_invariant(Invariant::of(proof, version.aig(), control)?, control)?;
     let is_shared = context.question.form.has_many_goals() || context.question.base.is_some();
-    let choices = [Merges::ReadLatches, Merges::Read];
+    let choices = [KeptMerges::ReadLatches, KeptMerges::Read];
     // Where signals were merged for other properties too, one proof often needs no merged gate.
     for (merges, has_failed) in choices
         .into_iter()

@@ -149,7 +149,6 @@ pub(super) fn report<'a>(
         if !options.needs_certificate && !is_assumable {
             return Ok(Finding::Safe(Certificate::without_circuit(proof)));
         }
-        context.control.set(Counter::Certifying, 1);
         let certificate = certificates::of_proof(context, &version, &proof)?;
         if is_assumable {
             let most = options.tuning.assumed_certificates;

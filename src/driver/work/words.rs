@@ -90,8 +90,8 @@ pub(super) fn solve_design(
         if !options.needs_certificate {
             return Ok(Finding::Safe(Certificate::without_circuit(proof)));
         }
-        let lift = |certificate: Certificate| Ok(Finding::Safe(coarse.lift_proof(certificate)));
-        lift(certificates::of_proof(context, &version, &proof)?)
+        let certificate = certificates::of_proof(context, &version, &proof)?;
+        Ok(Finding::Safe(coarse.lift_proof(certificate)))
     };
     let abstraction = TrackedCells::new(task, worker.algorithm(), &settings, has_rival);
     cegar::run(abstraction, control, solve)?.and_then(certify, Ok)

@@ -174,8 +174,14 @@ fn guided_search_opens_a_lock_that_random_inputs_cannot() {
 
 #[test]
 fn a_long_induction_keeps_its_verdict_whether_or_not_it_can_be_trimmed() {
-    // A 0 passes down a chain of latches.
-    let (mut builder, mut last) = (Builder::new(), Lit::FALSE);
+    // A 0 passes down a chain of latches. It takes conflicts to see that it is one.
+    let mut builder = Builder::new();
+    let mut inputs = [(); 6].map(|()| builder.input());
+    let parities = [(); 2].map(|()| {
+        inputs.reverse();
+        (inputs.iter()).fold(Lit::FALSE, |sum, &input| builder.xor(sum, input))
+    });
+    let mut last = builder.xor(parities[0], parities[1]);
     for _ in 0..8 {
         let latch = builder.latch(Reset::ZERO);
         builder.set_next(latch, last);
@@ -183,9 +189,9 @@ fn a_long_induction_keeps_its_verdict_whether_or_not_it_can_be_trimmed() {
     }
     builder.bads = vec![last];
     let aig = builder.finish();
-    for conflicts in [0, 1000] {
+    for (conflicts, is_trimmed) in [(1, false), (100_000, true)] {
         let settings = format!(
-            "trimmed-history=0,trimming-conflicts={conflicts},latches=0,correspondence=0,rounds=0,first-look=0"
+            "trimmed-history=0,trimming-conflicts={conflicts},latches=0,sweeping=0,correspondence=0,rounds=0,first-look=0"
         );
         let mut options = tuned(Options::default(), &settings);
         let others = Engine::NAMED.iter().map(|row| row.0);
@@ -193,10 +199,9 @@ fn a_long_induction_keeps_its_verdict_whether_or_not_it_can_be_trimmed() {
             .filter(|&engine| !matches!(engine, Engine::Kind | Engine::Portfolio))
             .collect();
         let outcome = check_with_evidence(&aig, &options);
-        assert_eq!(
-            (outcome.verdict.word(), outcome.winner.unwrap().depth),
-            ("unsat", 8)
-        );
+        let winner = outcome.winner.unwrap();
+        assert_eq!((outcome.verdict.word(), winner.depth), ("unsat", 8));
+        assert_eq!(winner.notes.contains_key("trimmed"), is_trimmed);
     }
 }
 

@@ -107,14 +107,15 @@ fn a_certificate_states_only_the_merges_that_its_proof_reads() {
 
 #[test]
 fn certificates_with_fewer_merges_hold() {
-    let mut fewer = 0;
-    for seed in 0..80 {
+    let mut accepted = 0;
+    for seed in 0..150 {
         let options = Options {
             effort_limit: crate::testing::EFFORT,
             ..tuned(options(Engine::Ic3), "first-look=0,spare-merges=0")
         };
         let winner = check_with_evidence(&random_design(seed), &options).winner;
-        fewer += usize::from(winner.is_some_and(|own| own.notes.contains_key("fewer_merges")));
+        let note = winner.and_then(|own| own.notes.get("fewer_merges")?.as_bool());
+        accepted += usize::from(note == Some(true));
     }
-    assert!(fewer > 0);
+    assert!(accepted > 3, "{accepted}");
 }
