@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Run;
 use super::job::Job;
 use super::pool::{JobId, Pool};
-use super::progress::{Progress, memory_budget, memory_priority};
+use super::progress::{Growth, Progress, memory_budget};
 use super::question::Question;
 use super::strategy::{Form, Stage, Worker};
-use super::{Engine, Run};
 use crate::control::{Cancel, Control, Counter, Group};
 
 struct Running<'a> {
@@ -16,6 +16,7 @@ struct Running<'a> {
     job: Job<'a>,
     control: Control,
     progress: Progress,
+    growth: Growth,
     /// Its worker's weight over the one that it started with.
     promotion: f64,
 }
@@ -116,23 +117,20 @@ impl<'a> Jobs<'a> {
                 job: self.waiting.remove(next),
                 control,
                 progress: Progress::default(),
+                growth: Growth::default(),
                 promotion: 1.0,
             });
         }
     }
 
-    /// Each engine on the gates has tables as large as the circuit. No core stays idle for that, and
-    /// CDNF-ITP and its dual are part of every mix.
+    /// No core stays idle for lack of room.
     fn has_room_for(&self, job: &Job<'_>, size: usize) -> bool {
-        let is_on_gates = |worker: Worker| !worker.recipe.is_word_level();
         let running = self
             .workers()
-            .filter(|&(_, worker)| is_on_gates(worker))
+            .filter(|&(_, worker)| !worker.recipe.is_word_level())
             .count();
         let needed = ((running + 1) * size) as f64 * self.run.options.tuning.bytes_per_signal;
-        let may_wait = |own: Worker| !matches!(own.engine, Engine::Cdnf | Engine::CdnfBack);
-        !job.worker()
-            .is_some_and(|own| is_on_gates(own) && may_wait(own))
+        !job.worker().is_some_and(Worker::waits_for_memory)
             || running < self.run.options.jobs.get()
             || needed <= memory_budget(self.run)
     }
@@ -161,14 +159,13 @@ impl<'a> Jobs<'a> {
                 .with_tuning(options.tuning.clone())
                 .scheduled(&self.group, weight);
         };
-        let (mut weight, mut effort) = (worker.weight, options.effort_limit);
-        if let Job::Solve(_, Some(problem)) = job
-            && (self.question.form, worker.engine) == (Form::Joint, Engine::Bmc)
-            && options.has_portfolio()
-        {
-            let size = problem.version.aig().size() as f64;
-            weight *= (size / tuning.signals_per_bmc_weight).clamp(1.0, tuning.most_bmc_factor);
-        }
+        let mut weight = match job {
+            Job::Solve(_, Some(problem)) => {
+                worker.weight_on(problem.version.aig(), self.question.form, options)
+            }
+            _ => worker.weight,
+        };
+        let mut effort = options.effort_limit;
         if self.question.form == Form::Shortest {
             effort = effort.min(tuning.shortest_first_effort);
         } else if worker.stage == Stage::Structural {
@@ -193,20 +190,23 @@ impl<'a> Jobs<'a> {
     /// A worker's share of the cores follows its progress and its memory.
     pub(super) fn reweigh(&mut self) {
         let budget = memory_budget(self.run);
-        let is_tight = self.running.iter().map(Running::bytes).sum::<f64>() > budget;
+        let least_resident = self.run.options.tuning.resident_budgets * budget;
+        let is_tight = self.running.iter().map(Running::bytes).sum::<f64>() > budget
+            && !self.run.limits.holds_less_than(least_resident);
         // Memory is shared more evenly than time, since every engine needs a copy of the circuit.
         let total: f64 = self.workers().map(|(_, worker)| worker.weight.sqrt()).sum();
         for own in &mut self.running {
             if own.is_certifying() {
                 (own.control).set_priority(own.control.tuning().certifying_priority);
             } else if let Some(worker) = own.job.worker() {
-                let share = if is_tight {
-                    worker.weight.sqrt() / total
-                } else {
-                    1.0
+                let allowed = match is_tight {
+                    true => budget * worker.weight.sqrt() / total,
+                    false => f64::INFINITY,
                 };
-                let for_memory = memory_priority(own.bytes(), budget * share, own.control.tuning());
-                let spent: Duration = own.control.time_on_core();
+                let (held, spent): (f64, Duration) = (own.bytes(), own.control.time_on_core());
+                let for_memory = own
+                    .growth
+                    .priority(held, allowed, spent, own.control.tuning());
                 (own.control).set_priority(
                     for_memory
                         * own.promotion
@@ -245,17 +245,18 @@ impl<'a> Jobs<'a> {
     pub(super) fn dismiss_stalled(&mut self) -> Option<Job<'a>> {
         let (stalled, _) = self.workers().find(|(own, worker)| {
             (worker.engine.is_ic3() || worker.engine.is_interpolation())
+                && !own.is_certifying()
                 && own.progress.has_stalled(&own.control)
         })?;
         self.take(stalled.id)
     }
 
-    /// Stops the worker with the most memory, unless it is the last, and returns its job.
+    /// Stops the worker with the most memory that has no proof, unless it is the last, and returns its job.
     pub(super) fn dismiss_hungriest(&mut self) -> Option<Job<'a>> {
         self.workers().nth(1)?;
         let id = self
             .workers()
-            .max_by_key(|(own, _)| own.bytes() as u64)?
+            .max_by_key(|(own, _)| (!own.is_certifying(), own.bytes() as u64))?
             .0
             .id;
         // Another would only take the memory that this one frees.

@@ -104,6 +104,16 @@ impl Limits {
         })
     }
 
+    /// The tightest memory limit, in bytes.
+    pub(super) fn least_memory(&self) -> Option<u64> {
+        self.memory.iter().map(|limit| limit.bytes).min()
+    }
+
+    /// Whether the process is known to have fewer resident bytes than these.
+    pub(super) fn holds_less_than(&self, bytes: f64) -> bool {
+        (self.usage)().is_some_and(|usage| (usage.resident as f64) < bytes)
+    }
+
     /// The used share of the tightest memory limit.
     pub(super) fn memory_share(&self) -> f64 {
         self.shares(0).map(|(_, share)| share).fold(0.0, f64::max)

@@ -40,3 +40,4 @@ pub(crate) use outcome::Settled;
 pub use outcome::{EngineStatistics, Outcome, Reason, Verdict};
 pub(crate) use plan::engines_in_use;
 pub(crate) use run::Run;
+pub(crate) use strategy::VARIETIES;

@@ -56,23 +56,77 @@ impl Progress {
     }
 }
 
-/// The bytes that the workers may hold. They grow with time, so a short run stays
-/// small and a long one is not held back.
+/// The bytes that the workers may hold.
 pub(super) fn memory_budget(run: &Run<'_>) -> f64 {
-    let tuning = &run.options.tuning;
-    let growth = 1.0 + run.limits.elapsed().as_secs_f64() / tuning.memory_doubling_seconds;
-    1e6 * tuning.megabytes_per_core * run.options.jobs.get() as f64 * growth
+    let (tuning, limits) = (&run.options.tuning, &run.limits);
+    let first = 1e6 * tuning.megabytes_per_core * run.options.jobs.get() as f64;
+    grown_budget(first, limits.elapsed(), limits.least_memory(), tuning)
 }
 
-/// The factor for the weight of a worker that may hold more than it is allowed.
-pub(super) fn memory_priority(held: f64, allowed: f64, tuning: &Tuning) -> f64 {
-    let priority = (allowed / held.max(1.0)).powf(tuning.memory_priority_power);
-    priority.clamp(tuning.least_memory_priority, 1.0)
+/// It stays at `first` if nothing is known of the machine.
+fn grown_budget(first: f64, elapsed: Duration, limit: Option<u64>, tuning: &Tuning) -> f64 {
+    let most = tuning.most_budget_share * limit.unwrap_or(0) as f64;
+    let growth = (elapsed.as_secs_f64() / tuning.memory_doubling_seconds).exp2();
+    (first * growth).min(most.max(first))
+}
+
+/// When a worker's memory last grew. Holding back one that has stopped growing would save nothing.
+#[derive(Default)]
+pub(super) struct Growth {
+    bytes: f64,
+    /// Its time on a core by then.
+    spent: Duration,
+}
+
+impl Growth {
+    /// The factor for the weight of a worker that may hold more than it is allowed.
+    pub(super) fn priority(
+        &mut self,
+        held: f64,
+        allowed: f64,
+        spent: Duration,
+        tuning: &Tuning,
+    ) -> f64 {
+        if held > self.bytes * tuning.noticed_growth {
+            *self = Growth { bytes: held, spent };
+        }
+        if (spent - self.spent).as_secs_f64() >= tuning.growing_seconds {
+            return 1.0;
+        }
+        let priority = (allowed / held.max(1.0)).powf(tuning.memory_priority_power);
+        priority.clamp(tuning.least_memory_priority, 1.0)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_memory_budget_doubles_up_to_a_share_of_the_limit() {
+        let budget = |seconds, limit| {
+            grown_budget(
+                100.0,
+                Duration::from_secs(seconds),
+                limit,
+                &Tuning::default(),
+            )
+        };
+        let over_time = [0, 200, 600, 1_000_000].map(|seconds| budget(seconds, Some(10_000)));
+        assert_eq!(over_time, [100.0, 200.0, 800.0, 2500.0]);
+        assert_eq!([budget(600, Some(50)), budget(600, None)], [100.0; 2]);
+    }
+
+    #[test]
+    fn a_worker_with_too_much_memory_gives_way_only_while_it_grows() {
+        let (tuning, mut growth) = (Tuning::default(), Growth::default());
+        let moments = [(50.0, 0), (900.0, 1), (901.0, 2), (1000.0, 3)];
+        let priorities = moments.map(|(held, seconds)| {
+            growth.priority(held, 100.0, Duration::from_secs(seconds), &tuning)
+        });
+        let least = tuning.least_memory_priority;
+        assert_eq!(priorities, [1.0, least, 1.0, least]);
+    }
 
     #[test]
     fn a_stuck_worker_loses_weight_until_it_advances() {

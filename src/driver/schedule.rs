@@ -270,7 +270,10 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
         let Some((position, job)) =
             owners.find_map(|(position, own)| Some((position, own.search.jobs.take(id)?)))
         else {
-            if self.run.limits.memory_share() >= self.run.options.tuning.memory_pressure {
+            let (limits, tuning) = (self.run.limits, &self.run.options.tuning);
+            if limits.memory_share() >= tuning.memory_pressure
+                || !limits.holds_less_than(tuning.resident_budgets * memory_budget(self.run))
+            {
                 memory::return_free_pages();
             }
             return;

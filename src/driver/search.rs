@@ -183,7 +183,7 @@ impl<'a> Search<'a> {
     }
 
     /// Where simplification has removed little, a worker of the first look takes the place of the
-    /// one that would repeat its work. Induction does not, since one equality may be all that it lacks.
+    /// one that would repeat its work.
     fn keep_first_look(&mut self, simplified: &Version<'a>) {
         let first = self.jobs.all().find_map(|job| match job {
             Job::Solve(worker, Some(own)) if worker.stage == Stage::Structural => {
@@ -191,22 +191,18 @@ impl<'a> Search<'a> {
             }
             _ => None,
         });
-        let least = self.run.options.tuning.staying_size;
+        let Some(before) = first.filter(|_| self.question.form == Form::Joint) else {
+            return;
+        };
         // One latch says little about a model that has few.
-        let is_kept = |before: usize, after: usize| (after + 1) as f64 >= least * before as f64;
+        let share = |before: usize, after: usize| (after + 1) as f64 / before as f64;
         let after = simplified.aig();
-        if self.question.form == Form::Joint
-            && first.is_some_and(|before| {
-                is_kept(before.latches.len(), after.latches.len())
-                    && is_kept(before.gates.len(), after.gates.len())
-            })
-        {
-            self.planned.retain(|&worker| {
-                let may_stay = (worker.stage, worker.recipe) == (Stage::Simplified, Recipe::Gates)
-                    && worker.engine != Engine::Kind;
-                !(may_stay && self.jobs.promote(worker))
-            });
-        }
+        let left = share(before.latches.len(), after.latches.len())
+            .min(share(before.gates.len(), after.gates.len()));
+        self.planned.retain(|&worker| {
+            let least = worker.staying_size(&self.run.options.tuning);
+            !(least.is_some_and(|least| left >= least) && self.jobs.promote(worker))
+        });
     }
 
     /// False if there are no more rounds.

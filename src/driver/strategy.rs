@@ -5,6 +5,7 @@ use super::{Engine, Options};
 use crate::engine::ic3::Variant;
 use crate::engine::live::Method;
 use crate::engine::{Algorithm, Blocking, Direction, Transformer};
+use crate::ir::Aig;
 use crate::tuning::Tuning;
 
 /// What a search asks about its properties.
@@ -116,9 +117,9 @@ strategies! {
     Joint    Always   Simplified Gates        Cdnf        weight_cdnf;
     Joint    Always   Simplified Gates        Kind        weight_kind;
     Joint    Always   Simplified Gates        Ic3Local    weight_ic3_local;
+    Joint    Always   Simplified Gates        Bmc         weight_bmc;
     Joint    Always   Simplified Gates        Abstraction weight_abstraction;
     Joint    Always   Simplified Gates        Bdd         weight_bdd;
-    Joint    Always   Simplified Gates        Bmc         weight_bmc;
     Joint    Always   Simplified Gates        Ic3Signals  weight_ic3_signals;
     Joint    Always   Simplified Gates        Simulation  weight_simulation;
     Joint    Always   Simplified Gates        CdnfBack    weight_cdnf_back;
@@ -141,6 +142,7 @@ strategies! {
     Joint    Spare    Simplified Gates        Ic3Monotone weight_spare;
     Joint    Always   Simplified Predicates   Ic3Monotone weight_predicates;
     Joint    Always   Structural Gates        Ic3Monotone weight_first_ic3;
+    Joint    Always   Structural Gates        Ic3Local    weight_first_ic3_local;
     Joint    Always   Structural Gates        Kind        weight_first_kind;
     Joint    Always   Structural Gates        Bmc         weight_first_bmc;
     Joint    Always   Structural Gates        Cdnf        weight_first_cdnf;
@@ -194,7 +196,7 @@ strategies! {
 }
 
 /// How many settings the copies of an engine take in turn.
-const VARIETIES: u64 = 4;
+pub(crate) const VARIETIES: u64 = 4;
 
 /// A strategy in use.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -251,6 +253,36 @@ impl Worker {
         }
     }
 
+    /// Its weight on this circuit. IC3 is slow on a large one, so there BMC finds most bugs first. And
+    /// the more latches it has, the more of them localization can leave out.
+    pub(super) fn weight_on(self, aig: &Aig, form: Form, options: &Options) -> f64 {
+        let tuning = &options.tuning;
+        let factor = match self.engine {
+            _ if form != Form::Joint || !options.has_portfolio() => 1.0,
+            Engine::Bmc => aig.size() as f64 / tuning.signals_per_bmc_weight,
+            Engine::Ic3Local => aig.latches.len() as f64 / tuning.latches_per_local_weight,
+            _ => 1.0,
+        };
+        self.weight * factor.clamp(1.0, tuning.most_size_factor)
+    }
+
+    /// The share of the circuit that simplification must leave, for its first look to go on in its place.
+    /// `None` for induction, since one equality may be all that it lacks.
+    pub(super) fn staying_size(self, tuning: &Tuning) -> Option<f64> {
+        match self.engine {
+            _ if (self.stage, self.recipe) != (Stage::Simplified, Recipe::Gates) => None,
+            Engine::Kind => None,
+            Engine::Bmc => Some(tuning.staying_size * tuning.bmc_staying_factor),
+            _ => Some(tuning.staying_size),
+        }
+    }
+
+    /// Each engine on the gates has tables as large as the circuit. CDNF-ITP and its dual are part of
+    /// every mix all the same.
+    pub(super) fn waits_for_memory(self) -> bool {
+        !self.recipe.is_word_level() && !matches!(self.engine, Engine::Cdnf | Engine::CdnfBack)
+    }
+
     pub(super) fn tuning(self, form: Form, options: &Options) -> Tuning {
         let mut tuning = options.tuning.clone();
         // The copies of an engine differ in more than their seeds.
@@ -268,7 +300,8 @@ impl Worker {
                 tuning.justified_lifting_rounds = tuning.lifting_rounds;
             }
         }
-        if options.exact || self.engine.is_interpolation() {
+        let is_abstract_interpretation = matches!(self.engine, Engine::Ai | Engine::AiDirect);
+        if options.exact || self.engine.is_interpolation() || is_abstract_interpretation {
             // With the models of a full search, they find deep bugs sooner and take fewer iterations.
             tuning.justifying_conflicts = 0;
         }

@@ -16,6 +16,8 @@ tunables! {
     /// If simplification leaves this share of the latches and of the gates, the IC3 and the BMC of the
     /// first look go on. Even a slightly smaller version can be much easier, so by default it must be all.
     staying_size: f64 = 1, 0..=2;
+    /// BMC inherits nothing that its solver has learnt, so it goes on at this part of that share.
+    bmc_staying_factor: f64 = 0.75, 0..=1;
     /// The first worker of an engine takes the settings of this copy, so that a census can try those.
     variety: u64 = 0, 0..=3;
     /// A worker's turn on a core: long enough that refilling the caches costs little.
@@ -39,14 +41,22 @@ tunables! {
     bound_grace_milliseconds: u64 = 300, 0..=1e6;
     /// At first the workers share this much for each core. One that holds more gives way to the others.
     megabytes_per_core: f64 = 350, 1..=1e9;
-    /// That much again is added in this time.
-    memory_doubling_seconds: f64 = 300, 0.001..=1e9;
+    /// That doubles in this time, so a short run stays small and a long one is not held back.
+    memory_doubling_seconds: f64 = 200, 0.001..=1e9;
+    /// It stops growing at this share of the tightest memory limit.
+    most_budget_share: f64 = 0.25, 0..=1;
+    /// The solvers' estimates leave out much, so no worker gives way until the process holds this many budgets.
+    resident_budgets: f64 = 1.7, 0..=100;
     /// What a worker of the default mix soon holds for each signal, with a latch counted as four.
     /// Those that would not fit in that budget wait until it has grown, or until another ends.
     bytes_per_signal: f64 = 160, 0..=1e4;
     /// A thread counts as this much, so that searches which are paused do not keep thousands.
     bytes_per_thread: f64 = 1e6, 0..=1e9;
-    /// A worker's weight falls with this power of the memory that it holds beyond its part.
+    /// A worker counts as growing when its memory is this many times what it was the last time.
+    noticed_growth: f64 = 1.02, 1..=100;
+    /// It then does so for this long on a core.
+    growing_seconds: f64 = 0.1, 0..=1e9;
+    /// A growing worker's weight falls with this power of the memory beyond its part.
     memory_priority_power: f64 = 8, 0..=100;
     /// It keeps this much, since a turn at a smaller weight would cost it its place for too long.
     least_memory_priority: f64 = 0.015625, 0.0001..=1;
@@ -94,10 +104,12 @@ tunables! {
     weight_bdd: f64 = 2, 0..=1000;
     /// It finds the shallow bugs of large models, where `kind` soon gives up.
     weight_bmc: f64 = 2, 0..=1000;
-    /// BMC's weight holds for up to this many signals. It grows with larger circuits, on which IC3 is slow.
+    /// The weight of `bmc` holds for up to this many signals, and grows with larger circuits.
     signals_per_bmc_weight: f64 = 45_000, 1..=1e12;
-    /// It grows to at most this many times as much.
-    most_bmc_factor: f64 = 3, 1..=1000;
+    /// That of `ic3-local` grows beyond this many latches.
+    latches_per_local_weight: f64 = 2500, 1..=1e12;
+    /// They grow to at most this many times as much.
+    most_size_factor: f64 = 3, 1..=1000;
     /// For invariants that are short only over internal signals.
     weight_ic3_signals: f64 = 0.6, 0..=1000;
     /// The hunt before simplification has found the easy ones.
@@ -120,12 +132,14 @@ tunables! {
     weight_spare: f64 = 4, 0..=1000;
     /// IC3 before simplification ends. These workers add up to about the weight of the simplification.
     weight_first_ic3: f64 = 0.52, 0..=1000;
+    /// IC3 with localization before simplification ends, since it hardly needs that.
+    weight_first_ic3_local: f64 = 0.15, 0..=1000;
     /// Induction before simplification ends.
     weight_first_kind: f64 = 0.3, 0..=1000;
     /// BMC before simplification ends.
     weight_first_bmc: f64 = 0.18, 0..=1000;
     /// CDNF-ITP and its dual, each, so that they start even where simplification takes long.
-    weight_first_cdnf: f64 = 0.03, 0..=1000;
+    weight_first_cdnf: f64 = 0.01, 0..=1000;
     /// The transforms that go on weigh 1 for this many signals, since a large circuit needs them most.
     signals_per_transform_weight: f64 = 15_000, 1..=1e12;
     /// They weigh at most this, about one core of two.

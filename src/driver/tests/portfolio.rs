@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::with_jobs;
+use crate::driver::plan::Planner;
+use crate::driver::strategy::{Form, Worker};
 use crate::driver::{Limits, Monitor, Run, engines_in_use};
 use crate::ir::{Aig, Builder, Reset};
 use crate::logic::Lit;
@@ -28,6 +30,19 @@ fn workers_that_do_not_fit_in_memory_wait_while_the_cores_are_busy() {
             .eq(["cdnf", "cdnf-back", "ic3-monotone"])
     );
     assert!(started("bytes-per-signal=100").contains("kind"));
+}
+
+#[test]
+fn only_bmc_goes_on_from_its_first_look_after_a_small_simplification() {
+    let (options, tuning) = (with_jobs(2), crate::tuning::Tuning::default());
+    let model = Model::from_aig(token_ring(8));
+    let plan = Planner::new(&model, &options).plan(Form::Joint, 1);
+    let staying = |left: f64| {
+        let stays = |own: &&Worker| own.staying_size(&tuning).is_some_and(|least| left >= least);
+        Vec::from_iter(plan.iter().filter(stays).map(|own| own.engine))
+    };
+    assert_eq!((staying(0.5), staying(0.9)), (vec![], vec![Engine::Bmc]));
+    assert!(staying(1.0).contains(&Engine::Ic3Monotone) && !staying(1.0).contains(&Engine::Kind));
 }
 
 #[test]
