@@ -165,6 +165,9 @@ fn a_census_runs_the_engines_only_where_the_default_is_slow() {
         assert_eq!(run.score(checker)[..4], ["2", "1", "1", "2"]);
     }
     assert_eq!(desk.column(1).len(), 10);
+    let run = desk.bench(&format!("{census} --slower-than 0.001 --varieties"), 0);
+    assert_eq!(run.score("kind+variety3")[..4], ["2", "1", "1", "2"]);
+    assert_eq!(desk.column(1).len(), 22);
 }
 
 #[test]

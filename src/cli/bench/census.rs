@@ -7,12 +7,12 @@ use super::run::{SuiteArguments, seconds};
 use crate::bench::checker::Checker;
 use crate::bench::report::Judged;
 use crate::cli::{exit, slurm};
-use crate::driver::Engine;
+use crate::driver::{Engine, VARIETIES};
 use crate::error::Error;
 
 const DEFAULT: &str = "default";
 /// The first two rounds of the later transforms: one with a solver and one without.
-const LATER_TRANSFORMS: [&str; 2] = ["--tune", "early-rounds=2"];
+const LATER_TRANSFORMS: &str = "early-rounds=2";
 
 #[derive(clap::Args, Debug)]
 pub(super) struct Arguments {
@@ -36,6 +36,9 @@ pub(super) struct Arguments {
     /// Do not run each engine a second time, after the later transforms
     #[arg(long)]
     no_later_transforms: bool,
+    /// Also run each engine with the settings of its further copies in the portfolio
+    #[arg(long)]
+    varieties: bool,
 }
 
 impl Arguments {
@@ -49,11 +52,15 @@ impl Arguments {
         };
         let mut checkers: Vec<Checker> = Vec::new();
         for &(_, name) in Engine::NAMED.iter().filter(|row| is_wanted(row.0)) {
-            let mut options = ["-e", name, "-j", "1"].map(str::to_owned).to_vec();
-            checkers.push(Checker::picket(name, &options)?);
-            if !self.no_later_transforms {
-                options.extend(LATER_TRANSFORMS.map(str::to_owned));
-                checkers.push(Checker::picket(&format!("{name}+later"), &options)?);
+            let later = (!self.no_later_transforms)
+                .then(|| ("+later".to_owned(), LATER_TRANSFORMS.to_owned()));
+            let varieties = (0..if self.varieties { VARIETIES } else { 1 }).map(|variety| {
+                let suffix = (variety > 0).then(|| format!("+variety{variety}"));
+                (suffix.unwrap_or_default(), format!("variety={variety}"))
+            });
+            for (suffix, setting) in varieties.chain(later) {
+                let options = ["-e", name, "-j", "1", "--tune", &setting].map(str::to_owned);
+                checkers.push(Checker::picket(&format!("{name}{suffix}"), &options)?);
             }
         }
         Ok(checkers)
