@@ -490,6 +490,8 @@ tunables! {
     longest_doubt: usize = 256, 0..=1e9;
     /// A clause about another bit of the same words is no sibling if it takes more conflicts than this.
     conflicts_per_sibling: u32 = 100, 0..=1e9;
+    /// So many members of a family are put to the solver before the others are guessed.
+    probed_siblings: usize = 2, 0..=1000;
     /// Fewer clauses than this seldom imply a further one.
     support_siblings: usize = 2, 1..=1000;
     /// The backward engines stay within the invariants that others have proved, and try the states that

@@ -130,8 +130,8 @@ pub(super) fn over_predicates<'v>(
         control,
         |coarse, exchange| {
             let (system, named) = (coarse.system(control)?, || named.to_vec());
-            // Only the circuit with all latches has facts. The others have predicates for their words.
-            if !coarse.has_facts() {
+            // An abstraction has predicates in place of its words.
+            if !coarse.is_whole {
                 return context.run(worker, &system, exchange.join());
             }
             context.with_words(worker, &coarse.version, named, |settings| {

@@ -33,6 +33,7 @@ use crate::logic::Cube;
 use basis::BasisCube;
 use iterates::{Iterates, with_iterates};
 use refine::Refiner;
+use solvers::Solvers;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Transformer {
@@ -59,7 +60,7 @@ fn iterate(task: Task<'_>, iterates: &mut Iterates<'_, '_>) -> Result<Finding, S
         if task.settings.basis.is_some() {
             iterates.forget_earlier_steps();
             refiner.solvers.forget_before(step);
-            if iterates.fixpoint().is_none() && refiner.meets_bad(iterates.get(step))? {
+            if iterates.fixpoint().is_none() && refiner.solvers.meets_bad(iterates.get(step))? {
                 return Ok(Finding::GaveUp(format!(
                     "the basis was too coarse: iterate {step} holds a bad state, which may or may not be reachable"
                 )));
@@ -69,7 +70,8 @@ fn iterate(task: Task<'_>, iterates: &mut Iterates<'_, '_>) -> Result<Finding, S
         }
         if let Some(step) = iterates.fixpoint() {
             // The refiner's own solvers also hold the clauses that stood in for a batch.
-            let meets_bad = Refiner::new(task).meets_bad(iterates.get(step))?;
+            let meets_bad =
+                Solvers::new(task.system, task.control).meets_bad(iterates.get(step))?;
             assert!(!meets_bad, "the monotonizations imply those clauses");
             return Ok(Finding::Safe(Proof::inductive(iterates.formula(step))));
         }

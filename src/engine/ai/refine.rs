@@ -17,7 +17,6 @@ use crate::encode::{Lifter, RelativeInduction, minimize};
 use crate::engine::Task;
 use crate::evidence::Stimulus;
 use crate::logic::{Cube, Dnf, Lit};
-use crate::sat::Solver;
 
 /// One step of a path to Bad.
 struct Link {
@@ -48,13 +47,6 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    pub(super) fn meets_bad(&mut self, iterate: Iterate<'_>) -> Result<bool, Stopped> {
-        let transition = self.solvers.within(iterate);
-        let mut assumptions = transition.constraints(0);
-        assumptions.push(transition.bad(0));
-        transition.solver.solve(&assumptions)
-    }
-
     /// Extends B until the last iterate excludes Bad, unless a trace shows that it cannot.
     pub(super) fn exclude_bad(
         &mut self,
@@ -73,7 +65,7 @@ impl<'a> Refiner<'a> {
                 path.truncate(kept.count());
             }
             let Some(earliest) = path.last() else {
-                if !self.meets_bad(iterates.get(last))? {
+                if !self.solvers.meets_bad(iterates.get(last))? {
                     return iterates.extend_basis(batch).map(|()| None);
                 }
                 path.push(self.link(iterates.get(last), 0, &[self.task.system.bad()])?);

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::control::Control;
+use crate::control::{Control, Stopped};
 use crate::encode::{Start, System, Unroller};
 use crate::ir::{Aig, LatchId};
 use crate::logic::{Dnf, Lit, Var};
-use crate::sat::Embedded;
+use crate::sat::{Embedded, Solver};
 
 /// One transition from a free state. The constraints are assumed by the queries that need them.
 pub(super) type Transition<'a> = Unroller<'a, Embedded>;
@@ -69,6 +69,13 @@ impl<'a> Solvers<'a> {
         }
         *held = iterate.conjuncts.len();
         transition
+    }
+
+    pub(super) fn meets_bad(&mut self, iterate: Iterate<'_>) -> Result<bool, Stopped> {
+        let transition = self.within(iterate);
+        let mut assumptions = transition.constraints(0);
+        assumptions.push(transition.bad(0));
+        transition.solver.solve(&assumptions)
     }
 
     pub(super) fn forget_before(&mut self, step: usize) {

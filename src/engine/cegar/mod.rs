@@ -21,6 +21,8 @@ pub(crate) struct Problem<'v> {
     pub(crate) version: Version<'v>,
     /// The words of the version's original, if that is not the user's model.
     pub(crate) words: Vec<NamedWord>,
+    /// Whether it keeps every latch of the concrete circuit.
+    pub(crate) is_whole: bool,
     /// As for [`System::with_facts`].
     facts: usize,
     /// Its latches, each in the position that it has in the finer circuits too.
@@ -32,14 +34,10 @@ impl<'v> Problem<'v> {
         Problem {
             version,
             words: Vec::new(),
+            is_whole: false,
             facts: 0,
             latches,
         }
-    }
-
-    /// Whether it has facts beside its constraints.
-    pub(crate) fn has_facts(&self) -> bool {
-        self.facts > 0
     }
 
     pub(crate) fn system(&self, control: &Control) -> Result<System, Stopped> {

@@ -10,8 +10,6 @@ use crate::engine::{Clock, Exchange, Finding, Lifted};
 use crate::evidence::Stimulus;
 use crate::transform::{Version, Vocabulary};
 
-const TOO_MANY_LATCHES: &str = "too many latches are part of no relation between words";
-
 pub(crate) struct Predicates<'a, 'v> {
     concrete: &'a Version<'v>,
     vocabulary: &'a Vocabulary,
@@ -42,18 +40,20 @@ impl<'v> Predicates<'_, 'v> {
                 most_latches: most_latches.unwrap_or(usize::MAX),
                 control,
             };
-            match super::run(abstraction, control, &mut solve)? {
-                Finding::GaveUp(why) if why == TOO_MANY_LATCHES => {}
-                answer => return Ok(answer),
+            if let Some(answer) = super::run(abstraction, control, &mut solve)? {
+                return Ok(answer);
             }
         }
         if vocabulary.facts.is_empty() {
-            return Ok(Finding::gave_up(TOO_MANY_LATCHES));
+            return Ok(Finding::gave_up(
+                "too many latches are part of no relation between words",
+            ));
         }
         control.set(Counter::Urgency, 0);
         control.note("abstract_latches", concrete.aig().latches.len());
         let whole = Problem {
             facts: vocabulary.facts.len(),
+            is_whole: true,
             ..Problem::new(vocabulary.with_facts(concrete), Vec::new())
         };
         let exchange = Exchange::new(Default::default(), Clock::of(concrete));
@@ -63,16 +63,17 @@ impl<'v> Predicates<'_, 'v> {
 
 impl<'v> Abstraction<'v> for Predicates<'_, 'v> {
     type Finding = Finding;
-    type Answer = Lifted<'v>;
+    /// `None` if it needs too many single latches.
+    type Answer = Option<Lifted<'v>>;
 
-    fn build(&mut self) -> Result<ControlFlow<Lifted<'v>, Problem<'v>>, Stopped> {
+    fn build(&mut self) -> Result<ControlFlow<Self::Answer, Problem<'v>>, Stopped> {
         let chosen = &self.chooser.chosen;
         let latches = (chosen
             .iter()
             .filter(|&&number| self.vocabulary.is_latch(number)))
         .count();
         if latches > self.most_latches {
-            return Ok(ControlFlow::Break(Finding::gave_up(TOO_MANY_LATCHES)));
+            return Ok(ControlFlow::Break(None));
         }
         self.control.note("abstract_latches", latches);
         self.control.note("predicates", chosen.len() - latches);
@@ -83,6 +84,16 @@ impl<'v> Abstraction<'v> for Predicates<'_, 'v> {
     }
 
     fn judge(
+        &mut self,
+        version: &Version<'v>,
+        finding: Finding,
+    ) -> Result<Option<Self::Answer>, Stopped> {
+        Ok(self.lift_or_refine(version, finding)?.map(Some))
+    }
+}
+
+impl<'v> Predicates<'_, 'v> {
+    fn lift_or_refine(
         &mut self,
         version: &Version<'v>,
         finding: Finding,

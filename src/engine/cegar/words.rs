@@ -118,6 +118,7 @@ impl<'a> TrackedCells<'a> {
             latches[position] = image;
         }
         Ok(Problem {
+            is_whole: false,
             words: transform::named_words(coarse.aig(), coarse.names()),
             version,
             facts,

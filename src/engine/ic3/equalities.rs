@@ -169,11 +169,8 @@ impl<S: Solver + Clone> Ic3<'_, S> {
             false => self.signals.next(lit),
         };
         let next: Vec<[SatLit; 2]> = now.iter().map(|bit| bit.map(later)).collect();
-        let defined = encode_equality(&mut self.lifter, &now, &next);
-        for solver in self.frames.solvers() {
-            let own = encode_equality(solver, &now, &next);
-            assert_eq!(own, defined, "all solvers number their variables alike");
-        }
+        let encode = |solver: &mut S| encode_equality(solver, &now, &next);
+        let defined = self.frames.define(&mut self.lifter, encode);
         let meaning = Var::from_index(aig.var_count() + self.equalities.defined.len());
         (self.signals).define(defined, meaning.lit(), starts_equal.then_some(true));
         self.activity.cover(&self.signals);

@@ -132,7 +132,19 @@ impl<S: Solver + Clone> Frames<S> {
         &mut self.frames[slot].solver
     }
 
-    pub(super) fn solvers(&mut self) -> impl Iterator<Item = &mut S> {
+    /// Makes the same definition in every solver and in `other`, and returns its literals.
+    pub(super) fn define<T: PartialEq>(
+        &mut self,
+        other: &mut S,
+        encode: impl Fn(&mut S) -> T,
+    ) -> T {
+        let defined = encode(other);
+        let is_alike = self.solvers().all(|solver| encode(solver) == defined);
+        assert!(is_alike, "all solvers number their variables alike");
+        defined
+    }
+
+    fn solvers(&mut self) -> impl Iterator<Item = &mut S> {
         self.frames.iter_mut().map(|frame| &mut frame.solver)
     }
 

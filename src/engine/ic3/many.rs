@@ -195,7 +195,7 @@ impl<S: Solver + Clone> Ic3<'_, S> {
     /// For lemmas that are inductive together.
     fn make_permanent(&mut self, mut cubes: Vec<Vec<SatLit>>) {
         cubes.retain(|cube| self.add_lemma(Frame::FOREVER, cube).is_some());
-        self.offer_together(&cubes);
+        self.offer_permanent(&cubes);
     }
 
     /// Reports the goals that the permanent lemmas exclude.

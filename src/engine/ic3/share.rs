@@ -26,26 +26,25 @@ pub(super) struct Sharing {
 }
 
 impl<S: Solver + Clone> Ic3<'_, S> {
-    /// Permanent lemmas go out even while nobody reads, for a later one may rest on them.
     pub(super) fn offer(&mut self, frame: Frame, cube: &[SatLit]) {
-        if !self.signals.is_over_latches(cube) {
-            self.sharing.has_private_permanent |= frame == Frame::FOREVER;
-        } else if frame == Frame::FOREVER && !self.sharing.has_private_permanent {
-            self.task.port.publish_permanent([self.signals.lemma(cube)]);
-        } else if self.task.port.has_readers() {
+        let is_published = frame == Frame::FOREVER && self.offer_permanent(&[cube]);
+        if !is_published && self.task.port.has_readers() && self.signals.is_over_latches(cube) {
             let lemma = Arc::new(self.signals.lemma(cube));
             self.sharing.outbox.push(FrameLemma { frame, lemma });
         }
     }
 
-    /// The same for permanent lemmas that are inductive only together.
-    pub(super) fn offer_together(&mut self, cubes: &[Vec<SatLit>]) {
-        let is_private = |cube: &Vec<SatLit>| !self.signals.is_over_latches(cube);
-        self.sharing.has_private_permanent |= cubes.iter().any(is_private);
+    /// Publishes lemmas that are inductive together, and returns whether it could. They go out even
+    /// while nobody reads, for a later one may rest on them.
+    pub(super) fn offer_permanent(&mut self, cubes: &[impl AsRef<[SatLit]>]) -> bool {
+        let cubes = cubes.iter().map(AsRef::as_ref);
+        let is_private = |cube: &[SatLit]| !self.signals.is_over_latches(cube);
+        self.sharing.has_private_permanent |= cubes.clone().any(is_private);
         if !self.sharing.has_private_permanent {
-            let lemmas = cubes.iter().map(|cube| self.signals.lemma(cube));
+            let lemmas = cubes.map(|cube| self.signals.lemma(cube));
             self.task.port.publish_permanent(lemmas);
         }
+        !self.sharing.has_private_permanent
     }
 
     pub(super) fn exchange_lemmas(&mut self) -> Result<(), Stopped> {

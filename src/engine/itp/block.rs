@@ -66,6 +66,10 @@ impl<'a> Blocker<'a> {
         self.support_rule.note_refutation();
     }
 
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.support_rule.is_in_doubt()
+    }
+
     fn clause_or_dnf(
         &mut self,
         counterexample: &Counterexample,

@@ -162,7 +162,9 @@ impl Interpolation<'_> {
     ) -> Result<Option<Lemma>, Stopped> {
         let (reach, inductiveness) = (&mut self.reach, &mut self.inductiveness);
         let lemma = (self.blocker).block(counterexample, &self.candidate, reach, inductiveness)?;
-        if let Some(lemma) = &lemma {
+        if let Some(lemma) = &lemma
+            && !self.blocker.is_in_doubt()
+        {
             for sibling in siblings::siblings(self.task, &mut self.word_pairs, lemma, reach)? {
                 self.candidate.put_to_sleep(sibling);
             }

@@ -10,9 +10,6 @@ use crate::engine::Task;
 use crate::engine::word_pairs::{Difference, WordPairs};
 use crate::logic::{Cube, Dnf, Lit};
 
-/// How many members of a family are put to the solver before the others are guessed.
-const PROBES: usize = 2;
-
 /// The clauses that say of each other bit of two words what `lemma` says of one.
 pub(super) fn siblings(
     task: Task<'_>,
@@ -21,11 +18,14 @@ pub(super) fn siblings(
     reach: &mut BoundedReach<'_>,
 ) -> Result<Vec<Lemma>, Stopped> {
     pairs.count_lemma();
+    if !lemma.dnf.is_clause() {
+        return Ok(Vec::new());
+    }
     let differences = pairs.differences(lemma.support.iter().copied());
     let Some(&Difference { pair, lits }) = differences.first() else {
         return Ok(Vec::new());
     };
-    if !lemma.dnf.is_clause() || !pairs.is_due(pair) {
+    if !pairs.is_due(pair) {
         return Ok(Vec::new());
     }
     let rest: Cube = (lemma.support.iter().copied())
@@ -36,10 +36,17 @@ pub(super) fn siblings(
     let cubes = (bits.filter(|bit| bit[0] != !bit[1] && bit.iter().all(is_open)))
         .flat_map(|[a, b]| [[a, !b], [!a, b]])
         .map(|bit| rest.iter().copied().chain(bit).collect());
-    let cubes: Vec<Cube> = cubes.filter(|cube| *cube != lemma.support).collect();
-    let is_reached = |cube: &Cube| task.system.meets_init(cube) || reach.pool().meets(cube);
-    let mut is_likely = !cubes.iter().any(is_reached);
-    for cube in cubes.iter().take(PROBES) {
+    let others = cubes.filter(|cube: &Cube| *cube != lemma.support);
+    let unreached = others.map(|cube| {
+        let is_reached = task.system.meets_init(&cube) || reach.pool().meets(&cube);
+        (!is_reached).then_some(cube)
+    });
+    let Some(cubes) = unreached.collect::<Option<Vec<Cube>>>() else {
+        pairs.record(pair, false);
+        return Ok(Vec::new());
+    };
+    let mut is_likely = true;
+    for cube in cubes.iter().take(task.tuning().probed_siblings) {
         let limit = Some(task.tuning().conflicts_per_sibling);
         is_likely = is_likely && reach.core(cube, limit)?.is_some();
     }

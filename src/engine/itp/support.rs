@@ -76,6 +76,11 @@ impl<'a> SupportRule<'a> {
             (self.doubt + self.tuning.lemmas_per_refutation).min(self.tuning.longest_doubt);
     }
 
+    /// Whether refutations have come lately, so that anything bolder than a clause is likely false.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.doubt > 0
+    }
+
     /// A DNF that implies the clause ¬`core` and more. `core` is part of the cube of
     /// `counterexample`.
     pub(super) fn merge(
@@ -85,7 +90,7 @@ impl<'a> SupportRule<'a> {
         lemmas: &[Lemma],
         reach: &mut BoundedReach<'_>,
     ) -> Result<Option<Dnf>, Stopped> {
-        if self.doubt > 0 {
+        if self.is_in_doubt() {
             self.doubt -= 1;
             return Ok(None);
         }

@@ -99,14 +99,12 @@ impl<'a> Stepper<'a> {
 fn find(
     aig: &Aig,
     columns: &Columns,
+    samples: &Samples,
     seed: u64,
     control: &Control,
 ) -> Result<Vec<Congruence>, Stopped> {
     let tuning = control.tuning();
-    let (samples, mut rng) = (
-        Samples::from_walks(aig, columns, seed, control)?,
-        Rng::with_seed(seed),
-    );
+    let mut rng = Rng::with_seed(seed);
     let Some(spanning) = samples.spanning(control)? else {
         return Ok(Vec::new());
     };
@@ -166,26 +164,30 @@ fn describe(congruence: &Congruence, name_of: impl Fn(usize) -> String) -> Strin
     }
 }
 
-/// `name_of` gives the name of a latch literal.
-pub(super) fn collect(
+/// `namer` gives a function that names a latch literal.
+pub(super) fn collect<Namer: Fn(Lit) -> String>(
     aig: &Aig,
-    name_of: impl Fn(Lit) -> String,
+    namer: impl FnOnce() -> Namer,
     collector: &mut Collector,
     seed: u64,
     control: &Control,
 ) -> Result<(), Stopped> {
-    let among = |most: usize| {
-        let columns = Columns::of(aig, most);
-        let congruences = find(&columns.staying_alive(aig), &columns, seed, control)?;
-        Ok((columns, congruences))
-    };
     let tuning = control.tuning();
-    let first = tuning.control_latches.min(tuning.congruence_latches);
-    let (mut columns, mut congruences) = among(tuning.congruence_latches)?;
-    if congruences.is_empty() && first + 1 < columns.lits.len() {
-        (columns, congruences) = among(first)?;
+    let mut columns = Columns::of(aig, tuning.congruence_latches);
+    let alive = columns.staying_alive(aig);
+    let samples = Samples::from_walks(&alive, &columns, seed, control)?;
+    let mut congruences = find(&alive, &columns, &samples, seed, control)?;
+    if congruences.is_empty() && tuning.control_latches + 1 < columns.lits.len() {
+        let fewer = Columns::of(aig, tuning.control_latches);
+        let samples = samples.restricted(&columns, &fewer);
+        congruences = find(&alive, &fewer, &samples, seed, control)?;
+        columns = fewer;
     }
     control.note("congruences", congruences.len());
+    if congruences.is_empty() {
+        return Ok(());
+    }
+    let name_of = namer();
     let is_guarded = collector.gates.all(columns.guards());
     let condition = match Vec::from_iter(columns.guards().map(&name_of)).join(" & ") {
         guards if guards.is_empty() => guards,
@@ -197,9 +199,7 @@ pub(super) fn collect(
         let claim = collector.gates.implies(is_guarded, holds);
         collector.add(claim, Some(text + &condition));
     }
-    if !congruences.is_empty() {
-        let waits = columns.waits_in_init(aig, &mut collector.gates, |lit| lit);
-        collector.add(waits, None);
-    }
+    let waits = columns.waits_in_init(aig, &mut collector.gates, |lit| lit);
+    collector.add(waits, None);
     Ok(())
 }

@@ -77,8 +77,8 @@ impl Vocabulary {
         relations::collect(&words, &samples, &mut collector, control)?;
         let word_predicates = collector.predicates.len();
         if tuning.congruence_latches > 0 {
-            let name_of = words::bit_namer(version, &all_words);
-            congruences::collect(aig, name_of, &mut collector, seed, control)?;
+            let namer = || words::bit_namer(version, &all_words);
+            congruences::collect(aig, namer, &mut collector, seed, control)?;
         }
         let Collector {
             gates,

@@ -11,7 +11,7 @@ use crate::logic::{Lit, Var};
 
 /// What the congruences speak of.
 pub(super) struct Columns {
-    /// True, and then latches.
+    /// True, and then latches, ascending.
     pub(super) lits: Vec<Lit>,
     /// By column, its readers. Accidents among the data must not hide a congruence in the control logic.
     pub(super) ranks: Vec<u32>,
@@ -116,6 +116,13 @@ impl Samples {
         Ok(samples)
     }
 
+    /// The same states in `fewer` columns, which are among `all`.
+    pub(super) fn restricted(self, all: &Columns, fewer: &Columns) -> Samples {
+        let columns = all.lits.iter().zip(self.0);
+        let kept = columns.filter(|(lit, _)| fewer.lits.binary_search(lit).is_ok());
+        Samples(kept.map(|(_, bits)| bits).collect())
+    }
+
     pub(super) fn record(&mut self, columns: &Columns, simulator: &Simulator<'_>) {
         let guarded = (columns.guards()).fold(u64::MAX, |runs, lit| runs & simulator.word(lit));
         for (bits, &lit) in self.0.iter_mut().zip(&columns.lits) {
@@ -136,7 +143,7 @@ impl Samples {
     }
 
     /// States that span all others modulo 2. `None` unless some column that changes often is the parity
-    /// of several others, as the lowest bit of every sum is. Most models end here, in a few milliseconds.
+    /// of several others, as the lowest bit of every sum is.
     pub(super) fn spanning(&self, control: &Control) -> Result<Option<Vec<usize>>, Stopped> {
         let ones = |bits: &[u64]| bits.iter().map(|word| word.count_ones()).sum::<u32>();
         let (guarded, least) = (ones(&self.0[0]), control.tuning().least_changes);
