@@ -4,6 +4,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Load AIGER or BTOR2 | [`Model::read`], [`Model::parse`] |
+//! | Load Verilog | [`Verilog`] |
 //! | Build a system | [`Circuit`], or a [`Family`] of the paper |
 //! | Check it | [`check`], with [`Options`] and a [`Cancel`] handle |
 //! | Get a verdict for each property | [`check_each`] |
@@ -84,6 +85,10 @@ mod circuit;
 
 mod verilog;
 
+mod signoff;
+
+mod project;
+
 mod bench;
 
 #[doc(hidden)]
@@ -108,3 +113,4 @@ pub use generate::Family;
 pub use ir::Model;
 pub use logic::{Cdnf, Cube, Dnf, Lit, Var};
 pub use monotone::{Equivalence, Membership, learn_cdnf};
+pub use verilog::Verilog;

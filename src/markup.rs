@@ -9,7 +9,12 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// For HTML and SVG.
+/// Such as `1 line` or `2 lines`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// For HTML, SVG and XML.
 pub(crate) fn escape(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for letter in text.chars() {
@@ -25,7 +30,8 @@ pub(crate) fn escape(text: &str) -> String {
 }
 
 fn push_printable(shown: &mut String, letter: char) {
-    match letter.is_control() {
+    // XML has no way to write the last two.
+    match letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') {
         true => shown.extend(letter.escape_default()),
         false => shown.push(letter),
     }

@@ -9,6 +9,7 @@ mod formula;
 mod liveness;
 mod path;
 mod product;
+mod recall;
 mod recurrence;
 mod tally;
 #[cfg(test)]

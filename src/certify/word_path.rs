@@ -100,7 +100,7 @@ fn bits_repeat(
     })
 }
 
-fn stated_values(step: &WordStep) -> FreeValues {
+pub(super) fn stated_values(step: &WordStep) -> FreeValues {
     let mut stated = FreeValues::new();
     for Assignment {
         variable,

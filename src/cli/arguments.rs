@@ -6,7 +6,11 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::check::CheckArguments;
-use super::{bench, certify, convert, design, fence, generate, list, merge, symbiyosys};
+use super::{
+    bench, certify, convert, coverage, design, equiv, fence, generate, init, list, merge, project,
+    symbiyosys, why,
+};
+use crate::error::Error;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,6 +21,10 @@ Examples:
   picket --all design.aig                    a verdict for each property
   picket design.sv --reset '!rst_n'          check its assertions and covers, through Yosys
   picket list design.sv                      name them without checking
+  picket why NAME design.sv                  explain a failure, or a proof that does not converge
+  picket coverage design.sv                  find the lines that no assertion checks
+  picket equiv old.sv new.sv                 prove two versions equivalent
+  picket run                                 run the tasks of picket.toml, or of a .sby file
 
 Exit status: 0 unsat (safe), 10 sat (a property fails), 30 unknown,
 1 bad input or an I/O error, 2 bad arguments.";
@@ -38,7 +46,7 @@ pub(super) struct Cli {
 
 impl Cli {
     /// Exits with status 2 if the arguments are wrong.
-    pub(super) fn from_environment() -> Cli {
+    pub(super) fn from_environment() -> Result<Cli, Error> {
         let refuse = |message: &str| -> ! {
             Cli::command()
                 .error(ErrorKind::ValueValidation, message)
@@ -47,13 +55,26 @@ impl Cli {
         let (arguments, protocol) =
             symbiyosys::translate(design::with_plus_arguments(std::env::args_os().collect()))
                 .unwrap_or_else(|message| refuse(&message));
-        let mut cli = Cli::parse_from(with_verbosity_levels(arguments));
+        let arguments = with_verbosity_levels(project::with_run_command(arguments));
+        let mut cli = Cli::parse_from(&arguments);
+        let subject = match &cli.command {
+            Some(Command::Why(own)) => Some(&own.subject),
+            Some(Command::Coverage(own)) => Some(&own.subject),
+            _ => None,
+        };
+        if let Some(subject) = subject.filter(|own| own.needs_project()) {
+            cli = Cli::parse_from(project::with_task(
+                arguments,
+                subject.task.as_deref(),
+                &Cli::command(),
+            )?);
+        }
         if cli.command.is_none()
             && let Err(message) = cli.check.resolve(protocol)
         {
             refuse(message);
         }
-        cli
+        Ok(cli)
     }
 }
 
@@ -84,6 +105,18 @@ fn with_verbosity_levels(mut arguments: Vec<OsString>) -> Vec<OsString> {
 pub(super) enum Command {
     /// Recheck a trace or a certificate, from any tool
     Certify(certify::Arguments),
+    /// Explain why a property fails, or why its proof does not converge
+    #[command(args_override_self = true)]
+    Why(why::Arguments),
+    /// Find the lines of a design that its assertions do not check
+    #[command(args_override_self = true)]
+    Coverage(coverage::Arguments),
+    /// Prove that two versions of a design have the same outputs, or show where they differ
+    Equiv(equiv::Arguments),
+    /// Write a picket.toml for a design
+    Init(init::Arguments),
+    /// Run the tasks of picket.toml, or of a SymbiYosys project
+    Run(project::Arguments),
     /// Print the properties of a design or a model, without checking them
     List(list::Arguments),
     /// Make one table and one exit status from the statistics of all shards of a check

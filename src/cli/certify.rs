@@ -113,8 +113,7 @@ impl Arguments {
             .find(is_stamped));
         let model = ModelSource::of(Some(&request))?.read(&self.model)?;
         let rtl = model.rtl().expect("it is a design");
-        design::tell_warnings(rtl);
-        design::tell_unchecked(rtl);
+        design::tell_all_warnings(&model);
         match (self.check(&model, evidence), stamp) {
             (Ok(valid), _) => Ok(valid),
             (Err(error), None) => self

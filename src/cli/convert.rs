@@ -37,10 +37,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     }
     let mut model = input.read(&arguments.model)?;
     let property = model::find_property(&model, &arguments.model, arguments.property.as_deref())?;
-    if let Some(rtl) = model.rtl() {
-        design::tell_warnings(rtl);
-        design::tell_unchecked(rtl);
-    }
+    design::tell_all_warnings(&model);
     let refusal = |error: Error| error.in_file(display_name(&arguments.model));
     model.ensure_blasted("AIGER output").map_err(refusal)?;
     if let Some(property) = property {

@@ -6,9 +6,12 @@ use std::path::PathBuf;
 
 use super::output;
 use crate::error::Error;
-use crate::ir::rtl::{Clocking, Rtl, Treatment};
+use crate::ir::Model;
+use crate::ir::rtl::{Clocking, Rtl};
 use crate::markup::printable;
-use crate::verilog::{DeclaredClock, Definition, Reader, Request, Reset, identifier, is_file_list};
+use crate::verilog::{
+    DeclaredClock, Definition, Reader, Request, Reset, expression, identifier, is_file_list,
+};
 
 /// A summary names this many clocks.
 const MOST_CLOCKS_SHOWN: usize = 8;
@@ -66,19 +69,24 @@ pub(super) struct Arguments {
     /// Let each clock change in any step, even if there is only one
     #[arg(long)]
     multiclock: bool,
+    /// Let this signal or memory take any value. A failure may then be spurious. Takes * and ?
+    #[arg(long, value_name = "SIGNAL")]
+    cut: Vec<String>,
+    /// Leave out the inside of this module, and let its outputs take any value. Takes * and ?
+    #[arg(long, value_name = "MODULE")]
+    blackbox: Vec<String>,
+    /// Assume this assertion instead of checking it. Takes * and ?
+    #[arg(long, value_name = "NAME")]
+    assume: Vec<String>,
+    /// Leave out this assertion, assumption or cover. Takes * and ?
+    #[arg(long, value_name = "NAME")]
+    skip: Vec<String>,
+    /// Put in the fault that `picket coverage` lists under this number
+    #[arg(long, value_name = "N")]
+    mutant: Option<usize>,
     /// What [`with_plus_arguments`] makes of an argument such as +define+A.
     #[arg(long, hide = true)]
     plus: Vec<String>,
-}
-
-fn expression(text: &str) -> Result<String, &'static str> {
-    let is_plain = !text.trim().is_empty()
-        && !text.contains(['\n', '\r', ';', '`', '"'])
-        && !text.contains("//")
-        && !text.contains("/*");
-    is_plain
-        .then(|| text.to_owned())
-        .ok_or("expected one Verilog expression, without macros or comments")
 }
 
 fn clock(text: &str) -> Result<DeclaredClock, &'static str> {
@@ -120,21 +128,83 @@ impl Arguments {
         "options such as --top, --define and --reset are for Verilog files, named .v or .sv";
 
     pub(super) fn is_used(&self) -> bool {
-        let lists = [
-            self.define.len(),
-            self.include.len(),
-            self.file_list.len(),
-            self.library.len(),
-            self.parameter.len(),
-            self.source.len(),
-            self.clock.len(),
-            self.plus.len(),
+        !self.settings().is_empty()
+    }
+
+    pub(super) fn reset(&self) -> Option<Reset> {
+        self.reset.clone().map(|expression| Reset {
+            expression,
+            cycles: self.reset_cycles.map_or(1, NonZeroU32::get),
+            is_once: self.reset_once,
+        })
+    }
+
+    /// The options that are given, by their long names. A switch has no value.
+    pub(super) fn settings(&self) -> Vec<(&'static str, Vec<OsString>)> {
+        fn all<T: Into<OsString>>(values: impl IntoIterator<Item = T>) -> Vec<OsString> {
+            values.into_iter().map(Into::into).collect()
+        }
+        let pairs = |definitions: &[Definition]| {
+            all(definitions
+                .iter()
+                .map(|own| format!("{}={}", own.name, own.text)))
+        };
+        let clocks = self.clock.iter().map(|own| {
+            own.ratio
+                .map_or(own.name.clone(), |ratio| format!("{}={ratio}", own.name))
+        });
+        let reader = self
+            .frontend
+            .and_then(|own| clap::ValueEnum::to_possible_value(&own));
+        let valued = [
+            ("top", all(&self.top)),
+            ("define", pairs(&self.define)),
+            ("include", all(&self.include)),
+            ("file-list", all(&self.file_list)),
+            ("library", all(&self.library)),
+            ("parameter", pairs(&self.parameter)),
+            ("source", all(&self.source)),
+            ("frontend", all(reader.iter().map(|own| own.get_name()))),
+            ("reset", all(&self.reset)),
+            (
+                "reset-cycles",
+                all(self.reset_cycles.map(|own| own.to_string())),
+            ),
+            ("clocks", all(clocks)),
+            ("cut", all(&self.cut)),
+            ("blackbox", all(&self.blackbox)),
+            ("assume", all(&self.assume)),
+            ("skip", all(&self.skip)),
+            ("mutant", all(self.mutant.map(|own| own.to_string()))),
+            ("plus", all(&self.plus)),
         ];
-        lists.iter().any(|&count| count > 0)
-            || self.top.is_some()
-            || self.frontend.is_some()
-            || self.reset.is_some()
-            || self.multiclock
+        let switches = [
+            ("reset-once", self.reset_once),
+            ("multiclock", self.multiclock),
+        ];
+        let switches = switches
+            .into_iter()
+            .filter(|&(_, is_set)| is_set)
+            .map(|(name, _)| (name, Vec::new()));
+        valued
+            .into_iter()
+            .filter(|(_, values)| !values.is_empty())
+            .chain(switches)
+            .collect()
+    }
+
+    pub(super) fn refusal_for_equivalence(&self, has_verilog: bool) -> Option<&'static str> {
+        if !self.cut.is_empty() || !self.blackbox.is_empty() || self.mutant.is_some() {
+            return Some(
+                "equiv compares whole designs, and takes no --cut, --blackbox or --mutant",
+            );
+        }
+        let others = Arguments {
+            reset: None,
+            ..self.clone()
+        };
+        (!has_verilog && others.is_used())
+            .then_some("apart from those for a reset, these options are for Verilog files")
     }
 
     /// The command line overrules the file lists.
@@ -150,11 +220,12 @@ impl Arguments {
             },
             clocks: self.clock.clone(),
             is_multiclock: self.multiclock,
-            reset: self.reset.clone().map(|expression| Reset {
-                expression,
-                cycles: self.reset_cycles.map_or(1, NonZeroU32::get),
-                is_once: self.reset_once,
-            }),
+            reset: self.reset(),
+            cuts: self.cut.clone(),
+            black_boxes: self.blackbox.clone(),
+            assumed: self.assume.clone(),
+            skipped: self.skip.clone(),
+            mutant: self.mutant,
             ..Request::default()
         };
         self.file_list
@@ -218,15 +289,9 @@ pub(super) fn tell_warnings(rtl: &Rtl) {
         .for_each(|warning| output::tell(format_args!("warning: {}", printable(warning))));
 }
 
-/// For the commands that print no table.
-pub(super) fn tell_unchecked(rtl: &Rtl) {
-    for statement in &rtl.statements {
-        if let Treatment::NotChecked(reason) = &statement.treatment {
-            output::tell(printable(&format!(
-                "warning: {}: the model lacks this `{}`: {reason}",
-                statement.source,
-                statement.kind.keyword()
-            )));
-        }
+/// For the commands that print no table. It includes the statements that are not checked.
+pub(super) fn tell_all_warnings(model: &Model) {
+    for warning in model.warnings() {
+        output::tell(format_args!("warning: {}", printable(&warning)));
     }
 }

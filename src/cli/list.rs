@@ -64,7 +64,11 @@ fn rows_of_design(rtl: &Rtl) -> Vec<[String; 5]> {
                 let note = on_loops.map(|own| format!("and {} on loops", own.label(rtl.bad_count)));
                 (property.label(rtl.bad_count), note.unwrap_or_default())
             }
+            Treatment::Assumed if statement.was_assertion => {
+                (String::new(), "by --assume".to_owned())
+            }
             Treatment::Assumed => Default::default(),
+            Treatment::Skipped => (String::new(), "skipped".to_owned()),
             Treatment::NotChecked(reason) => (String::new(), format!("not checked: {reason}")),
         };
         [

@@ -7,22 +7,28 @@ mod certify;
 mod check;
 mod columns;
 mod convert;
+mod coverage;
 mod design;
 mod engines;
+mod equiv;
 mod exit;
 mod fence;
 mod generate;
+mod init;
 mod list;
 mod merge;
 mod model;
 mod output;
+mod project;
 mod protocol;
 mod shard;
 mod signals;
 mod slurm;
+mod subject;
 mod summary;
 mod symbiyosys;
 mod units;
+mod why;
 
 use std::process::ExitCode;
 
@@ -36,10 +42,14 @@ use arguments::{Cli, Command};
 /// Runs the `picket` command.
 pub fn run() -> ExitCode {
     allocator::set_up();
-    let cli = Cli::from_environment();
-    let result = match cli.command {
+    let result = Cli::from_environment().and_then(|cli| match cli.command {
         None => check::run(cli.check),
         Some(Command::Certify(arguments)) => certify::run(arguments),
+        Some(Command::Why(arguments)) => why::run(&arguments),
+        Some(Command::Coverage(arguments)) => coverage::run(&arguments),
+        Some(Command::Equiv(arguments)) => equiv::run(&arguments),
+        Some(Command::Init(arguments)) => init::run(&arguments),
+        Some(Command::Run(arguments)) => project::run(&arguments),
         Some(Command::List(arguments)) => list::run(&arguments),
         Some(Command::Merge(arguments)) => merge::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
@@ -49,7 +59,7 @@ pub fn run() -> ExitCode {
         Some(Command::Completions { shell }) => print_completions(shell),
         Some(Command::Man) => print_manual(),
         Some(Command::Tunables) => print_tunables(),
-    };
+    });
     result.unwrap_or_else(|error| {
         output::tell(format_args!("picket: {error}"));
         ExitCode::from(exit::ERROR)

@@ -38,8 +38,15 @@ impl ModelSource {
         })
     }
 
-    pub(super) fn read(self, path: &Path) -> Result<Model, Error> {
-        let mut model = match &self {
+    pub(super) fn design(&self) -> Option<&Elaborated> {
+        match self {
+            ModelSource::Verilog(elaborated) => Some(elaborated),
+            _ => None,
+        }
+    }
+
+    pub(super) fn read(&self, path: &Path) -> Result<Model, Error> {
+        let mut model = match self {
             ModelSource::File => Model::read(path)?,
             ModelSource::FileWithOptionalProperties => {
                 source::read(path, parse_with_optional_properties)?

@@ -3,6 +3,8 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
+
 use super::execute::execute;
 use super::monitor::JointCertificate;
 use super::recheck::{certify_joint, confirm_bound};
@@ -20,7 +22,7 @@ use crate::ir::{Model, PropertyId};
 pub fn check(model: &Model, options: &Options, cancel: &Cancel) -> Result<Outcome, Error> {
     let limits = Limits::starting_now(options, cancel);
     let monitor = Monitor::new(options);
-    Ok(Run::new(model, options, &limits, &monitor)?.check_any(|outcome| outcome))
+    Ok(Run::new(model, options, &limits, &monitor)?.check_any(Vec::new(), |outcome| outcome))
 }
 
 /// Checks each property of a model, and calls `report` once with its zero-based number and its
@@ -50,7 +52,7 @@ pub fn check_each(
 ) -> Result<(), Error> {
     let limits = Limits::starting_now(options, cancel);
     let monitor = Monitor::new(options);
-    Run::new(model, options, &limits, &monitor)?.check_each(|settled| {
+    Run::new(model, options, &limits, &monitor)?.check_each(Vec::new(), |settled| {
         (settled.into_outcomes()).for_each(|(property, outcome)| report(property.index(), outcome));
         Ok(())
     })
@@ -58,8 +60,20 @@ pub fn check_each(
 
 impl Run<'_> {
     /// Asks whether any property fails. Calls `deliver` as soon as that is known, while the other
-    /// workers still wind down.
-    pub(crate) fn check_any<T>(&self, deliver: impl FnOnce(Outcome) -> T) -> T {
+    /// workers still wind down. There is no search if one of `known` answers the question.
+    pub(crate) fn check_any<T>(
+        &self,
+        known: Vec<Settled>,
+        deliver: impl FnOnce(Outcome) -> T,
+    ) -> T {
+        let answers = |own: &Settled| {
+            matches!(own.outcome.verdict, Verdict::Unsafe(_))
+                || own.property_ids() == self.properties
+        };
+        if let Some(Settled { mut outcome, .. }) = known.into_iter().find(answers) {
+            Vacuity::new(self, self.limits.cancel()).complete(&mut outcome, &self.properties);
+            return deliver(outcome);
+        }
         let mut options = self.options.clone();
         if !self.by_kind().1.is_empty() && self.properties.len() > 1 {
             // Only proofs on the gates can be joined with a ranking.
@@ -121,20 +135,38 @@ impl Run<'_> {
         outcome
     }
 
-    /// Delivers each property once, unless `deliver` fails.
+    /// Delivers each property once, unless `deliver` fails. Those that are `known` need no search.
     pub(crate) fn check_each(
         &self,
+        known: Vec<Settled>,
         mut deliver: impl FnMut(Settled) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        if self.options.joins_certificates {
+        let is_known: FxHashSet<PropertyId> =
+            known.iter().flat_map(Settled::property_ids).collect();
+        let open = self
+            .properties
+            .iter()
+            .copied()
+            .filter(|own| !is_known.contains(own));
+        let rest = Run {
+            properties: open.collect(),
+            ..*self
+        };
+        // With nothing new to add, the earlier joint certificate is better than one that lacks a part.
+        let is_opaque =
+            |own: &Settled| matches!(&own.outcome.verdict, Verdict::Safe(own) if own.is_opaque());
+        if self.options.joins_certificates
+            && !(rest.properties.is_empty() && known.iter().any(is_opaque))
+        {
             *self.monitor.joint.lock() =
                 JointCertificate::Growing(Box::new(Joint::new(self.model)));
         }
-        let (mut vacuity, mut joined): (Option<Vacuity<'_>>, Vec<PropertyId>) = (None, Vec::new());
-        let error = execute(self, false, &work::perform, |settled, is_last, over| {
+        let mut vacuity = Vacuity::new(self, self.limits.cancel());
+        let mut joined: Vec<PropertyId> = Vec::new();
+        let mut finish = |settled: Settled, is_last: bool, over: &Cancel| {
             let mut settled = self.confirmed(settled);
             let properties = settled.property_ids();
-            let vacuity = vacuity.get_or_insert_with(|| Vacuity::new(self, over));
+            vacuity.over = over.clone();
             vacuity.complete(&mut settled.outcome, &properties);
             self.join(&mut settled);
             joined.extend(properties.into_iter().filter(|_| settled.is_joined));
@@ -146,8 +178,18 @@ impl Run<'_> {
                     .extend(self.recheck_joint(&joined, over));
             }
             deliver(settled).map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        error.map_or(Ok(()), Err)
+        };
+        let mut known = known.into_iter().peekable();
+        while let Some(settled) = known.next() {
+            let is_last = known.peek().is_none() && rest.properties.is_empty();
+            finish(settled, is_last, self.limits.cancel())
+                .break_value()
+                .map_or(Ok(()), Err)?;
+        }
+        if rest.properties.is_empty() {
+            return Ok(());
+        }
+        execute(&rest, false, &work::perform, finish).map_or(Ok(()), Err)
     }
 
     /// Adds a proof to the joint certificate, or else says that it stays out.
@@ -163,6 +205,7 @@ impl Run<'_> {
                 |&(property, _): &(PropertyId, usize)| self.model.describe_property(property);
             let names: Vec<String> = settled.properties.iter().map(describe).collect();
             let why = match part.is_about_justice {
+                _ if part.is_opaque() => "it is that of an earlier run; --fresh proves it again",
                 true => "it bounds the rounds of a word-level monitor",
                 false => "it speaks of every cell of an array, which AIGER cannot",
             };

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::memory::{self, Kind, MemoryLimit, Usage};
 use super::{Options, Reason};
-use crate::control::Cancel;
+use crate::control::{Cancel, Control};
 
 /// The system kills at its limits, so a run ends at this share of them.
 const SAFE_SHARE: f64 = 0.95;
@@ -61,6 +61,15 @@ impl Limits {
             deadline: self.deadline.into_iter().chain(end).min(),
             ..self.clone()
         }
+    }
+
+    pub(crate) fn cancel(&self) -> &Cancel {
+        &self.cancel
+    }
+
+    /// For work beside a run, which ends with it or after `time`.
+    pub(crate) fn control(&self, time: Duration) -> Control {
+        Control::standalone(&self.cancel).for_at_most(time.min(self.time_left()))
     }
 
     pub(crate) fn elapsed(&self) -> Duration {

@@ -99,6 +99,15 @@ impl Monitor {
         row.map_or(0, |row| row.cleared_steps.load(Ordering::Relaxed))
     }
 
+    /// Also counts the steps of the search that is shown, which have not all been noted yet.
+    pub(crate) fn steps_of(&self, property: PropertyId) -> usize {
+        let (log, searched) = &*self.shown.lock();
+        let shown = searched
+            .binary_search(&property)
+            .map_or(0, |_| log.cleared_steps());
+        self.cleared_steps(property).max(shown)
+    }
+
     pub(super) fn show(&self, log: &Arc<Log>, properties: &Arc<[PropertyId]>) {
         *self.shown.lock() = (Arc::clone(log), Arc::clone(properties));
     }

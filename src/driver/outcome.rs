@@ -90,6 +90,9 @@ pub struct EngineStatistics {
 }
 
 impl EngineStatistics {
+    /// What stands for the engine when the evidence is that of an earlier run.
+    pub(crate) const RECALL: &'static str = "recall";
+
     pub(super) fn of(engine: &str, control: &Control) -> EngineStatistics {
         let counters = control.counters();
         EngineStatistics {
@@ -178,7 +181,23 @@ impl Settled {
         }
     }
 
-    pub(super) fn property_ids(&self) -> Vec<PropertyId> {
+    /// For evidence of an earlier run, which has been checked.
+    pub(crate) fn recalled(properties: &[PropertyId], verdict: Verdict) -> Settled {
+        let step = match &verdict {
+            Verdict::Unsafe(trace) => trace.inputs.len() - 1,
+            _ => 0,
+        };
+        let winner = EngineStatistics {
+            engine: EngineStatistics::RECALL.to_owned(),
+            ..EngineStatistics::default()
+        };
+        Settled::new(
+            properties.iter().map(|&own| (own, step)).collect(),
+            Outcome::new(verdict, Some(winner)),
+        )
+    }
+
+    pub(crate) fn property_ids(&self) -> Vec<PropertyId> {
         self.properties
             .iter()
             .map(|&(property, _)| property)

@@ -13,7 +13,7 @@ use crate::ir::{Origin, PropertyId};
 pub(super) struct Vacuity<'a> {
     run: &'a Run<'a>,
     /// A limit cancels it.
-    over: Cancel,
+    pub(super) over: Cancel,
     dead_end: OnceCell<Option<String>>,
     no_fair_path: OnceCell<Option<String>>,
 }

@@ -124,7 +124,19 @@ impl Exchange {
             }));
     }
 
-    /// The same for what was learnt about an earlier circuit, the `most` of the latest frames. Latches
+    /// All that it holds. Those of the latest frames come first, and among them the shortest.
+    pub(super) fn ranked_lemmas(&self) -> Vec<FrameLemma> {
+        let mut lemmas = self.frame_lemmas.read().new_to(usize::MAX, &mut 0);
+        lemmas.extend(self.permanent.read().iter().map(|lemma| FrameLemma {
+            frame: Frame::FOREVER,
+            lemma: Arc::clone(lemma),
+        }));
+        lemmas.extend_from_slice(&self.inherited);
+        lemmas.sort_by_key(|own| (Reverse(own.frame), own.lemma.len()));
+        lemmas
+    }
+
+    /// Like [`Exchange::offer`], for what was learnt about an earlier circuit, the `most` of the latest frames. Latches
     /// that `before` and `after` have in the same position are taken to be the same. Returns how many
     /// lemmas there are on offer.
     pub(crate) fn inherit(
@@ -137,13 +149,7 @@ impl Exchange {
             .filter_map(|(&old, &new)| Some((old?.var(), new?.negate_if(old?.is_negated()))))
             .collect();
         let image = |lit: Lit| Some(images.get(&lit.var())?.negate_if(lit.is_negated()));
-        let mut lemmas = earlier.frame_lemmas.read().new_to(usize::MAX, &mut 0);
-        lemmas.extend(earlier.permanent.read().iter().map(|lemma| FrameLemma {
-            frame: Frame::FOREVER,
-            lemma: Arc::clone(lemma),
-        }));
-        lemmas.extend_from_slice(&earlier.inherited);
-        lemmas.sort_by_key(|own| (Reverse(own.frame), own.lemma.len()));
+        let lemmas = earlier.ranked_lemmas();
         let mut seen: FxHashSet<Arc<Dnf>> = FxHashSet::default();
         let translated = lemmas.into_iter().filter_map(|own| {
             let lemma = Arc::new(own.lemma.translated(image)?);

@@ -16,6 +16,7 @@ mod reach;
 mod reuse;
 mod shorten;
 mod simulation;
+mod survey;
 mod unrolling;
 mod vacuity;
 mod vocabulary;
@@ -29,6 +30,7 @@ pub(crate) use itp::{Blocking, Direction};
 pub(crate) use reuse::prove_from_hints;
 pub(crate) use shorten::shorten;
 pub(crate) use simulation::hunt;
+pub(crate) use survey::lemmas_so_far;
 pub(crate) use vacuity::{DeadEnd, find_dead_end};
 pub(crate) use words::WordTask;
 

@@ -1,5 +1,7 @@
 //! Witness circuits: the model, extended by an invariant that is inductive and implies safety.
 
+use std::sync::Arc;
+
 use super::equalities::state_equalities;
 use super::invariant::Statements;
 use super::{Argument, Invariant, KeptMerges, Proof, Ranking, WordProof};
@@ -23,6 +25,8 @@ pub struct Certificate {
     pub(crate) ranking: Box<Ranking>,
     /// The circuit's fairness and justice sections, as the ranking gives them.
     pub(crate) liveness: Liveness,
+    /// The file of an earlier run. If it is set, it is the evidence, and the circuit may be empty.
+    pub(crate) stored: Option<Arc<[u8]>>,
 }
 
 impl Certificate {
@@ -129,6 +133,7 @@ impl Certificate {
             is_about_justice: !liveness.justice.is_empty(),
             ranking: Box::new(ranking.map(&renumbered)),
             liveness: liveness.map(|lit| renumbered.get(lit)),
+            stored: None,
         }
     }
 
@@ -144,7 +149,13 @@ impl Certificate {
             is_about_justice: false,
             ranking: Box::new(Ranking::blank(0)),
             liveness: Liveness::default(),
+            stored: None,
         }
+    }
+
+    /// Whether nothing is known of it but its file.
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.stored.is_some() && self.circuit.bads.is_empty()
     }
 
     /// The number of lemmas that the engine found.

@@ -21,7 +21,7 @@ impl Model {
         certificate: &Certificate,
         encoding: Encoding,
     ) -> Vec<u8> {
-        if certificate.words.is_some() {
+        if certificate.words.is_some() || certificate.stored.is_some() {
             return certificate.to_aiger(encoding);
         }
         let circuit = &certificate.circuit;

@@ -10,7 +10,11 @@ impl Certificate {
     /// The invariant as text, one conjunct per line, in the names of the model that it certifies.
     pub fn invariant_text(&self, model: &Model) -> String {
         let words = self.words.as_deref();
-        let printer = Printer::new(self, words.map_or(&model.names, |words| &words.names));
+        let printer = Printer::new(
+            &self.circuit,
+            &self.labels,
+            words.map_or(&model.names, |words| &words.names),
+        );
         let mut lines = vec![
             "# In every reachable state the property holds, and so does each line below."
                 .to_owned(),
@@ -67,6 +71,15 @@ impl Certificate {
     }
 }
 
+/// For lemmas over the model's latches.
+pub(crate) fn describe_lemmas<'l>(
+    model: &Model,
+    lemmas: impl Iterator<Item = &'l Dnf>,
+) -> Vec<String> {
+    let printer = Printer::new(&model.aig, &[], &model.names);
+    lemmas.map(|lemma| printer.dnf(lemma)).collect()
+}
+
 struct Printer<'a> {
     circuit: &'a Aig,
     names: &'a Names,
@@ -76,17 +89,14 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn new(certificate: &'a Certificate, names: &'a Names) -> Printer<'a> {
+    fn new(circuit: &'a Aig, labels: &'a [(Lit, String)], names: &'a Names) -> Printer<'a> {
         let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
         for symbol in names.inputs.values().chain(names.latches.values()) {
             *uses.entry(names.main_alias(symbol).name).or_default() += 1;
         }
-        let labels = certificate
-            .labels
-            .iter()
-            .filter(|(lit, _)| !lit.is_constant());
+        let labels = labels.iter().filter(|(lit, _)| !lit.is_constant());
         Printer {
-            circuit: &certificate.circuit,
+            circuit,
             names,
             uses,
             labels: labels

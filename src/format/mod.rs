@@ -8,10 +8,12 @@ pub(crate) mod identify;
 mod invariant_sv;
 mod invariant_text;
 mod model;
+mod outputs;
 mod rtl_trace;
 mod signal_map;
 pub(crate) mod source;
 pub(crate) mod stamp;
+mod stimulus_text;
 mod testbench;
 mod vcd;
 
@@ -19,4 +21,7 @@ mod vcd;
 pub(crate) const MAX_VARIABLES: usize = if cfg!(fuzzing) { 100_000 } else { 100_000_000 };
 
 pub(crate) use invariant_sv::{INVARIANT_HEADING, is_identifier};
+pub(crate) use invariant_text::describe_lemmas;
 pub(crate) use rtl_trace::STEP_TIME;
+pub(crate) use stimulus_text::literal;
+pub(crate) use vcd::Extras;

@@ -101,12 +101,13 @@ impl Model {
 impl Joint {
     /// Takes in a certificate for `model`, and returns whether it could.
     pub(crate) fn add(&mut self, model: &Model, part: &Certificate) -> bool {
-        let fits = part.words.as_ref().is_none_or(|words| {
-            // A checker adds monitors to the model for a round limit, which the other parts lack.
-            // And a claim about any cell has no form as gates.
-            words.round_limit.is_none()
-                && (!model.is_blasted() || words.witness.prophecies.is_empty())
-        });
+        let fits = !part.is_opaque()
+            && part.words.as_ref().is_none_or(|words| {
+                // A checker adds monitors to the model for a round limit, which the other parts lack.
+                // And a claim about any cell has no form as gates.
+                words.round_limit.is_none()
+                    && (!model.is_blasted() || words.witness.prophecies.is_empty())
+            });
         if fits {
             self.add_fitting(model, &part.in_gates_for(model));
         }
@@ -130,6 +131,9 @@ impl Certificate {
     /// The witness circuit as a file: AIGER, or else BTOR2 where [`Certificate::is_aiger`] says that
     /// it has no such form. [`Model::certify`] reads both.
     pub fn to_aiger(&self, encoding: Encoding) -> Vec<u8> {
+        if let Some(bytes) = &self.stored {
+            return bytes.to_vec();
+        }
         let Some(words) = &self.words else {
             return aiger::write_witness(self, encoding, "");
         };

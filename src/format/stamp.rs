@@ -11,7 +11,9 @@ const SEPARATOR: &str = ", Yosys ";
 
 impl Model {
     pub(crate) fn stamped(&self, mut evidence: Vec<u8>) -> Vec<u8> {
-        if let Some(FrontEnd { reader, yosys }) = self.rtl().map(|rtl| &rtl.front_end) {
+        if let Some(FrontEnd { reader, yosys }) = self.rtl().map(|rtl| &rtl.front_end)
+            && read(&evidence).is_none()
+        {
             evidence.extend(format!("{PREFIX}{reader}{SEPARATOR}{yosys}\n").bytes());
         }
         evidence

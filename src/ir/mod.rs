@@ -21,7 +21,7 @@ pub(crate) use builder::{Builder, LitMap};
 pub(crate) use liveness::Liveness;
 pub use model::Model;
 pub(crate) use model::Origin;
-pub(crate) use names::{Alias, Names, split_index};
+pub(crate) use names::{Alias, Names, buses, fits, split_index};
 pub(crate) use numbering::{Numbering, find_reset_cycle};
 pub(crate) use simulate::{Simulator, ternary_and};
 pub(crate) use walks::Walks;

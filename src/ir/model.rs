@@ -121,6 +121,16 @@ impl Model {
         self.names.bads.get(&property).map(String::as_str)
     }
 
+    /// The name that the file gives to a zero-based input.
+    pub fn input_name(&self, input: usize) -> Option<&str> {
+        self.names.inputs.get(&input).map(String::as_str)
+    }
+
+    /// The name that the file gives to a zero-based latch.
+    pub fn latch_name(&self, latch: usize) -> Option<&str> {
+        self.names.latches.get(&latch).map(String::as_str)
+    }
+
     pub(crate) fn no_such_property(&self, property: impl std::fmt::Display) -> Error {
         let range = |letter: char, count: usize| match count {
             0 => None,

@@ -1,6 +1,9 @@
 //! The names that a file gives to signals.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
+use wildmatch::WildMatch;
 
 /// Symbols as they are written, by position within each section.
 #[derive(Clone, Default, Debug)]
@@ -50,6 +53,15 @@ impl Names {
             })
     }
 
+    /// Whether an input stands for an `x` of a design.
+    pub(crate) fn is_open_value(&self, input: usize) -> bool {
+        let last_part = self
+            .inputs
+            .get(&input)
+            .and_then(|name| name.rsplit('.').next());
+        last_part.is_some_and(|part| part.starts_with("$x"))
+    }
+
     /// The names in a symbol. There is at least one.
     pub(crate) fn aliases<'a>(&self, symbol: &'a str) -> impl Iterator<Item = Alias<'a>> + use<'a> {
         let is_list = self.lists_aliases;
@@ -86,4 +98,25 @@ pub(crate) fn split_index(name: &str) -> (&str, Option<i32>) {
         Some((base, Ok(index))) if !base.is_empty() => (base, Some(index)),
         _ => (name, None),
     }
+}
+
+/// A pattern fits a whole name, or its end from any instance on.
+pub(crate) fn fits(pattern: &WildMatch, name: &str) -> bool {
+    let starts = name.match_indices('.').map(|(dot, _)| dot + 1);
+    [0].into_iter()
+        .chain(starts)
+        .any(|start| pattern.matches(&name[start..]))
+}
+
+/// Joins bits that are named like `x[3]` into words, each with its lowest bit first.
+pub(crate) fn buses<'a, T>(
+    bits: impl IntoIterator<Item = (&'a str, T)>,
+) -> BTreeMap<String, Vec<T>> {
+    let mut bits = Vec::from_iter(bits.into_iter().map(|(name, bit)| (split_index(name), bit)));
+    bits.sort_by_key(|&(name, _)| name);
+    let mut buses: BTreeMap<String, Vec<T>> = BTreeMap::new();
+    for ((name, _), bit) in bits {
+        buses.entry(name.to_owned()).or_default().push(bit);
+    }
+    buses
 }

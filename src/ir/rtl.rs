@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
+use wildmatch::WildMatch;
 
-use super::PropertyId;
+use super::{PropertyId, fits};
 use crate::word::{Design, TermId};
 
 /// Its terms are those of the model as it is written.
@@ -27,6 +28,9 @@ pub(crate) struct Rtl {
     pub(crate) warnings: Vec<String>,
     /// Each instance, with its module.
     pub(crate) black_boxes: Vec<String>,
+    /// The options that give the model more behaviours than the design has, such as `--cut mem`.
+    pub(crate) abstractions: Vec<String>,
+    pub(crate) reset: Option<DeclaredReset>,
     pub(crate) clocking: Clocking,
     pub(crate) ports: Vec<Port>,
     pub(crate) signals: Vec<Signal>,
@@ -70,6 +74,28 @@ pub(crate) struct Statement {
     /// Such as `fifo.sv:12`.
     pub(crate) source: String,
     pub(crate) treatment: Treatment,
+    /// Set for an assumption that the source has as an assertion.
+    pub(crate) was_assertion: bool,
+    /// For an assumption, its position among the constraints.
+    pub(crate) constraint: Option<usize>,
+}
+
+impl Statement {
+    /// Whether a pattern with `*` and `?` fits its name or its source.
+    pub(crate) fn fits(&self, pattern: &str) -> bool {
+        let pattern = WildMatch::new(pattern);
+        fits(&pattern, &self.name) || fits(&pattern, &self.source)
+    }
+
+    /// Its bad property and its justice property, as far as it has those.
+    pub(crate) fn properties(&self) -> Vec<PropertyId> {
+        match self.treatment {
+            Treatment::Checked {
+                property, on_loops, ..
+            } => [property].into_iter().chain(on_loops).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// A property's name for a table that shows its source beside it.
@@ -91,6 +117,8 @@ pub(crate) enum Treatment {
         guard: TermId,
     },
     Assumed,
+    /// The user has left it out.
+    Skipped,
     /// With the reason.
     NotChecked(String),
 }
@@ -251,4 +279,11 @@ pub(crate) struct LikelyReset {
     /// Such as `!rst_n`.
     pub(crate) expression: String,
     pub(crate) is_active: TermId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DeclaredReset {
+    pub(crate) is_active: TermId,
+    /// Its first cycles have passed, so that assertions count.
+    pub(crate) is_over: TermId,
 }

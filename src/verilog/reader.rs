@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::messages::{Messages, TRANSLATION};
 use super::request::{Reader, Request};
@@ -24,6 +25,7 @@ const NEEDS_SLANG: &str = "this Yosys has no read_slang, which modern SystemVeri
 /// What Yosys made of the sources.
 pub(crate) struct Elaborated {
     pub(super) request: Request,
+    pub(super) sources: Arc<Sources>,
     pub(super) manifest: Manifest,
     pub(super) netlist: String,
     pub(super) front_end: FrontEnd,
@@ -45,7 +47,7 @@ pub(crate) fn elaborate(
     request: &Request,
     watch: Watch<'_>,
 ) -> Result<Option<Box<Elaborated>>, Error> {
-    let (sources, workspace) = (Sources::read(request)?, Workspace::new()?);
+    let (sources, workspace) = (Arc::new(Sources::read(request)?), Workspace::new()?);
     let readers = request
         .reader
         .map_or(vec![Reader::Slang, Reader::Verilog], |reader| vec![reader]);
@@ -105,7 +107,7 @@ pub(crate) fn elaborate(
 /// `$readmemh` may need the user's folder. But `read_slang` in WebAssembly cannot follow a path
 /// from there to ours, so it starts in ours.
 fn read(
-    sources: &Sources,
+    sources: &Arc<Sources>,
     request: &Request,
     reader: Reader,
     program: &OsStr,
@@ -132,7 +134,7 @@ fn read(
 /// Yosys runs in `folder`, from where `way` leads to our files.
 fn read_from(
     (folder, way): (PathBuf, String),
-    sources: &Sources,
+    sources: &Arc<Sources>,
     request: &Request,
     reader: Reader,
     program: &OsStr,
@@ -232,6 +234,7 @@ fn read_from(
             .chain(data_files)
             .collect(),
         request: request.clone(),
+        sources: Arc::clone(sources),
         manifest: translation.manifest,
         netlist,
         front_end: FrontEnd {

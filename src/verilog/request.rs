@@ -87,6 +87,18 @@ pub(crate) struct Request {
     pub(crate) clocks: Vec<DeclaredClock>,
     pub(crate) is_multiclock: bool,
     pub(crate) reset: Option<Reset>,
+    /// Patterns for the signals and memories that become free.
+    pub(crate) cuts: Vec<String>,
+    /// Patterns for the modules whose insides are left out.
+    pub(crate) black_boxes: Vec<String>,
+    /// Patterns for the assertions that become assumptions.
+    pub(crate) assumed: Vec<String>,
+    /// Patterns for the statements that are left out.
+    pub(crate) skipped: Vec<String>,
+    /// Set if those two kinds of pattern may be meant for another design.
+    pub(crate) shares_patterns: bool,
+    /// The number of a fault to put into the design.
+    pub(crate) mutant: Option<usize>,
 }
 
 impl Request {
@@ -135,4 +147,14 @@ pub(crate) fn is_source(path: &Path) -> bool {
 /// What results are named after: `top` for `rtl/top.sv.gz`.
 pub(crate) fn stem(path: &Path) -> PathBuf {
     unpacked(path).file_stem().unwrap_or_default().into()
+}
+
+pub(crate) fn expression(text: &str) -> Result<String, &'static str> {
+    let is_plain = !text.trim().is_empty()
+        && !text.contains(['\n', '\r', ';', '`', '"'])
+        && !text.contains("//")
+        && !text.contains("/*");
+    is_plain
+        .then(|| text.to_owned())
+        .ok_or("expected one Verilog expression, without macros or comments")
 }

@@ -32,6 +32,8 @@ pub(super) struct Answer {
     pub(super) waveform: Option<String>,
     /// The trace as SVG, for `--report`.
     pub(super) drawing: String,
+    /// Why it fails, for that too.
+    pub(super) explanation: String,
 }
 
 /// What must be written and said before some answers are printed.
@@ -54,6 +56,9 @@ fn method(outcome: &Outcome) -> String {
     let engine = outcome.winner.as_ref().map_or("", |winner| &winner.engine);
     let depth = outcome.winner.as_ref().map_or(0, |winner| winner.depth);
     match &outcome.verdict {
+        _ if engine == EngineStatistics::RECALL => {
+            "the evidence of an earlier run, checked again".to_owned()
+        }
         Verdict::Safe(certificate) => match certificate.lemma_count() {
             _ if certificate.is_about_justice => {
                 format!("ranking found by {engine} at depth {depth}")
@@ -87,32 +92,18 @@ impl Answer {
     pub(super) fn without_search(status: Status) -> Answer {
         Answer {
             property: None,
-            result: PropertyResult {
-                status,
-                safe_bound: 0,
-                is_cover: false,
-                is_vacuous: false,
-                may_be_vacuous: false,
-                attempt_start: None,
-            },
+            result: PropertyResult::new(status),
             provenance: Arc::default(),
             lists_workers: true,
             waveform: None,
             drawing: String::new(),
+            explanation: String::new(),
         }
     }
 
     /// About the whole model.
     pub(super) fn of(outcome: &Outcome, has_statistics: bool) -> Answer {
-        let mut answer = Answer::without_search(match &outcome.verdict {
-            Verdict::Safe(_) => Status::Safe,
-            Verdict::Unsafe(trace) => Status::Unsafe {
-                property: PropertyId::new(trace.property),
-                step: trace.inputs.len() - 1,
-                loop_start: trace.loop_start(),
-            },
-            Verdict::Unknown(reason) => Status::Unknown(reason.clone()),
-        });
+        let mut answer = Answer::without_search(Status::of(&outcome.verdict));
         answer.result.safe_bound = outcome.cleared_steps;
         answer.result.is_vacuous = outcome.vacuous;
         answer.provenance = Arc::new(match has_statistics {
@@ -172,6 +163,7 @@ impl Answer {
                 format!("reached: {name} holds at step {step}, {method}")
             }
             Status::Unsafe { step, .. } => format!("unsafe: {name} fails at step {step}, {method}"),
+            Status::Unknown(_) if let Some(bound) = result.holds_for => format!("{bound}; stopped"),
             Status::Unknown(reason @ Reason::Bounded(_)) => format!("unknown: {reason}; stopped"),
             Status::Unknown(reason) if result.safe_bound == 0 => {
                 format!("unknown: {reason}; no step was cleared; stopped")

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use super::answer::Answer;
 use super::arguments::CheckArguments;
 use super::selection::Fingerprint;
-use crate::cli::summary::result::Status;
+use crate::cli::summary::result::{Bound, Status};
 use crate::cli::summary::table::{self, Row, RowContent};
 use crate::cli::summary::tally::{Kinds, Tally};
 use crate::driver::{Engine, Options, Reason, engines_in_use};
-use crate::ir::rtl::{PropertyKind, Statement, Treatment};
+use crate::ir::rtl::{Clocking, PropertyKind, Statement, Treatment};
 use crate::ir::{Model, PropertyId};
 
 pub(super) struct Answers<'a> {
@@ -47,7 +47,25 @@ impl<'a> Answers<'a> {
         &self.list
     }
 
-    pub(super) fn add(&mut self, answer: Answer) {
+    pub(super) fn add(&mut self, mut answer: Answer) {
+        let (result, rtl) = (
+            &mut answer.result,
+            self.model.as_ref().and_then(|model| model.rtl()),
+        );
+        match result.status {
+            Status::Unknown(Reason::Bounded(_)) if !result.is_cover => {
+                let are_cycles =
+                    rtl.is_none_or(|rtl| !matches!(rtl.clocking, Clocking::General { .. }));
+                result.holds_for = self.arguments.bound.map(|steps| Bound {
+                    steps: steps.get(),
+                    are_cycles,
+                });
+            }
+            Status::Unsafe { .. } => {
+                result.may_be_spurious = rtl.is_some_and(|rtl| !rtl.abstractions.is_empty())
+            }
+            _ => {}
+        }
         self.tally.add(&answer.result);
         self.list.push(answer);
     }
@@ -57,6 +75,7 @@ impl<'a> Answers<'a> {
         if let Some(Answer { result, .. }) = self.list.last_mut() {
             result.status = Status::Unknown(reason);
             result.safe_bound = 0;
+            result.holds_for = None;
         }
         self.tally = Tally::default();
         self.tally.unchecked = self.unchecked.len();
@@ -151,7 +170,7 @@ impl<'a> Answers<'a> {
                     Treatment::Checked {
                         property, on_loops, ..
                     } => answered(property).or_else(|| answered(on_loops?)),
-                    Treatment::Assumed => Some(row_without_answer(statement)),
+                    Treatment::Assumed | Treatment::Skipped => Some(row_without_answer(statement)),
                     Treatment::NotChecked(_) => None,
                 })
                 .collect(),
@@ -169,6 +188,7 @@ fn row<'a>(model: &'a Model, property: PropertyId, answer: &'a Answer) -> Row<'a
         label: model.label(property),
         waveform: answer.waveform.as_deref().unwrap_or_default(),
         drawing: &answer.drawing,
+        explanation: &answer.explanation,
         ..Row::new(RowContent::Checked(&answer.result), name, source)
     }
 }
@@ -179,6 +199,8 @@ fn row_without_answer(statement: &Statement) -> Row<'_> {
             is_cover: statement.kind == PropertyKind::Cover,
             reason,
         },
+        Treatment::Skipped => RowContent::Skipped(statement.kind),
+        _ if statement.was_assertion => RowContent::AssumedAssertion,
         _ => RowContent::Assumed,
     };
     Row::new(content, &statement.name, &statement.source)

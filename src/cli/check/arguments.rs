@@ -14,6 +14,7 @@ use crate::driver::{Engine, Options, engines_in_use};
 use crate::ir::{Model, PropertyId};
 use crate::tuning::Setting;
 use crate::verilog::{self, is_source, is_verilog};
+use clap::builder::ArgPredicate;
 
 #[derive(Args, Clone)]
 pub(in crate::cli) struct CheckArguments {
@@ -47,6 +48,9 @@ pub(in crate::cli) struct CheckArguments {
     /// The same for goals: each is reached, unreachable or unknown. Exit status 0 if all are reached
     #[arg(long, conflicts_with = "witness")]
     pub(super) cover: bool,
+    /// Leave out the covers of a design
+    #[arg(long, conflicts_with = "cover")]
+    pub(super) no_covers: bool,
     /// Give verdicts for the Ith of N parts of the properties, which are split by their cones. The
     /// command `merge` joins the parts
     #[arg(long, value_name = "I/N", conflicts_with_all = ["property", "witness"])]
@@ -57,6 +61,9 @@ pub(in crate::cli) struct CheckArguments {
     /// Start from the certificate of an earlier version of the design. All of it is checked
     #[arg(long, value_name = "FILE", conflicts_with = "exact")]
     pub(super) reuse: Option<PathBuf>,
+    /// Do not reuse the proofs and traces that an earlier run left in the folder of --out
+    #[arg(long)]
+    pub(super) fresh: bool,
     /// Check only this property: a number, j3 for justice, a name, or a pattern with * and ?. It may
     /// be repeated [default: does any fail?]
     #[arg(long, value_name = "N|NAME")]
@@ -70,6 +77,9 @@ pub(in crate::cli) struct CheckArguments {
     /// Give up once steps 0 to N are cleared (SymbiYosys calls it --bmc-max-k or --end)
     #[arg(long, value_name = "N", aliases = ["bmc-max-k", "end"])]
     pub(super) max_depth: Vec<usize>,
+    /// Check the first N cycles by BMC, and count a property that holds for those as a pass
+    #[arg(long, value_name = "N", conflicts_with_all = ["max_depth", "witness"])]
+    pub(super) bound: Option<NonZeroUsize>,
     /// Resident memory limit: megabytes, or a size such as 4G
     #[arg(long, value_name = "SIZE", value_parser = units::megabytes)]
     memory: Option<NonZeroU64>,
@@ -89,6 +99,9 @@ pub(in crate::cli) struct CheckArguments {
     /// Write the verdict for each property as a web page, with the traces drawn
     #[arg(long, value_name = "FILE", conflicts_with = "witness", help_heading = OUTPUT)]
     pub(super) report: Option<PathBuf>,
+    /// Write the verdict for each property as JUnit XML, for a CI system
+    #[arg(long, value_name = "FILE", conflicts_with = "witness", help_heading = OUTPUT)]
+    pub(super) junit: Option<PathBuf>,
     /// Write statistics as JSON
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     pub(super) stats: Option<PathBuf>,
@@ -102,6 +115,8 @@ pub(in crate::cli) struct CheckArguments {
     /// Comma-separated engines to run side by side; portfolio,-cdnf leaves one out
     #[arg(short, long, value_name = "LIST", value_delimiter = ',', value_parser = EngineChoiceParser)]
     #[arg(default_value = "portfolio", allow_hyphen_values = true, help_heading = ENGINES)]
+    // Other engines may find a failure beyond the bound, and then the verdict would depend on luck.
+    #[arg(default_value_if("bound", ArgPredicate::IsPresent, "bmc"))]
     engine: Vec<EngineChoice>,
     /// With one engine and -j 1, the same seed gives the same evidence and counts
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = ENGINES)]
@@ -174,6 +189,7 @@ impl CheckArguments {
             || self.shard.is_some()
             || self.joint_only
             || self.report.is_some()
+            || self.junit.is_some()
             || self.protocol == Protocol::Table;
         self.name_results(&model);
         if !self.more.is_empty() {
@@ -188,6 +204,8 @@ impl CheckArguments {
             Err("a Verilog file cannot follow a model: it would be taken for CEX or CERT")
         } else if self.joint_only && !self.writes_proofs() {
             Err("--joint-only has nothing to write: give CERT, --invariant or --out")
+        } else if self.bound.is_some() && self.protocol.is_for_symbiyosys() {
+            Err("--bound does not apply under SymbiYosys: set `depth` in its options")
         } else if self.all && self.protocol == Protocol::Suprove {
             Err(
                 "SymbiYosys would take the first verdict for that of all properties: leave out --all, --cover, --shard and --report",
@@ -217,7 +235,7 @@ impl CheckArguments {
     fn depth_limit(&self) -> Option<usize> {
         match self.protocol.is_for_symbiyosys() {
             true => self.max_depth.iter().max().copied(),
-            false => self.max_depth.last().copied(),
+            false => (self.bound.map(|cycles| cycles.get() - 1)).or(self.max_depth.last().copied()),
         }
     }
 

@@ -1,19 +1,21 @@
 //! Renders evidence into the files that the user asked for.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::answer::{Answer, Attachments};
 use super::arguments::CheckArguments;
-use super::drawing;
 use crate::cli::output::{self, tagged};
 use crate::cli::summary::result::Status;
+use crate::cli::summary::{drawing, explanation};
 use crate::driver::{Options, Verdict};
 use crate::error::Error;
-use crate::evidence::{Certificate, Trace};
+use crate::evidence::{Certificate, QuietTrace, Trace};
+use crate::format::Extras;
 use crate::format::aiger::{self, Encoding};
 use crate::ir::Model;
-use crate::verilog::reset_advice;
+use crate::verilog::{Elaborated, Explainer, reset_advice};
 
 /// A page with more traces than this is too heavy for a browser.
 const MOST_DRAWINGS: usize = 200;
@@ -85,6 +87,8 @@ fn format_warning(path: &Path, is_aiger: bool) -> Option<String> {
 
 pub(super) struct Renderer<'a> {
     model: &'a Model,
+    design: Option<&'a Elaborated>,
+    explainer: OnceCell<Option<Explainer<'a>>>,
     arguments: &'a CheckArguments,
     needs_trace: bool,
     drawings: usize,
@@ -95,11 +99,14 @@ pub(super) struct Renderer<'a> {
 impl<'a> Renderer<'a> {
     pub(super) fn new(
         model: &'a Model,
+        design: Option<&'a Elaborated>,
         arguments: &'a CheckArguments,
         options: &Options,
     ) -> Renderer<'a> {
         Renderer {
             model,
+            design,
+            explainer: OnceCell::new(),
             arguments,
             needs_trace: options.needs_trace,
             drawings: 0,
@@ -126,7 +133,7 @@ impl<'a> Renderer<'a> {
             && let Status::Unsafe { property, step, .. } = answer.result.status
             && self.needs_trace
         {
-            self.attach_trace(answer, &trace.cut(property, step), name, attachments)?;
+            self.attach_trace(answer, trace.cut(property, step), name, attachments)?;
         }
         Ok(())
     }
@@ -134,13 +141,19 @@ impl<'a> Renderer<'a> {
     fn attach_trace(
         &mut self,
         answer: &mut Answer,
-        trace: &Trace,
+        trace: Trace,
         name: impl Fn(&PathBuf) -> PathBuf,
         attachments: &mut Attachments,
     ) -> Result<(), Error> {
         let Renderer {
             model, arguments, ..
         } = *self;
+        let is_drawn = arguments.report.is_some() && self.drawings < MOST_DRAWINGS;
+        let quiet = match self.design.is_some() || is_drawn {
+            true => trace.quieted(model),
+            false => QuietTrace { trace, needs: None },
+        };
+        let trace = &quiet.trace;
         answer.result.attempt_start = model.attempt_start(trace);
         let mut add_file =
             |path: PathBuf, bytes: Vec<u8>| attachments.files.push((path, bytes.into()));
@@ -165,16 +178,30 @@ impl<'a> Renderer<'a> {
             Some(path) => add_file(path, text.into_bytes()),
             None => attachments.trace = text,
         }
-        let is_drawn = arguments.report.is_some() && self.drawings < MOST_DRAWINGS;
+        if (is_drawn || arguments.junit.is_some()) && self.drawings < MOST_DRAWINGS {
+            let explainer = self.explainer.get_or_init(|| self.design?.explainer().ok());
+            answer.explanation = explanation::explain(model, &quiet, explainer.as_ref());
+            self.drawings += 1;
+        }
         if arguments.vcd.is_none() && !is_drawn {
             return Ok(());
         }
         let mut waveform: Vec<u8> = Vec::new();
-        model.write_vcd(trace, &mut waveform).map_err(Error::new)?;
+        let extras = Extras {
+            marks: quiet.marks(model),
+            ..Extras::default()
+        };
+        model
+            .write_waveform(trace, &extras, &mut waveform)
+            .map_err(Error::new)?;
         if is_drawn {
-            answer.drawing = drawing::draw(&waveform, trace.inputs.len(), model.rtl().is_some())
-                .map_err(Error::new)?;
-            self.drawings += 1;
+            answer.drawing = drawing::draw(
+                &waveform,
+                trace.inputs.len(),
+                model.rtl().is_some(),
+                &extras.marks,
+            )
+            .map_err(Error::new)?;
         }
         if let Some(path) = arguments.vcd.as_ref().map(name) {
             answer.waveform = Some(path.display().to_string());

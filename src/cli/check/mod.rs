@@ -7,10 +7,10 @@ mod advice;
 mod answer;
 mod answers;
 mod arguments;
-mod drawing;
 mod evidence;
 mod pairs;
 mod progress;
+mod recall;
 mod replies;
 mod report;
 mod search;
@@ -39,6 +39,7 @@ use crate::verilog;
 pub(super) use arguments::CheckArguments;
 use report::Reporter;
 use search::SearchEvent;
+pub(super) use selection::Selection;
 
 /// Files can be large, so the search waits once this many batches do.
 const WAITING_BATCHES: usize = 16;
@@ -49,12 +50,11 @@ pub(super) fn run(arguments: CheckArguments) -> Result<ExitCode, Error> {
     let cancel = Cancel::new();
     let options = arguments.options();
     let limits = Limits::starting_now(&options, &cancel);
-    if let Some(folder) = &arguments.out {
-        let refused = |error: std::io::Error| {
-            Error::new(format!("cannot make the folder: {error}")).in_file(folder.display())
-        };
-        std::fs::create_dir_all(folder).map_err(refused)?;
-    }
+    arguments
+        .out
+        .as_deref()
+        .map(output::make_folder)
+        .transpose()?;
     let request = arguments
         .is_design()
         .then(|| arguments.design.request(&arguments.sources))
@@ -141,6 +141,7 @@ fn ensure_destinations<'a>(
         (&arguments.invariant, OutputKind::Verilog),
         (&arguments.vcd, OutputKind::Other),
         (&arguments.report, OutputKind::Other),
+        (&arguments.junit, OutputKind::Other),
         (&arguments.testbench, OutputKind::Verilog),
     ];
     let outputs = || {

@@ -78,10 +78,16 @@ impl Pairs {
             return None;
         };
         let is_vacuous = answer.result.is_vacuous || other.result.is_vacuous;
+        let mut rests_on = [&answer.result.rests_on[..], &other.result.rests_on].concat();
+        rests_on.sort_unstable();
+        rests_on.dedup();
         let mut joint = std::cmp::min_by_key(answer, other, |own| {
             (own.result.status.precedence(), own.property)
         });
         joint.result.is_vacuous = is_vacuous && matches!(joint.result.status, Status::Safe);
+        if matches!(joint.result.status, Status::Safe) {
+            joint.result.rests_on = rests_on;
+        }
         Some((joint, None))
     }
 }

@@ -1,4 +1,4 @@
-//! A tally, and a line per engine: live on a terminal, and elsewhere now and then if the user asks.
+//! A line for each engine and for open properties: live on a terminal, and elsewhere now and then if the user asks.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
@@ -39,7 +39,7 @@ impl Progress {
         }
     }
 
-    pub(super) fn show(&mut self, monitor: &Monitor, tally: impl FnOnce() -> Option<String>) {
+    pub(super) fn show(&mut self, monitor: &Monitor, properties: impl FnOnce() -> Vec<String>) {
         if self.refreshed.elapsed() < self.interval {
             return;
         }
@@ -57,7 +57,7 @@ impl Progress {
         if texts.is_empty() {
             texts.push("reading and simplifying".to_owned());
         }
-        texts.extend(tally());
+        texts.extend(properties());
         let Some(display) = &self.display else {
             let steps = Some(monitor.steps_so_far()).filter(|&steps| steps > 0);
             steps

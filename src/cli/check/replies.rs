@@ -66,6 +66,9 @@ impl Protocol {
         let may_say_unknown = !answers.is_bounded_check()
             || matches!(answer.result.status, Status::Unknown(Reason::Bounded(_)));
         match (self, &answer.result.status) {
+            (Protocol::Plain, _) if let Some(bound) = answer.result.holds_for => {
+                format!("{}{bound}\n", answers.label(answer))
+            }
             (Protocol::Plain, _) => {
                 format!("{}{}\n", answers.label(answer), answer.result.keyword())
             }

@@ -15,6 +15,7 @@ use super::progress::Progress;
 use super::search::LoadedModel;
 use super::summaries::{self, Phase};
 use crate::cli::output::OutputKind;
+use crate::cli::protocol::Protocol;
 use crate::cli::summary::result::Status;
 use crate::cli::{design, output, symbiyosys};
 use crate::driver::{Limits, Monitor, Outcome, Settled, Stop};
@@ -24,6 +25,8 @@ use crate::verilog::is_verilog;
 
 /// Of the answers that come together, so many get a line on standard error.
 const MOST_DESCRIBED: usize = 100;
+/// So many of the open properties get a line of progress.
+const MOST_FOLLOWED: usize = 10;
 
 pub(super) struct Reporter<'a> {
     arguments: &'a CheckArguments,
@@ -110,8 +113,25 @@ impl<'a> Reporter<'a> {
     }
 
     pub(super) fn show_progress(&mut self) {
-        let tally = || (self.arguments.all).then(|| self.answers.describe_tally(self.open.len()));
-        self.progress.show(self.monitor, tally);
+        let properties = || {
+            let open = self.open.iter().flatten().take(MOST_FOLLOWED);
+            let lines = open.map(|&property| match self.monitor.steps_of(property) {
+                0 => format!("{} is open", self.answers.describe(property)),
+                steps => format!(
+                    "{} is open, and clear through step {}",
+                    self.answers.describe(property),
+                    steps - 1
+                ),
+            });
+            lines
+                .chain(
+                    self.arguments
+                        .all
+                        .then(|| self.answers.describe_tally(self.open.len())),
+                )
+                .collect()
+        };
+        self.progress.show(self.monitor, properties);
     }
 
     pub(super) fn give_up(&mut self, stop: &Stop) -> Result<(), Error> {
@@ -308,6 +328,7 @@ impl<'a> Reporter<'a> {
         }
         if let Some(Status::Unknown(reason)) =
             self.answers.overall().map(|answer| &answer.result.status)
+            && self.answers.tally().unknown > 0
         {
             let is_per_property = arguments.all || !arguments.property.is_empty();
             self.tell(advice::what_to_try(
@@ -315,6 +336,15 @@ impl<'a> Reporter<'a> {
                 &self.answers.options,
                 is_per_property,
             ));
+        }
+        if arguments.protocol == Protocol::Table
+            && self
+                .answers
+                .list()
+                .iter()
+                .any(|own| own.result.passes() != Some(true))
+        {
+            self.tell("`picket why NAME` with the same files and options explains a row");
         }
         Ok(())
     }

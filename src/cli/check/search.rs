@@ -10,21 +10,24 @@ use super::answer::{Answer, Attachments, Batch};
 use super::arguments::CheckArguments;
 use super::evidence::{Renderer, render_proof};
 use super::pairs::Pairs;
+use super::recall;
 use super::selection::{Fingerprint, Selection};
 use crate::cli::model::ModelSource;
 use crate::cli::output;
 use crate::cli::summary::result::Status;
-use crate::driver::{Limits, Monitor, Options, Outcome, Run, Verdict};
+use crate::driver::{Limits, Monitor, Options, Outcome, Run, Settled, Verdict};
 use crate::error::Error;
 use crate::evidence::{EarlierProof, Hints};
 use crate::format::basis::Basis;
 use crate::format::source;
 use crate::ir::rtl::Statement;
 use crate::ir::{Model, PropertyId};
+use crate::signoff::Premises;
 use crate::verilog::Guards;
 
 /// A batch that has taken this long to prepare is sent as it is, since a limit would lose it.
 const LONGEST_BATCH: Duration = Duration::from_millis(100);
+const LEAST_PREMISE_TIME: Duration = Duration::from_millis(500);
 
 pub(super) enum SearchEvent {
     Loaded(LoadedModel),
@@ -93,23 +96,32 @@ fn read_and_check(
     if run.properties.is_empty() {
         return Ok(());
     }
+    let known = recall::recall(&model, &run.properties, arguments, &options, limits);
     let mut batcher = Batcher {
         model: &model,
         arguments,
         limits,
-        renderer: Renderer::new(&model, arguments, &options),
+        renderer: Renderer::new(&model, source.design(), arguments, &options),
+        premises: Premises::of(&model),
+        spent_on_premises: Duration::ZERO,
         guards: Guards::of(&model, &run.properties, arguments.strict),
         send,
     };
     let answer = |outcome: &Outcome| Answer::of(outcome, arguments.stats.is_some());
     if !arguments.all {
-        return run
-            .check_any(|outcome| batcher.send(&outcome, [answer(&outcome)].into_iter(), false));
+        return run.check_any(known, |outcome| {
+            batcher.send(&outcome, [answer(&outcome)].into_iter(), false)
+        });
     }
-    run.check_each(|settled| {
+    run.check_each(known, |settled| {
         let outcome = &settled.outcome;
+        let premises = batcher.premises_of(&settled);
         let answers = answer(outcome).for_each(settled.properties, |property| {
             arguments.is_cover(&model, property)
+        });
+        let answers = answers.zip(premises).map(|(mut answer, premises)| {
+            answer.result.rests_on = premises;
+            answer
         });
         batcher.send(outcome, answers, settled.is_joined)
     })
@@ -131,21 +143,30 @@ fn options_for(
             _ => None,
         },
         basis: basis.map(|path| Basis::read(path, model)).transpose()?,
-        hints: (arguments.reuse.as_deref()).and_then(|path| read_hints(path, model)),
+        hints: match (
+            &arguments.reuse,
+            recall::earlier_certificate(arguments, &defaults),
+        ) {
+            (Some(path), _) => read_hints(path, model)
+                .inspect_err(|error| {
+                    output::tell(format_args!("picket: warning: {error}; starting afresh"))
+                })
+                .ok(),
+            (None, earlier) => earlier.and_then(|path| read_hints(&path, model).ok()),
+        },
+        // The table says which assumptions each proof needs.
+        needs_certificate: defaults.needs_certificate
+            || arguments.all && !Premises::of(model).is_empty(),
         joins_certificates: arguments.all && arguments.writes_proofs(),
         ..defaults
     })
 }
 
-/// A file that is of no use must not cost the verdict.
-fn read_hints(path: &Path, model: &Model) -> Option<Arc<Hints>> {
-    let earlier = model
-        .ensure_blasted("--reuse")
-        .and_then(|()| source::read(path, EarlierProof::parse));
-    let earlier = earlier.inspect_err(|error| {
-        output::tell(format_args!("picket: warning: {error}; starting afresh"))
-    });
-    Some(Arc::new(earlier.ok()?.hints_for(model)))
+fn read_hints(path: &Path, model: &Model) -> Result<Arc<Hints>, Error> {
+    model.ensure_blasted("--reuse")?;
+    Ok(Arc::new(
+        source::read(path, EarlierProof::parse)?.hints_for(model),
+    ))
 }
 
 /// Completes answers with their evidence and their vacuity, and sends them in batches.
@@ -155,10 +176,28 @@ struct Batcher<'a> {
     limits: &'a Limits,
     renderer: Renderer<'a>,
     guards: Guards<'a>,
+    premises: Premises<'a>,
+    spent_on_premises: Duration,
     send: &'a dyn Fn(SearchEvent),
 }
 
 impl Batcher<'_> {
+    /// For each of its properties. All such searches together get a quarter of the run's time.
+    fn premises_of(&mut self, settled: &Settled) -> Vec<Vec<String>> {
+        let Verdict::Safe(certificate) = &settled.outcome.verdict else {
+            return vec![Vec::new(); settled.properties.len()];
+        };
+        let (started, limits) = (Instant::now(), self.limits);
+        let time =
+            (LEAST_PREMISE_TIME + limits.elapsed() / 4).saturating_sub(self.spent_on_premises);
+        let control = limits.control(time.min(limits.time_left() / 4));
+        let premises = self
+            .premises
+            .behind(certificate, &settled.property_ids(), &control);
+        self.spent_on_premises += started.elapsed();
+        premises
+    }
+
     /// `is_joined` says whether the joint certificate holds the outcome's proof.
     fn send(
         &mut self,

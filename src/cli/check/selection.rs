@@ -11,13 +11,13 @@ use crate::evidence::WordWitness;
 use crate::format::aiger::Encoding;
 use crate::format::{aiger, btor2};
 use crate::ir::rtl::{PropertyKind, Statement, Treatment};
-use crate::ir::{Model, Names, PropertyId};
+use crate::ir::{Model, Names, PropertyId, fits};
 
-pub(super) struct Selection {
+pub(in crate::cli) struct Selection {
     /// Ascending.
-    pub(super) properties: Vec<PropertyId>,
+    pub(in crate::cli) properties: Vec<PropertyId>,
     /// The statements of a design that were asked for, and cannot be checked.
-    pub(super) unchecked: Vec<Statement>,
+    pub(in crate::cli) unchecked: Vec<Statement>,
 }
 
 /// What the shards of one run have in common.
@@ -29,26 +29,30 @@ pub(super) struct Fingerprint {
     pub(super) property_count: usize,
 }
 
-/// A pattern fits a whole name, or its end from any instance on.
-fn fits(pattern: &WildMatch, name: &str) -> bool {
-    let starts = name.match_indices('.').map(|(dot, _)| dot + 1);
-    [0].into_iter()
-        .chain(starts)
-        .any(|start| pattern.matches(&name[start..]))
-}
-
 impl Selection {
-    pub(super) fn of(model: &Model, arguments: &CheckArguments) -> Result<Selection, Error> {
+    /// Without any `texts`, it has all.
+    pub(in crate::cli) fn named(model: &Model, texts: &[String]) -> Result<Selection, Error> {
         let statements = model.rtl().into_iter().flat_map(|rtl| &rtl.statements);
         let unchecked = statements.filter(|own| matches!(own.treatment, Treatment::NotChecked(_)));
         let mut selection = Selection {
             properties: model.properties().collect(),
             unchecked: unchecked.cloned().collect(),
         };
-        if !arguments.property.is_empty() {
-            selection.keep_named(model, &arguments.property)?;
+        if !texts.is_empty() {
+            selection.keep_named(model, texts)?;
         }
+        Ok(selection)
+    }
+
+    pub(super) fn of(model: &Model, arguments: &CheckArguments) -> Result<Selection, Error> {
+        let mut selection = Selection::named(model, &arguments.property)?;
         let is_cover = |property: &PropertyId| model.names.covers.contains(&property.index());
+        if arguments.no_covers {
+            selection.properties.retain(|own| !is_cover(own));
+            selection
+                .unchecked
+                .retain(|own| own.kind != PropertyKind::Cover);
+        }
         match model.rtl() {
             // Only a bad line can be a goal.
             None if arguments.cover => {
@@ -141,7 +145,7 @@ impl Selection {
             }));
             let mut is_found = properties.len() > count;
             for (own, is_wanted) in self.unchecked.iter().zip(&mut is_wanted) {
-                if fits(&pattern, &own.name) || fits(&pattern, &own.source) {
+                if own.fits(text) {
                     *is_wanted = true;
                     is_found = true;
                 }

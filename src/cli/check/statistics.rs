@@ -112,6 +112,10 @@ impl<'a> Statistics<'a> {
         overall.lists_workers = true;
         let result = &mut overall.result;
         result.is_vacuous = answers.tally().has_vacuous;
+        result.rests_on.clear();
+        result
+            .holds_for
+            .take_if(|_| doubt.is_some() || answers.tally().unknown + self.unchecked.len() > 0);
         match (&result.status, doubt, self.unchecked.first()) {
             (Status::Safe, Some(doubt), _) => result.status = unknown(doubt.to_owned()),
             (Status::Safe, None, Some(first)) => result.status = first.result.status.clone(),
@@ -202,16 +206,30 @@ impl<'a> Statistics<'a> {
 }
 
 fn add_design(top: &mut Value, rtl: &Rtl) {
-    let statements = rtl.statements.iter();
-    top["assumptions"] = statements
-        .filter(|own| own.kind == PropertyKind::Assumption)
-        .map(|own| json!({ "name": own.name, "source": own.source }))
-        .collect();
+    let list = |is_listed: fn(&Treatment) -> bool| -> Value {
+        let statements = rtl
+            .statements
+            .iter()
+            .filter(|own| is_listed(&own.treatment));
+        statements
+            .map(|own| {
+                let kind = if own.was_assertion {
+                    PropertyKind::Assertion
+                } else {
+                    own.kind
+                };
+                json!({ "name": own.name, "source": own.source, "kind": kind.keyword() })
+            })
+            .collect()
+    };
+    top["assumptions"] = list(|own| matches!(own, Treatment::Assumed));
+    top["skipped"] = list(|own| matches!(own, Treatment::Skipped));
     top["design"] = json!({
         "top": rtl.top,
         "reader": rtl.front_end.reader,
         "yosys": rtl.front_end.yosys,
         "black_boxes": rtl.black_boxes,
+        "abstractions": rtl.abstractions,
         "multiclock": matches!(rtl.clocking, Clocking::General { .. }),
         "clocks": rtl.clocking.edges(),
         "summary": design::summary(rtl),

@@ -1,4 +1,4 @@
-//! Writes the files that speak of all answers: the report and the statistics.
+//! Writes the files that speak of all answers: the report, JUnit XML and the statistics.
 //!
 //! The shards of a job array are often given one name for such a file. So each writes a file with
 //! its own tag in the name, and does so first when it starts. The name as given gets a copy, since
@@ -13,10 +13,12 @@ use super::answers::Answers;
 use super::statistics::Statistics;
 use crate::cli::design;
 use crate::cli::output::{self, OutputFile, OutputKind};
+use crate::cli::summary::junit;
 use crate::cli::summary::page::Page;
 use crate::error::Error;
 
 const UNFINISHED: &str = "the shard has not finished";
+const UNREAD: &str = "the run ended before the model was read";
 
 /// Writes a file. The text says why it cannot claim that the model is safe.
 type Render<'a> = &'a dyn Fn(&mut OutputFile<'_>, Option<&str>) -> io::Result<()>;
@@ -38,6 +40,20 @@ pub(super) fn write(
     if let Some(path) = &arguments.report {
         publish(answers, path, phase, &|file, doubt| {
             write_page(file, answers, warnings, doubt)
+        })?;
+    }
+    if let Some(path) = &arguments.junit {
+        let suite = arguments.model().to_string_lossy();
+        publish(answers, path, phase, &|file, doubt| {
+            let doubt = doubt.or(answers.model.is_none().then_some(UNREAD));
+            junit::write(
+                file,
+                &suite,
+                &answers.rows(),
+                doubt,
+                arguments.strict,
+                elapsed,
+            )
         })?;
     }
     if let Some(path) = &arguments.stats {

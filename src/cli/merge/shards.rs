@@ -9,6 +9,7 @@ use crate::cli::summary::result::{PropertyResult, common_safe_bound};
 use crate::cli::summary::table::{self, Row, RowContent};
 use crate::cli::summary::tally::{Kinds, Tally};
 use crate::error::Error;
+use crate::ir::rtl::PropertyKind;
 
 /// A warning names this many missing shards.
 const MOST_NAMED: usize = 10;
@@ -153,15 +154,24 @@ impl Shards {
 
     /// In the order of the source.
     pub(super) fn rows(&self) -> Vec<Row<'_>> {
-        let assumptions = self.first().top["assumptions"]
-            .as_array()
-            .into_iter()
-            .flatten();
-        let assumed = assumptions.map(|own| {
-            let [name, source] =
-                ["name", "source"].map(|key| own[key].as_str().unwrap_or_default());
-            Row::new(RowContent::Assumed, name, source)
-        });
+        let listed = |key: &'static str| {
+            let entries = self.first().top[key].as_array().into_iter().flatten();
+            entries.map(move |own| (key, own))
+        };
+        let assumed = listed("assumptions")
+            .chain(listed("skipped"))
+            .map(|(key, own)| {
+                let [name, source] =
+                    ["name", "source"].map(|key| own[key].as_str().unwrap_or_default());
+                let content = match (key, own["kind"].as_str()) {
+                    ("skipped", Some("cover")) => RowContent::Skipped(PropertyKind::Cover),
+                    ("skipped", Some("assume")) => RowContent::Skipped(PropertyKind::Assumption),
+                    ("skipped", _) => RowContent::Skipped(PropertyKind::Assertion),
+                    (_, Some("assert")) => RowContent::AssumedAssertion,
+                    _ => RowContent::Assumed,
+                };
+                Row::new(content, name, source)
+            });
         let properties = self.properties().into_iter().map(StoredProperty::row);
         let mut rows: Vec<Row<'_>> = assumed.chain(properties).collect();
         table::sort_by_source(&mut rows);

@@ -45,6 +45,11 @@ pub(super) fn ensure_writable(path: &Path) -> Result<(), Error> {
     probe().map_err(|error| cannot_write(&error, path))
 }
 
+pub(super) fn make_folder(folder: &Path) -> Result<(), Error> {
+    let refused = |error: io::Error| Error::new(format!("cannot make the folder: {error}"));
+    fs::create_dir_all(folder).map_err(|error| refused(error).in_file(folder.display()))
+}
+
 /// Replaces the file in one step. A device, a pipe or an open descriptor is written in place.
 pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     write_with(path, |file| file.write_all(bytes))

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 
-use super::result::{PropertyResult, Status};
+use super::result::{Bound, PropertyResult, Status};
 use crate::driver::Reason;
 use crate::ir::PropertyId;
 
@@ -44,6 +44,12 @@ pub(in crate::cli) struct ResultKeys {
     loop_start: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     attempt_start: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holds_for: Option<Bound>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    may_be_spurious: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rests_on: Vec<String>,
 }
 
 impl ResultKeys {
@@ -57,6 +63,9 @@ impl ResultKeys {
             step: None,
             loop_start: None,
             attempt_start: None,
+            holds_for: result.holds_for,
+            may_be_spurious: result.may_be_spurious,
+            rests_on: result.rests_on.clone(),
         };
         match &result.status {
             Status::Safe => {}
@@ -95,6 +104,9 @@ impl ResultKeys {
             is_vacuous: self.vacuous,
             may_be_vacuous: self.may_be_vacuous,
             attempt_start: self.attempt_start,
+            holds_for: self.holds_for,
+            may_be_spurious: self.may_be_spurious,
+            rests_on: self.rests_on.clone(),
         })
     }
 }

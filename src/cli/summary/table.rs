@@ -6,13 +6,32 @@ use super::result::{PropertyResult, Status};
 use crate::cli::columns::aligned;
 use crate::ir::rtl::{PropertyKind, shown_name};
 
-pub(super) const TITLES: [&str; 6] = ["", "Kind", "Name", "Source", "Result", "Waveform"];
+/// A cell names so many of the assumptions that a proof rests on.
+const MOST_PREMISES_SHOWN: usize = 4;
+
+/// The last one is empty unless some proof rests on an assumption.
+pub(super) fn titles(rows: &[Row<'_>]) -> [&'static str; 7] {
+    let has_premises =
+        |row: &Row<'_>| matches!(row.content, RowContent::Checked(own) if !own.rests_on.is_empty());
+    let last = if rows.iter().any(has_premises) {
+        "Rests on"
+    } else {
+        ""
+    };
+    ["", "Kind", "Name", "Source", "Result", "Waveform", last]
+}
 
 #[derive(Clone, Copy)]
 pub(in crate::cli) enum RowContent<'a> {
     Checked(&'a PropertyResult),
     Assumed,
-    NotChecked { is_cover: bool, reason: &'a str },
+    /// An assertion that `--assume` has named.
+    AssumedAssertion,
+    Skipped(PropertyKind),
+    NotChecked {
+        is_cover: bool,
+        reason: &'a str,
+    },
 }
 
 pub(in crate::cli) struct Row<'a> {
@@ -24,6 +43,8 @@ pub(in crate::cli) struct Row<'a> {
     pub(in crate::cli) waveform: &'a str,
     /// The trace as SVG.
     pub(in crate::cli) drawing: &'a str,
+    /// Why it fails, as text.
+    pub(in crate::cli) explanation: &'a str,
 }
 
 impl<'a> Row<'a> {
@@ -36,13 +57,15 @@ impl<'a> Row<'a> {
             source,
             waveform: "",
             drawing: "",
+            explanation: "",
         }
     }
 
-    /// Under [`TITLES`].
-    pub(super) fn cells(&self) -> [Cow<'_, str>; 6] {
+    /// Under [`titles`].
+    pub(super) fn cells(&self) -> [Cow<'_, str>; 7] {
         let kind = match self.content {
             RowContent::Assumed => PropertyKind::Assumption,
+            RowContent::Skipped(kind) => kind,
             RowContent::Checked(PropertyResult { is_cover: true, .. })
             | RowContent::NotChecked { is_cover: true, .. } => PropertyKind::Cover,
             _ => PropertyKind::Assertion,
@@ -50,6 +73,8 @@ impl<'a> Row<'a> {
         let result = match self.content {
             RowContent::Checked(result) => describe(result),
             RowContent::Assumed => "assumed".to_owned(),
+            RowContent::AssumedAssertion => "assumed by --assume".to_owned(),
+            RowContent::Skipped(_) => "skipped".to_owned(),
             RowContent::NotChecked { reason, .. } => format!("{NOT_CHECKED}{reason}"),
         };
         [
@@ -59,6 +84,10 @@ impl<'a> Row<'a> {
             self.source.into(),
             result.into(),
             self.waveform.into(),
+            match self.content {
+                RowContent::Checked(result) => premises(&result.rests_on).into(),
+                _ => "".into(),
+            },
         ]
     }
 }
@@ -66,7 +95,16 @@ impl<'a> Row<'a> {
 /// What stands before the reason why a statement is not checked.
 pub(in crate::cli) const NOT_CHECKED: &str = "not checked: ";
 
-fn describe(result: &PropertyResult) -> String {
+fn premises(names: &[String]) -> String {
+    match names.split_at_checked(MOST_PREMISES_SHOWN) {
+        Some((shown, rest @ [_, _, ..])) => {
+            format!("{}, and {} more", shown.join(", "), rest.len())
+        }
+        _ => names.join(", "),
+    }
+}
+
+pub(in crate::cli) fn describe(result: &PropertyResult) -> String {
     let verdict = match result.status {
         Status::Safe if result.is_cover => "UNREACHABLE".to_owned(),
         Status::Safe => "proved".to_owned(),
@@ -82,10 +120,11 @@ fn describe(result: &PropertyResult) -> String {
         } => format!("FAILS on the loop of steps {start} to {step}"),
         Status::Unsafe { step, .. } if result.is_cover => format!("reached in step {step}"),
         Status::Unsafe { step, .. } => format!("FAILS in step {step}"),
+        Status::Unknown(_) if let Some(bound) = result.holds_for => bound.to_string(),
         Status::Unknown(_) if result.safe_bound == 0 => "unknown".to_owned(),
         Status::Unknown(_) => format!("unknown after step {}", result.safe_bound - 1),
     };
-    if let Some(start) = result.attempt_start.filter(|_| result.passes().is_some()) {
+    let verdict = if let Some(start) = result.attempt_start.filter(|_| result.passes().is_some()) {
         format!("{verdict} (attempt from step {start})")
     } else if result.is_vacuous {
         verdict + ", vacuous"
@@ -93,7 +132,13 @@ fn describe(result: &PropertyResult) -> String {
         verdict + ", guard not reached in time"
     } else {
         verdict
-    }
+    };
+    verdict
+        + if result.may_be_spurious {
+            ", possibly spurious"
+        } else {
+            ""
+        }
 }
 
 /// Rows of the same line keep their order.
@@ -107,5 +152,5 @@ pub(in crate::cli) fn sort_by_source(rows: &mut [Row<'_>]) {
 
 /// For a terminal.
 pub(in crate::cli) fn render(rows: &[Row<'_>]) -> String {
-    aligned(TITLES, rows.iter().map(Row::cells))
+    aligned(titles(rows), rows.iter().map(Row::cells))
 }

@@ -6,6 +6,8 @@ use crate::cli::exit;
 #[derive(Default)]
 pub(in crate::cli) struct Tally {
     passed: usize,
+    /// Those that hold as far as `--bound` asks.
+    bounded: usize,
     failed: usize,
     pub(in crate::cli) unknown: usize,
     /// The statements of a design that were asked for, and cannot be checked.
@@ -25,6 +27,7 @@ pub(in crate::cli) enum Kinds {
 impl Tally {
     pub(in crate::cli) fn add(&mut self, result: &PropertyResult) {
         match result.passes() {
+            Some(true) if result.holds_for.is_some() => self.bounded += 1,
             Some(true) => self.passed += 1,
             Some(false) => self.failed += 1,
             None => self.unknown += 1,
@@ -58,8 +61,12 @@ impl Tally {
             0 => String::new(),
             count => format!(", {count} not checked"),
         };
+        let bounded = match self.bounded {
+            0 => String::new(),
+            count => format!(", {count} true within the bound"),
+        };
         format!(
-            "{} {good}, {} {bad}, {rest}{unchecked}",
+            "{} {good}{bounded}, {} {bad}, {rest}{unchecked}",
             self.passed, self.failed
         )
     }

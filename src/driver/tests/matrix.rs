@@ -82,10 +82,10 @@ fn outcomes(
     );
     let run = Run::new(model, options, &limits, &monitor).unwrap();
     if !is_per_property {
-        return vec![(None, run.check_any(|outcome| outcome))];
+        return vec![(None, run.check_any(Vec::new(), |outcome| outcome))];
     }
     let (mut outcomes, mut joined) = (Vec::new(), Vec::<PropertyId>::new());
-    run.check_each(|settled| {
+    run.check_each(Vec::new(), |settled| {
         let is_left_out = settled
             .outcome
             .warnings

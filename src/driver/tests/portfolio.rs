@@ -61,7 +61,7 @@ fn cancelling_ends_a_search_that_would_never_end() {
             }
             cancel.cancel();
         });
-        run.check_any(|outcome| outcome)
+        run.check_any(Vec::new(), |outcome| outcome)
     });
     assert!(matches!(
         outcome.verdict,

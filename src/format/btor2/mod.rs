@@ -8,6 +8,8 @@ mod parse;
 mod tests;
 pub(crate) mod witness;
 
+use rustc_hash::FxHashMap;
+
 use super::{MAX_VARIABLES, source};
 use crate::blast::{blast, blast_variables, gate_bound};
 use crate::error::Error;
@@ -81,6 +83,46 @@ pub(crate) fn read_goals(text: &[u8], first: usize) -> Result<Model, Error> {
         parsed.symbols.push(None);
         parsed.init_lines.push(0);
     }
+    let is_blasted = has_small_arrays(&parsed.design);
+    model_of(parsed, is_blasted)
+}
+
+/// Replaces the bad properties by the bits of `outputs`, and returns their names.
+pub(crate) fn show_outputs(
+    design: &mut Design,
+    outputs: &[(String, TermId)],
+) -> FxHashMap<usize, String> {
+    let mut names: FxHashMap<usize, String> = FxHashMap::default();
+    design.bads.clear();
+    for (name, word) in outputs {
+        for bit in 0..design.terms.width(*word) {
+            names.insert(design.bads.len(), format!("{name}[{bit}]"));
+            design.bads.push(design.terms.push(Term::new(
+                Operator::Slice(bit),
+                Sort::BIT,
+                &[*word],
+            )));
+        }
+    }
+    names
+}
+
+/// Like [`read`], with the outputs as in [`show_outputs`]. One without a symbol is called by its position.
+pub(super) fn read_outputs(text: &[u8]) -> Result<Model, Error> {
+    let mut parsed = parse::parse(text, Role::Goals)?;
+    let each = std::mem::take(&mut parsed.outputs).into_iter().enumerate();
+    let outputs = Vec::from_iter(
+        each.map(|(position, (symbol, term))| (symbol.unwrap_or(format!("o{position}")), term)),
+    );
+    if let Some((name, _)) = outputs
+        .iter()
+        .find(|(_, term)| parsed.design.terms[*term].sort.is_array())
+    {
+        return Err(Error::new(format!(
+            "the output `{name}` is an array, which cannot be compared"
+        )));
+    }
+    parsed.bad_names = show_outputs(&mut parsed.design, &outputs);
     let is_blasted = has_small_arrays(&parsed.design);
     model_of(parsed, is_blasted)
 }

@@ -38,6 +38,7 @@ pub(super) struct Parsed {
     pub(super) liveness: Liveness<TermId>,
     pub(super) justice_names: FxHashMap<usize, String>,
     pub(super) fairness_names: FxHashMap<usize, String>,
+    pub(super) outputs: Vec<(Option<String>, TermId)>,
     pub(super) prophecies: Vec<(VariableId, TermId)>,
     /// The variables of a witness circuit whose symbols name an id of the model, as `=8` does.
     pub(super) mapping: Vec<(VariableId, usize)>,
@@ -272,7 +273,10 @@ impl Parser {
                 let state = self.state(&mut Fields(&[state]))?;
                 self.parsed.prophecies.push((state, term));
             }
-            _ => self.lend_name(term, symbol.clone()),
+            _ => {
+                self.lend_name(term, symbol.clone());
+                self.parsed.outputs.push((symbol.clone(), term));
+            }
         }
         Ok(())
     }

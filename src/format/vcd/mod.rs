@@ -21,6 +21,15 @@ struct Wire {
     bits: Vec<Lit>,
 }
 
+/// What a waveform shows beside the model's own signals.
+#[derive(Default)]
+pub(crate) struct Extras {
+    /// For a design: of some inputs, by step, whether they matter.
+    pub(crate) marks: Vec<(String, Vec<bool>)>,
+    /// For a circuit: further signals with their names.
+    pub(crate) outputs: Vec<(String, Lit)>,
+}
+
 /// Signals of one kind. Those without a symbol are called by the letter and their position.
 struct Scope<'a> {
     name: &'a str,
@@ -62,12 +71,21 @@ impl Model {
     /// latches, properties and constraints. Bits named like `x[3]` are joined into buses. Of an
     /// array it shows the cells that the trace reads.
     pub fn write_vcd(&self, trace: &Trace, out: impl io::Write) -> io::Result<()> {
+        self.write_waveform(trace, &Extras::default(), out)
+    }
+
+    pub(crate) fn write_waveform(
+        &self,
+        trace: &Trace,
+        extras: &Extras,
+        out: impl io::Write,
+    ) -> io::Result<()> {
         if !self.fits(trace) {
             let cause = "the trace belongs to another model";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
         }
         if let Some((words, rtl)) = self.words().zip(self.rtl()) {
-            return rtl::write(&RtlTrace::new(words, rtl, trace), out);
+            return rtl::write(&RtlTrace::new(words, rtl, trace), &extras.marks, out);
         }
         if let Some(model) = self.words().filter(|model| model.written.has_arrays()) {
             return words::write(model, &self.names, trace, out);
@@ -107,13 +125,30 @@ impl Model {
                 self.liveness.fairness.clone(),
             ),
         ];
+        let output_names = FxHashMap::from_iter(
+            extras
+                .outputs
+                .iter()
+                .map(|(name, _)| name.clone())
+                .enumerate(),
+        );
+        let outputs = (
+            "outputs",
+            'o',
+            &output_names,
+            extras.outputs.iter().map(|&(_, lit)| lit).collect(),
+        );
+        let scopes = scopes
+            .into_iter()
+            .chain((!extras.outputs.is_empty()).then_some(outputs));
         let scopes = scopes.map(|(name, letter, symbols, signals)| Scope {
             name,
             letter,
             symbols,
             signals,
         });
-        let mut waveform = Waveform::declare(&scopes, names, trace.loop_start(), out)?;
+        let mut waveform =
+            Waveform::declare(&Vec::from_iter(scopes), names, trace.loop_start(), out)?;
         let mut simulator = Simulator::new(aig);
         simulator.set_state(&trace.initial);
         for inputs in &trace.inputs {

@@ -22,6 +22,8 @@ enum Shown<'a> {
     Property(TermId),
     /// It is high from this step on.
     From(usize),
+    /// By step, whether an input matters.
+    Matters(&'a [bool]),
 }
 
 #[derive(Default)]
@@ -60,7 +62,12 @@ struct Waveform<'a, W: io::Write> {
     codes: FxHashMap<[TermId; 2], IdCode>,
 }
 
-pub(super) fn write<'a>(replay: &'a RtlTrace<'a>, out: impl io::Write) -> io::Result<()> {
+/// `marks` says of some inputs, by step, whether they matter.
+pub(super) fn write<'a>(
+    replay: &'a RtlTrace<'a>,
+    marks: &'a [(String, Vec<bool>)],
+    out: impl io::Write,
+) -> io::Result<()> {
     let (rtl, mut design, mut own) = (replay.rtl, Scope::default(), Scope::default());
     for signal in &rtl.signals {
         design.add(&signal.path, "", Shown::Signal(signal));
@@ -93,6 +100,10 @@ pub(super) fn write<'a>(replay: &'a RtlTrace<'a>, out: impl io::Write) -> io::Re
     ] {
         own.variables
             .extend(start.map(|start| (name.to_owned(), Shown::From(start))));
+    }
+    for (name, steps) in marks {
+        let scope = own.children.entry("matters").or_default();
+        scope.variables.push((name.clone(), Shown::Matters(steps)));
     }
     let mut waveform = Waveform {
         replay,
@@ -144,7 +155,7 @@ impl<'a, W: io::Write> Waveform<'a, W> {
                     Some([element.width as i64 - 1, 0]),
                 ),
                 Shown::Member(_) => (VarType::String, 1, None),
-                Shown::Property(_) | Shown::From(_) => (VarType::Wire, 1, None),
+                Shown::Property(_) | Shown::From(_) | Shown::Matters(_) => (VarType::Wire, 1, None),
             };
             let range = range.map(|[left, right]| ReferenceIndex::Range(left as i32, right as i32));
             let key = if let Shown::Signal(signal) = shown {
@@ -190,6 +201,7 @@ impl<'a, W: io::Write> Waveform<'a, W> {
                 Shown::Element(element) => element.value(simulation),
                 Shown::Property(term) => simulation.bits(*term).clone(),
                 Shown::From(start) => u8::from(step >= *start).into(),
+                Shown::Matters(steps) => u8::from(steps[step]).into(),
             };
             let bit = |position: usize| Value::from(value.bit(position as u64));
             match shown {

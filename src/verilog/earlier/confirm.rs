@@ -61,7 +61,7 @@ pub(crate) fn confirm(claim: &Claim, earlier: &Model, present: &Model) -> Result
         Claim::AllHold => {
             let statements = present.rtl().into_iter().flat_map(|rtl| &rtl.statements);
             let count = statements
-                .filter(|own| !matches!(own.treatment, Treatment::Assumed))
+                .filter(|own| !matches!(own.treatment, Treatment::Assumed | Treatment::Skipped))
                 .count();
             if count > earlier.property_count() {
                 return Err(wrong(format!(

@@ -7,30 +7,30 @@ use crate::verilog::netlist::{Bit, Check, Kind, Netlist, Wire};
 use crate::verilog::source::{Marker, Monitor, Statement, wire};
 
 /// A statement in one instance, and one turn of each generate loop around it.
-pub(super) struct Elaborated<'a> {
-    pub(super) statement: &'a Statement,
+pub(in crate::verilog) struct Elaborated<'a> {
+    pub(in crate::verilog) statement: &'a Statement,
     /// Its path, which ends in a dot below the top.
-    pub(super) scope: &'a str,
+    pub(in crate::verilog) scope: &'a str,
     /// A loop or a task makes several. None means that its procedure never gets to it.
-    pub(super) checks: Vec<&'a Check>,
+    pub(in crate::verilog) checks: Vec<&'a Check>,
     /// For a temporal statement.
-    pub(super) turns: Vec<Turn<'a>>,
+    pub(in crate::verilog) turns: Vec<Turn<'a>>,
 }
 
 /// The operands of a temporal statement, in one turn of the loops whose variables it reads.
-pub(super) struct Turn<'a> {
+pub(in crate::verilog) struct Turn<'a> {
     pub(super) scope: &'a str,
     /// It runs whenever the statement's clock has its edge.
     pub(super) clock: &'a Check,
     /// Those of the statement's checks that belong to this turn.
     pub(super) starts: Vec<&'a Check>,
     pub(super) clock_enable: Option<Bit>,
-    pub(super) conditions: &'a [Bit],
+    pub(in crate::verilog) conditions: &'a [Bit],
     pub(super) bounds: Vec<&'a [Bit]>,
     pub(super) variables: Vec<&'a [Bit]>,
     pub(super) values: Vec<&'a [Bit]>,
     /// For each definition, its own wire and then its operands.
-    pub(super) definitions: Vec<Vec<&'a [Bit]>>,
+    pub(in crate::verilog) definitions: Vec<Vec<&'a [Bit]>>,
 }
 
 /// By scope and marker.
@@ -124,7 +124,9 @@ fn turns<'a>(
 }
 
 /// In the order of the source.
-pub(super) fn statements<'a>(netlist: &'a Netlist<'a>) -> Result<Vec<Elaborated<'a>>, Error> {
+pub(in crate::verilog) fn statements<'a>(
+    netlist: &'a Netlist<'a>,
+) -> Result<Vec<Elaborated<'a>>, Error> {
     let mut checks = Checks::default();
     for check in netlist
         .checks

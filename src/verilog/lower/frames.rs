@@ -139,6 +139,18 @@ impl<'a> Lowering<'a> {
         (is_open && values[cell.index()].replace(value).is_none()).then_some(())
     }
 
+    /// By cell, its output in a step, if the model has a term for that.
+    pub(super) fn cell_terms(&self) -> Vec<Option<TermId>> {
+        let term = |id: CellId| {
+            self.known(Frame::Now, id)
+                .or_else(|| self.variables.of_cell.get(&id).copied())
+        };
+        (0..self.netlist.cells.len())
+            .map(CellId::new)
+            .map(term)
+            .collect()
+    }
+
     fn known(&self, frame: Frame, cell: CellId) -> Option<TermId> {
         self.values.get(&frame)?[cell.index()]
     }

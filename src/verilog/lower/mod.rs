@@ -1,12 +1,13 @@
 //! From a netlist to a model over words.
 
-mod census;
+pub(super) mod census;
 mod clocks;
 mod frames;
 mod histories;
 mod memories;
 mod monitors;
 mod operators;
+mod overrules;
 mod properties;
 mod reset;
 mod signals;
@@ -29,8 +30,10 @@ use variables::Named;
 
 /// A design over words, with all that its model will say about the source.
 pub(super) struct Lowered {
-    design: Design,
-    liveness: Liveness<TermId>,
+    pub(super) design: Design,
+    pub(super) liveness: Liveness<TermId>,
+    /// By cell.
+    pub(super) cell_terms: Vec<Option<TermId>>,
     names: Names,
     named: Vec<Named>,
     pub(super) rtl: Rtl,
@@ -58,6 +61,15 @@ pub(super) fn lower(netlist: &Netlist<'_>, request: &Request) -> Result<Lowered,
         attempts: properties.attempts,
         bad_count: lowering.design.bads.len(),
         black_boxes: black_boxes(netlist),
+        abstractions: (request.cuts.iter().map(|cut| format!("--cut {cut}")))
+            .chain(
+                request
+                    .black_boxes
+                    .iter()
+                    .map(|own| format!("--blackbox {own}")),
+            )
+            .collect(),
+        reset: properties.reset,
         likely_reset: request
             .reset
             .is_none()
@@ -66,10 +78,12 @@ pub(super) fn lower(netlist: &Netlist<'_>, request: &Request) -> Result<Lowered,
         ..Rtl::default()
     };
     lowering.describe_signals(&mut rtl);
+    let cell_terms = lowering.cell_terms();
     lowering.add_guards(&properties.unguarded, &mut rtl);
     rtl.uninitialised = lowering.variables.uninitialised;
     Ok(Lowered {
         design: lowering.design,
+        cell_terms,
         liveness: properties.liveness,
         names: properties.names,
         named: lowering.variables.named,

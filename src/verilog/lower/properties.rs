@@ -6,8 +6,9 @@ use super::census::Elaborated;
 use super::clocks::is_global;
 use super::frames::{Frame, Lowering};
 use super::monitors::{Monitored, Unguarded};
+use super::overrules::overrule;
 use crate::error::Error;
-use crate::ir::rtl::{Link, PropertyKind, Statement, Treatment};
+use crate::ir::rtl::{DeclaredReset, Link, PropertyKind, Statement, Treatment};
 use crate::ir::{Liveness, Names, PropertyId};
 use crate::verilog::netlist::{Check, Kind, Storage};
 use crate::verilog::request::Request;
@@ -43,6 +44,7 @@ pub(super) struct Properties<'a> {
     pub(super) names: Names,
     pub(super) attempts: FxHashMap<PropertyId, Vec<Vec<Link>>>,
     pub(super) unguarded: Vec<Unguarded<'a>>,
+    pub(super) reset: Option<DeclaredReset>,
 }
 
 /// What decides in which step a claim counts.
@@ -190,9 +192,11 @@ impl Lowering<'_> {
             statements: all.iter().map(|own| self.row(own)).collect(),
             ..Properties::default()
         };
+        overrule(&mut properties.statements, request)?;
+        let rows = &properties.statements;
         let (assumptions, claims): (Vec<usize>, Vec<usize>) = (0..all.len())
-            .filter(|&number| all[number].statement.obstacle.is_none())
-            .partition(|&number| all[number].statement.kind == PropertyKind::Assumption);
+            .filter(|&number| matches!(rows[number].treatment, Treatment::Assumed))
+            .partition(|&number| rows[number].kind == PropertyKind::Assumption);
         let is_about_clocks: Vec<bool> = assumptions
             .iter()
             .map(|&number| self.clocks.is_general && self.is_about_clocks(&all[number]))
@@ -244,11 +248,13 @@ impl Lowering<'_> {
                 .names
                 .constraints
                 .insert(self.design.constraints.len(), name);
+            properties.statements[number].constraint = Some(self.design.constraints.len());
             self.design.constraints.push(holds);
         }
         if let Some(reset) = &request.reset {
-            let holds;
-            (schedule.is_out_of_reset, holds) = self.declared_reset(reset)?;
+            let (declared, holds) = self.declared_reset(reset)?;
+            schedule.is_out_of_reset = declared.is_over;
+            properties.reset = Some(declared);
             properties.names.constraints.insert(
                 self.design.constraints.len(),
                 format!("--reset {}", reset.expression),
@@ -386,6 +392,8 @@ impl Lowering<'_> {
                 .obstacle
                 .clone()
                 .map_or(Treatment::Assumed, Treatment::NotChecked),
+            was_assertion: false,
+            constraint: None,
         }
     }
 

@@ -4,15 +4,18 @@ use super::clocks::is_input;
 use super::frames::{Frame, Lowering};
 use super::operators::equals;
 use crate::error::Error;
-use crate::ir::rtl::LikelyReset;
+use crate::ir::rtl::{DeclaredReset, LikelyReset};
 use crate::verilog::netlist::{Direction, Edge, Kind, Storage};
 use crate::verilog::request::Reset;
 use crate::verilog::source::wire;
 use crate::word::{Operator, TermId};
 
 impl Lowering<'_> {
-    /// Returns whether the reset's first cycles are over, and what must be assumed for them.
-    pub(super) fn declared_reset(&mut self, reset: &Reset) -> Result<(TermId, TermId), Error> {
+    /// Also returns what must be assumed for the reset's first cycles.
+    pub(super) fn declared_reset(
+        &mut self,
+        reset: &Reset,
+    ) -> Result<(DeclaredReset, TermId), Error> {
         let netlist = self.netlist;
         let signal = netlist
             .wires
@@ -49,7 +52,7 @@ impl Lowering<'_> {
             is_over,
             is_active,
         );
-        Ok((is_over, holds))
+        Ok((DeclaredReset { is_active, is_over }, holds))
     }
 
     /// Whether `tick` has been true in `count` earlier steps.

@@ -1,7 +1,7 @@
 //! Yosys's cells as ours, which are fewer, and have operands of the width that they work at.
 
 use super::rtlil;
-use super::{Bit, Check, Edge, Kind, Netlist, Shift, Storage, WritePort};
+use super::{Bit, CellId, Check, Edge, Head, Kind, Netlist, Shift, Storage, WritePort};
 use crate::error::Error;
 use crate::word::Operator::{self, *};
 
@@ -81,10 +81,32 @@ impl Importer<'_, '_, '_> {
     }
 
     fn add(&mut self, kind: Kind, inputs: Vec<Vec<Bit>>, width: usize) -> Vec<Bit> {
-        match width {
-            0 => Vec::new(),
-            _ => self.netlist.add(kind, inputs, width, self.cell.line),
+        if width == 0 {
+            return Vec::new();
         }
+        let id = CellId::new(self.netlist.cells.len());
+        let head = self.cell.head.map(|(line, item)| Head {
+            line,
+            item,
+            is_swapped: self.has_foreign_condition(),
+        });
+        self.netlist.heads.extend(head.map(|head| (id, head)));
+        self.netlist.add(kind, inputs, width, self.cell.line)
+    }
+
+    /// A multiplexer of a process selects by a wire of its own, until a pass changes that.
+    fn has_foreign_condition(&self) -> bool {
+        let condition = self
+            .cell
+            .ports
+            .iter()
+            .find(|&&(port, _)| port == "\\S" && self.cell.kind == "$mux");
+        let Some(&[Bit::Net(net)]) = condition.map(|(_, bits)| &bits[..]) else {
+            return false;
+        };
+        let wires = &self.instance.module.wires;
+        let name = wires[wires.partition_point(|wire| wire.first <= net as usize) - 1].name;
+        !(name.starts_with("$procmux$") && (name.ends_with("_CMP") || name.ends_with("_CTRL")))
     }
 
     fn not(&mut self, bits: Vec<Bit>) -> Vec<Bit> {
@@ -312,6 +334,7 @@ impl Importer<'_, '_, '_> {
             address,
             data,
             enable,
+            line: self.cell.line,
         });
         Some(())
     }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod checks;
+mod cuts;
 mod drivers;
 mod flatten;
 mod loops;
@@ -10,11 +11,11 @@ mod rtlil;
 
 use rustc_hash::FxHashMap;
 
-use super::source::{DeclaredSignal, Manifest};
+use super::source::{DeclaredSignal, ItemPlace, Manifest};
 use crate::error::Error;
 use crate::index::typed_index;
 use crate::word::Operator;
-pub(super) use names::Word;
+pub(super) use names::{Word, split_path};
 pub(super) use rtlil::Direction;
 
 typed_index! {
@@ -137,6 +138,16 @@ impl Cell {
     }
 }
 
+/// For a cell that is part of an `if` or a `case`.
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    /// That of the keyword.
+    pub(super) line: usize,
+    pub(super) item: ItemPlace,
+    /// Whether Yosys has taken a negation off the condition, and has swapped the branches.
+    pub(super) is_swapped: bool,
+}
+
 /// What the source says of a wire that it does not drive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -176,6 +187,7 @@ pub(super) struct WritePort {
     pub(super) data: Vec<Bit>,
     /// For each bit of a word.
     pub(super) enable: Vec<Bit>,
+    pub(super) line: Option<usize>,
 }
 
 pub(super) struct Memory {
@@ -210,6 +222,7 @@ pub(super) struct Netlist<'a> {
     /// By the path of an array, the left and right bounds of its dimensions.
     pub(super) dimensions: FxHashMap<String, Vec<[i64; 2]>>,
     pub(super) warnings: Vec<String>,
+    pub(super) heads: FxHashMap<CellId, Head>,
     /// By wire.
     declarations: Vec<Option<&'a DeclaredSignal>>,
     /// Each net with one of its drivers, until those are resolved.
@@ -226,7 +239,12 @@ impl std::ops::Index<CellId> for Netlist<'_> {
 }
 
 impl<'a> Netlist<'a> {
-    pub(super) fn read(text: &str, manifest: &'a Manifest) -> Result<Netlist<'a>, Error> {
+    /// `cuts` are patterns for the signals that become free.
+    pub(super) fn read(
+        text: &str,
+        manifest: &'a Manifest,
+        cuts: &[String],
+    ) -> Result<Netlist<'a>, Error> {
         let mut netlist = Netlist {
             manifest,
             cells: Vec::new(),
@@ -237,6 +255,7 @@ impl<'a> Netlist<'a> {
             instances: FxHashMap::default(),
             dimensions: FxHashMap::default(),
             warnings: Vec::new(),
+            heads: FxHashMap::default(),
             declarations: Vec::new(),
             drives: Vec::new(),
             net_count: 0,
@@ -248,6 +267,7 @@ impl<'a> Netlist<'a> {
         netlist.find_dimensions();
         netlist.take_checks_out_of_registers();
         netlist.define_disabled_conditions();
+        cuts.iter().try_for_each(|pattern| netlist.cut(pattern))?;
         netlist.break_loops()?;
         netlist.warn_of_undriven_wires();
         Ok(netlist)
@@ -278,6 +298,12 @@ impl<'a> Netlist<'a> {
         (0..width as u32)
             .map(|offset| Bit::Output(cell, offset))
             .collect()
+    }
+
+    /// Adds a live cell to a finished netlist, and returns its output.
+    pub(super) fn append(&mut self, kind: Kind, inputs: Vec<Vec<Bit>>, width: usize) -> Vec<Bit> {
+        self.is_live.push(true);
+        self.add(kind, inputs, width, None)
     }
 
     /// Every place that reads a bit.

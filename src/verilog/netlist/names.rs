@@ -15,7 +15,7 @@ pub(in crate::verilog) struct Word {
 }
 
 /// Splits `u.lane[2].q` into `u.lane[2].` and `q`.
-pub(super) fn split_path(name: &str) -> (&str, &str) {
+pub(in crate::verilog) fn split_path(name: &str) -> (&str, &str) {
     name.split_at(
         name.bytes()
             .rposition(|byte| byte == b'.')
@@ -93,10 +93,12 @@ impl<'a> Netlist<'a> {
     }
 
     pub(super) fn module_around(&self, wire: usize) -> Option<&'a Module> {
-        let mut scope = self.wires[wire]
-            .name
-            .as_ref()
-            .map(|_| self.wires[wire].scope())?;
+        self.wires[wire].name.as_ref()?;
+        self.module_of(self.wires[wire].scope())
+    }
+
+    /// That of the instance in which a scope lies.
+    pub(in crate::verilog) fn module_of(&self, mut scope: &str) -> Option<&'a Module> {
         loop {
             match self
                 .instances

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Bit;
 use crate::error::Error;
 use crate::format::{MAX_VARIABLES, source};
+use crate::verilog::source::ItemPlace;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::verilog) enum Direction {
@@ -44,6 +45,8 @@ pub(super) struct Cell<'a> {
     pub(super) kind: &'a str,
     pub(super) name: &'a str,
     pub(super) line: Option<usize>,
+    /// For a part of an `if` or a `case`, the line of that keyword and the place of the branch.
+    pub(super) head: Option<(usize, ItemPlace)>,
     pub(super) parameters: Settings<'a>,
     pub(super) ports: Vec<(&'a str, Vec<Bit>)>,
 }
@@ -94,14 +97,29 @@ impl<'a> Settings<'a> {
 
     /// The line of the translated text, counted from 0, that `src` names.
     pub(super) fn line(&self) -> Option<usize> {
-        let places = self.get("src")?.as_bytes();
-        let place = &places[places.iter().position(|&byte| byte == b':')? + 1..];
-        let length = place
-            .iter()
-            .take_while(|byte| byte.is_ascii_digit())
-            .count();
-        source::number(&place[..length])?.checked_sub(1)
+        line_of(self.get("src")?)
     }
+
+    /// A part of an `if` or a `case` has two places: its branch, and the whole statement.
+    fn head(&self) -> Option<(usize, ItemPlace)> {
+        let places = self.get("src").filter(|places| places.contains('|'))?;
+        let branch = places.split('|').next()?;
+        let extent = branch.rsplit_once(':')?.1.split_once('-');
+        let item = line_of(branch).map_or(ItemPlace::Unknown, |line| match extent {
+            Some((start, end)) if start == end => ItemPlace::Follows(line),
+            _ => ItemPlace::Has(line),
+        });
+        Some((places.split('|').filter_map(line_of).min()?, item))
+    }
+}
+
+fn line_of(place: &str) -> Option<usize> {
+    let digits = place.split_once(':')?.1.as_bytes();
+    let length = digits
+        .iter()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count();
+    source::number(&digits[..length])?.checked_sub(1)
 }
 
 fn constant(word: &str) -> Option<Vec<Bit>> {
@@ -273,6 +291,7 @@ impl<'a> Parser<'a> {
                     kind,
                     name,
                     line,
+                    head: self.attributes.head(),
                     ..Cell::default()
                 });
             }

@@ -116,6 +116,8 @@ pub(in crate::verilog) struct DeclaredSignal {
 #[derive(Default)]
 pub(in crate::verilog) struct Module {
     pub(in crate::verilog) name: String,
+    /// Its position in the outline.
+    pub(in crate::verilog) unit: usize,
     pub(in crate::verilog) is_black_box: bool,
     pub(in crate::verilog) signals: FxHashMap<String, DeclaredSignal>,
     /// The markers of the statements that each instance must have.

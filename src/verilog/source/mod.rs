@@ -1,6 +1,7 @@
 //! The sources as text: preprocessed, outlined, and translated into what Yosys reads rightly.
 
 mod assertions;
+mod assignments;
 mod checkers;
 mod declaration;
 mod dry_run;
@@ -34,17 +35,20 @@ mod units;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
+use wildmatch::WildMatch;
 
 use super::request::{Request, is_header};
 use crate::error::Error;
+pub(super) use assignments::{Assignments, Decision, Item, ItemPlace, Outcome};
 pub(crate) use dry_run::dry_run;
 pub(super) use manifest::{
     DeclaredSignal, Defined, Layout, Manifest, Marker, Module, Monitor, Statement, Timing,
     attribute, wire,
 };
 use names::Names;
-use outline::{ItemKind, Outline, Unit};
-use preprocess::{Origins, Preprocessor, read_text};
+use outline::{ItemKind, Outline, Unit, UnitKind};
+pub(crate) use preprocess::read_text;
+use preprocess::{Origins, Preprocessor};
 use property::Form;
 use tokens::Tokens;
 
@@ -61,12 +65,15 @@ pub(super) struct Sources {
     library_start: usize,
     main_file: PathBuf,
     warnings: Vec<String>,
+    /// The modules that the user has made black boxes.
+    emptied: FxHashSet<String>,
 }
 
 impl Sources {
     pub(super) fn read(request: &Request) -> Result<Sources, Error> {
         Ok(Sources::outlined(request)?
             .with_checkers_written_out()?
+            .with_black_boxes(&request.black_boxes)?
             .with_forms())
     }
 
@@ -85,6 +92,7 @@ impl Sources {
             library_start,
             main_file: main_file.to_owned(),
             warnings: Vec::new(),
+            emptied: FxHashSet::default(),
         })
     }
 
@@ -232,10 +240,33 @@ impl Sources {
         self.tokens.line(self.outline.units[unit].span.start) >= self.library_start
     }
 
+    fn with_black_boxes(mut self, patterns: &[String]) -> Result<Sources, Error> {
+        for text in patterns {
+            let pattern = WildMatch::new(text);
+            let modules = self
+                .outline
+                .units
+                .iter()
+                .filter(|unit| unit.kind == UnitKind::Module);
+            let names = modules.map(|unit| unit.name.clone());
+            let names = Vec::from_iter(names.filter(|name| pattern.matches(name)));
+            if names.is_empty() {
+                let cause = format!("no module fits `{text}` of --blackbox");
+                return Err(Error::new(cause).in_file(self.name()));
+            }
+            self.warnings.extend(names.iter().map(|name| {
+                format!("--blackbox leaves out all properties of the instances inside `{name}`")
+            }));
+            self.emptied.extend(names);
+        }
+        Ok(self)
+    }
+
     fn is_black_box(&self, unit: &Unit) -> bool {
-        ["blackbox", "black_box", "syn_black_box"]
-            .iter()
-            .any(|name| self.tokens.has_attribute(unit.span.start, name))
+        self.emptied.contains(&unit.name)
+            || ["blackbox", "black_box", "syn_black_box"]
+                .iter()
+                .any(|name| self.tokens.has_attribute(unit.span.start, name))
     }
 
     pub(super) fn reads_data_files(&self) -> bool {

@@ -141,6 +141,7 @@ pub(super) struct Procedure {
     /// The first branch of that `if`, and the position after all its branches.
     pub(super) leading_branch: Option<(Span, usize)>,
     pub(super) assignments: Vec<Assignment>,
+    pub(super) branches: Vec<Branch>,
     /// Statements that call a system task, or one of the design's.
     pub(super) calls: Vec<Span>,
     pub(super) loops: Vec<Span>,
@@ -154,6 +155,19 @@ impl Procedure {
     pub(super) fn is_in_loop(&self, token: usize) -> bool {
         self.loops.iter().any(|span| span.contains(&token))
     }
+}
+
+/// A way through an `if` or a `case`.
+#[derive(Clone)]
+pub(super) struct Branch {
+    /// From that keyword to the end of the last branch.
+    pub(super) choice: Span,
+    /// The token at which its condition or its values start. An `else` has that of its `if`.
+    pub(super) guard: usize,
+    /// Empty if the source leaves out the `else` or the `default`.
+    pub(super) body: Span,
+    /// Whether it is taken when no other is.
+    pub(super) is_fallback: bool,
 }
 
 pub(super) struct Assignment {

@@ -56,6 +56,12 @@ impl Origins {
         }
     }
 
+    /// The file, and the line there counted from 1.
+    pub(in crate::verilog) fn place(&self, line: usize) -> Option<(&Path, usize)> {
+        let origin = self.lines.get(line)?;
+        Some((&self.files[origin.file], origin.line))
+    }
+
     pub(in crate::verilog) fn error(&self, line: usize, cause: impl std::fmt::Display) -> Error {
         Error::new(cause).in_file(self.describe(line))
     }
@@ -378,7 +384,7 @@ impl<'a> Preprocessor<'a> {
     }
 }
 
-pub(super) fn read_text(path: &Path) -> Result<String, Error> {
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     source::read(path, |bytes| {
         Ok(source::name(&source::decode(bytes)?).replace("\r\n", "\n"))
     })

@@ -3,7 +3,7 @@
 use super::declaration;
 use super::items::Parser;
 use super::keywords::ASSIGNERS;
-use super::outline::{Assertion, Assignment, ItemKind, Procedure, ProcedureKind};
+use super::outline::{Assertion, Assignment, Branch, ItemKind, Procedure, ProcedureKind};
 use super::tokens::{Kind, Span};
 use crate::error::Error;
 use crate::ir::rtl::PropertyKind;
@@ -128,11 +128,26 @@ impl Parser<'_> {
                 let (outer, subject) = (self.guards.len(), self.parenthesized()?);
                 self.guards.push(subject);
                 self.take("inside");
+                let mut items: Vec<(Span, Span)> = Vec::new();
                 while !self.take("endcase") {
                     let values = self.case_values()?;
-                    self.guards.push(values);
+                    let start = self.at;
+                    self.guards.push(values.clone());
                     self.statement()?;
+                    items.push((values, start..self.at));
                 }
+                if items.iter().all(|(values, _)| !values.is_empty()) {
+                    items.push((first..first, self.at - 1..self.at - 1));
+                }
+                let choice = first..self.at;
+                self.procedure
+                    .branches
+                    .extend(items.into_iter().map(|(values, body)| Branch {
+                        choice: choice.clone(),
+                        guard: values.start,
+                        body,
+                        is_fallback: values.is_empty(),
+                    }));
                 self.guards.truncate(outer);
             }
             keyword @ ("for" | "foreach" | "while" | "repeat" | "forever" | "do") => {
@@ -165,8 +180,9 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Result<(), Error> {
         let outer = self.guards.len();
         let is_leading = outer == 0 && self.procedure.leading_conditions.is_empty();
-        let mut first_branch: Option<Span> = None;
+        let mut taken: Vec<(usize, Span)> = Vec::new();
         while self.take("if") {
+            let keyword = self.at - 1;
             let condition = self.parenthesized()?;
             self.procedure
                 .leading_conditions
@@ -174,7 +190,7 @@ impl Parser<'_> {
             let start = self.at;
             self.guards.push(condition);
             self.statement()?;
-            first_branch.get_or_insert(start..self.at);
+            taken.push((keyword, start..self.at));
             if !self.take("else") {
                 break;
             }
@@ -184,7 +200,18 @@ impl Parser<'_> {
             }
         }
         if is_leading {
-            self.procedure.leading_branch = first_branch.map(|branch| (branch, self.at));
+            self.procedure.leading_branch = taken.first().map(|(_, body)| (body.clone(), self.at));
+        }
+        for (keyword, body) in taken {
+            let ways = [(body.end..self.at, true), (body, false)];
+            self.procedure
+                .branches
+                .extend(ways.map(|(body, is_fallback)| Branch {
+                    choice: keyword..self.at,
+                    guard: keyword,
+                    body,
+                    is_fallback,
+                }));
         }
         self.guards.truncate(outer);
         Ok(())

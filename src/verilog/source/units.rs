@@ -37,7 +37,10 @@ impl Translator<'_> {
                 self.make_module(unit);
             }
             markers.insert(unit.scope, self.manifest.markers.len());
-            let name = self.add_marker(Marker::Module(module));
+            let name = self.add_marker(Marker::Module(Module {
+                unit: number,
+                ..module
+            }));
             let opening = format!(
                 "wire {name}, {}, {}; wire signed {} = 1'b0; {}",
                 wire::FIRST_STEP,

@@ -4,9 +4,13 @@
 
 mod cases;
 mod clocks;
+mod coverage;
 mod differential;
+mod equiv;
 mod evidence;
 mod files;
+mod overrules;
+mod projects;
 mod properties;
 mod random_design;
 mod random_property;
@@ -14,6 +18,7 @@ mod reading;
 mod semantics;
 mod temporal;
 mod temporal_differential;
+mod why;
 
 use std::sync::OnceLock;
 
@@ -39,6 +44,12 @@ fn with_design(text: &str) -> Desk {
     let desk = Desk::new();
     desk.put("top.sv", text);
     desk
+}
+
+fn with_example(name: &str) -> Desk {
+    with_design(
+        &std::fs::read_to_string(crate::desk::repository("examples/designs").join(name)).unwrap(),
+    )
 }
 
 fn matches(pattern: &str, text: &str) -> bool {

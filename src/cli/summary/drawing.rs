@@ -132,8 +132,13 @@ fn is_anonymous(name: &str) -> bool {
     stem != bus && ["i", "l", "input", "state"].contains(&stem) || name.starts_with("_witness_")
 }
 
-/// A waveform of `steps` steps, as SVG.
-pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result<String> {
+/// A waveform of `steps` steps, as SVG. `marks` says of some inputs, by step, whether they matter.
+pub(in crate::cli) fn draw(
+    waveform: &[u8],
+    steps: usize,
+    is_design: bool,
+    marks: &[(String, Vec<bool>)],
+) -> io::Result<String> {
     let mut signals: Vec<(usize, Signal)> = read_signals(waveform, is_design)?
         .into_iter()
         .enumerate()
@@ -183,6 +188,21 @@ pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result
             bottom - 4,
             escape(&shortened(&signal.name, LONGEST_NAME))
         );
+        let is_its_own = |name: &str| {
+            signal
+                .name
+                .strip_prefix(name)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        };
+        if let Some((_, matters)) = marks.iter().find(|(name, _)| is_its_own(name)) {
+            svg.extend((first..steps).filter(|&step| !matters[step]).map(|step| {
+                format!(
+                    "<rect class=\"idle\" x=\"{}\" y=\"{}\" width=\"{width}\" height=\"{ROW}\"/>",
+                    x(step),
+                    top - 3
+                )
+            }));
+        }
         let ends = signal
             .values
             .iter()
@@ -216,8 +236,13 @@ pub(super) fn draw(waveform: &[u8], steps: usize, is_design: bool) -> io::Result
         svg += &format!("<path d=\"{line}\"/>");
     }
     Ok(format!(
-        "<div>{svg}</svg></div><p>Steps {first} to {}, and {} of {count} signals. Values are hexadecimal.</p>",
+        "<div>{svg}</svg></div><p>Steps {first} to {}, and {} of {count} signals. Values are hexadecimal.{}</p>",
         steps - 1,
-        signals.len()
+        signals.len(),
+        if marks.is_empty() {
+            ""
+        } else {
+            " An input is grey where it does not matter."
+        }
     ))
 }
