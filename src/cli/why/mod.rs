@@ -1,5 +1,6 @@
 //! `picket why NAME`.
 
+mod inquiry;
 mod stuck;
 
 use std::io::Write;
@@ -9,22 +10,18 @@ use std::time::Duration;
 
 use super::check::Selection;
 use super::subject::{self, Subject};
-use super::summary::result::{PropertyResult, Status};
-use super::summary::{drawing, explanation, page, table};
+use super::summary::{explanation, page, table};
 use super::{design, exit, output, units};
-use crate::driver::{Engine, Limits, Monitor, Options, Outcome, Run, Settled, Verdict, check};
+use crate::driver::Verdict;
 use crate::error::Error;
-use crate::evidence::{QuietTrace, Trace};
-use crate::format::Extras;
 use crate::ir::rtl::Treatment;
 use crate::ir::{Model, PropertyId};
 use crate::signoff::Premises;
-use crate::verilog::{Guards, reset_advice};
+use crate::verilog::reset_advice;
+use inquiry::{Inquiry, PATIENCE};
 
 /// The search gets half of it.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(40);
-/// For a shorter trace, and for the assumptions behind a proof.
-const PATIENCE: Duration = Duration::from_secs(3);
 
 const AFTER_HELP: &str = "\
 The search gets half of the time limit, which is 40 s by default. If it brings no verdict, the rest goes
@@ -88,16 +85,6 @@ fn find_statement(model: &Model, name: &str) -> Result<Vec<PropertyId>, Error> {
     }
 }
 
-/// A run about one statement.
-struct Inquiry<'a> {
-    arguments: &'a Arguments,
-    model: &'a Model,
-    properties: Vec<PropertyId>,
-    options: Options,
-    limits: Limits,
-    vcd: PathBuf,
-}
-
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let subject = &arguments.subject;
     let (options, limits) = subject.budget.start(Some(DEFAULT_TIMEOUT))?;
@@ -120,7 +107,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
             .map(PathBuf::as_path),
     )?;
     let inquiry = Inquiry {
-        arguments,
+        subject,
+        search_timeout: arguments.search_timeout,
+        needs_drawing: arguments.report.is_some(),
         model: &model,
         properties,
         options,
@@ -189,122 +178,4 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         Some(false) => exit::FAILED,
         None => exit::UNKNOWN,
     }))
-}
-
-impl Inquiry<'_> {
-    fn options(&self, time: Duration) -> Options {
-        Options {
-            timeout: Some(time.min(self.limits.time_left())),
-            ..self.options.clone()
-        }
-    }
-
-    /// The trace that a check has left is explained, so that it is the one that the user has seen.
-    fn earlier_trace(&self) -> Option<Settled> {
-        let control = self.limits.control(PATIENCE);
-        self.properties.iter().find_map(|&property| {
-            let path = self
-                .arguments
-                .subject
-                .in_folder(&format!("{}.cex", self.model.label(property)))?;
-            let file = std::fs::read(output::regular_target(&path).ok()??).ok()?;
-            let trace = self.model.recall_trace(&file, property, &control)?;
-            Some(Settled::recalled(&[property], Verdict::Unsafe(trace)))
-        })
-    }
-
-    fn search(&self) -> Result<Outcome, Error> {
-        let options = self.options(
-            self.arguments
-                .search_timeout
-                .unwrap_or(self.limits.time_left() / 2),
-        );
-        let (limits, monitor) = (
-            Limits::starting_now(&options, self.limits.cancel()),
-            Monitor::new(&options),
-        );
-        let mut run = Run::new(self.model, &options, &limits, &monitor)?;
-        run.properties.clone_from(&self.properties);
-        let known = Vec::from_iter(self.earlier_trace());
-        let is_new = known.is_empty();
-        let mut outcome = run.check_any(known, |outcome| outcome);
-        if let Verdict::Unsafe(trace) = &mut outcome.verdict
-            && is_new
-            && let Some(shorter) = self.shorter_than(trace)
-        {
-            *trace = shorter;
-        }
-        Ok(outcome)
-    }
-
-    fn shorter_than(&self, trace: &Trace) -> Option<Trace> {
-        let options = Options {
-            engines: vec![Engine::Bmc],
-            property: Some(trace.property),
-            max_depth: Some(trace.inputs.len().checked_sub(2)?),
-            ..self.options(PATIENCE)
-        };
-        match check(self.model, &options, self.limits.cancel())
-            .ok()?
-            .verdict
-        {
-            Verdict::Unsafe(shorter) => Some(shorter),
-            _ => None,
-        }
-    }
-
-    fn result(&self, outcome: &Outcome) -> PropertyResult {
-        let (model, first) = (self.model, self.properties[0]);
-        let mut result = PropertyResult {
-            safe_bound: outcome.cleared_steps,
-            is_cover: model.is_cover(first.index()),
-            is_vacuous: outcome.vacuous,
-            ..PropertyResult::new(Status::of(&outcome.verdict))
-        };
-        match result.status {
-            Status::Safe if !result.is_vacuous => {
-                let is_vacuous =
-                    Guards::of(model, &self.properties, false).is_vacuous(first, &self.limits);
-                result.is_vacuous = is_vacuous == Some(true);
-                result.may_be_vacuous = is_vacuous.is_none();
-            }
-            Status::Unsafe { .. } => {
-                result.may_be_spurious = model.rtl().is_some_and(|rtl| !rtl.abstractions.is_empty())
-            }
-            _ => {}
-        }
-        result
-    }
-
-    fn where_to_look(&self) -> String {
-        explanation::joined(&[format!("The waveform is in {}.", self.vcd.display())])
-    }
-
-    /// Returns its drawing, if a report needs that.
-    fn write_waveform(&self, model: &Model, quiet: &QuietTrace) -> Result<String, Error> {
-        let (extras, mut waveform) = (
-            Extras {
-                marks: quiet.marks(model),
-                ..Extras::default()
-            },
-            Vec::new(),
-        );
-        model
-            .write_waveform(&quiet.trace, &extras, &mut waveform)
-            .map_err(Error::new)?;
-        output::write_file(&self.vcd, &waveform)?;
-        let draw = |_| {
-            drawing::draw(
-                &waveform,
-                quiet.trace.inputs.len(),
-                model.rtl().is_some(),
-                &extras.marks,
-            )
-        };
-        self.arguments
-            .report
-            .as_ref()
-            .map_or(Ok(String::new()), draw)
-            .map_err(Error::new)
-    }
 }

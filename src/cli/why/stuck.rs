@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Inquiry;
+use super::inquiry::Inquiry;
 use crate::cli::summary::explanation::{forcing_values, joined};
 use crate::error::Error;
 use crate::markup::counted;
