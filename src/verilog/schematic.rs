@@ -102,6 +102,43 @@ impl<'a> Schematic<'a> {
         carriers.filter(move |&wire| Some(wire) == home || self.assignments(wire).is_some())
     }
 
+    /// The nearest of those that ports join to a wire which `is_start` picks.
+    pub(super) fn signal_through_ports(
+        &self,
+        bit: Bit,
+        is_start: impl Fn(&usize) -> bool,
+    ) -> Option<usize> {
+        let (mut reached, mut rest): (Vec<usize>, Vec<usize>) = self
+            .carriers
+            .get(&bit)?
+            .iter()
+            .partition(|wire| is_start(wire));
+        while !reached.is_empty() {
+            if let Some(wire) = self.signals_with(bit).find(|wire| reached.contains(wire)) {
+                return Some(wire);
+            }
+            (reached, rest) = rest.iter().partition(|&&wire| {
+                reached
+                    .iter()
+                    .any(|&own| self.is_port_for(own, wire) || self.is_port_for(wire, own))
+            });
+        }
+        None
+    }
+
+    fn is_port_for(&self, port: usize, wire: usize) -> bool {
+        let (port, wire) = (&self.netlist.wires[port], &self.netlist.wires[wire]);
+        let is_inside =
+            port.scope().len() > wire.scope().len() && port.scope().starts_with(wire.scope());
+        is_inside
+            && self.netlist.module_of(wire.scope()).is_some_and(|module| {
+                let path = port.scope()[wire.scope().len()..].trim_matches('.');
+                let instance = path.rsplit('.').next().unwrap_or(path);
+                let [port, wire] = [port, wire].map(|own| self.spelled(own.local_name()));
+                port == wire || self.sources.connects(module.unit, (instance, &port), &wire)
+            })
+    }
+
     /// The register or the free signal that the bit belongs to.
     fn home(&self, bit: Bit) -> Option<usize> {
         let (id, offset) = bit.driver()?;

@@ -92,9 +92,9 @@ impl Tracer<'_, '_> {
                     && producer.is_none_or(|other| other == wire)
                     && signals.clone().any(|other| other == wire)
             });
-            let wire = signals
-                .clone()
-                .find(is_named)
+            let wire = schematic
+                .signal_through_ports(bit, is_named)
+                .filter(|&wire| Some(wire) != own.map(|(wire, _)| wire))
                 .or(producer)
                 .or_else(|| signals.next());
             let subject = match (wire.filter(|_| !is_own), &schematic.netlist[id].kind) {

@@ -23,6 +23,8 @@ use values::Values;
 
 /// A longer chain is cut off.
 const MOST_LINKS: usize = 60;
+/// Otherwise the counters and flags that time a transfer would crowd out the path of its data.
+const CONDITION_DISTANCE: usize = 3;
 /// The operands of a long attempt are shown for its first step and for so many last ones.
 const MOST_STEPS_SHOWN: usize = 8;
 /// Of a statement that is written on more lines, only these are shown.
@@ -173,21 +175,40 @@ impl Explainer<'_> {
         member.map_or_else(|| values.describe(bits, step), |(_, name)| name.clone())
     }
 
-    /// Breadth first. The same lines make one link, however often they play a part.
+    /// The nearest causes come first, and a condition is further away than a value.
+    /// The same lines make one link, however often they play a part.
     fn chain(
         &self,
         model: &Model,
         tracer: &Tracer<'_, '_>,
         causes: Vec<Cause>,
     ) -> (Vec<Link>, bool) {
-        let mut pending = VecDeque::from(causes);
+        let mut pending: BTreeMap<usize, VecDeque<Cause>> = BTreeMap::new();
+        let mut add =
+            |distance: usize, cause: Cause| pending.entry(distance).or_default().push_back(cause);
+        causes
+            .into_iter()
+            .enumerate()
+            .for_each(|(position, cause)| add(position.min(1), cause));
         let mut seen: FxHashSet<(Option<usize>, Bit, usize)> = FxHashSet::default();
         let mut links: Vec<Link> = Vec::new();
-        while let Some(mut cause) = pending.pop_front() {
+        while let Some(mut nearest) = pending.first_entry() {
+            let distance = *nearest.key();
+            let Some(mut cause) = nearest.get_mut().pop_front() else {
+                nearest.remove();
+                continue;
+            };
             let (wire, step) = (cause.wire(), cause.step);
             cause.bits.retain(|&bit| seen.insert((wire, bit, step)));
             for event in tracer.events(&cause) {
-                pending.extend(event.causes);
+                for (position, cause) in event.causes.into_iter().enumerate() {
+                    let is_value = position == 0 && event.how != How::Kept;
+                    let further = if is_value { 1 } else { CONDITION_DISTANCE };
+                    pending
+                        .entry(distance + further)
+                        .or_default()
+                        .push_back(cause);
+                }
                 let lines = self.lines(&event.outcome);
                 let is_same = |link: &&mut Link| {
                     link.signal == event.signal && link.how == event.how && link.lines == lines

@@ -134,6 +134,29 @@ impl Sources {
         }
     }
 
+    /// Whether an instance in the unit has `.port(... name ...)`, or `instance` has the name at any position.
+    pub(in crate::verilog) fn connects(
+        &self,
+        unit: usize,
+        (instance, port): (&str, &str),
+        name: &str,
+    ) -> bool {
+        let (tokens, outline) = (&self.tokens, &self.outline);
+        let items = outline.items[outline.units[unit].items.clone()].iter();
+        let mut lists = items.flat_map(|item| match &item.kind {
+            ItemKind::Instance { connections, .. } => &connections[..],
+            _ => &[],
+        });
+        lists.any(|list| {
+            let words = Vec::from_iter(list.clone().map(|at| tokens.text(at)));
+            if words.first() != Some(&".") {
+                return tokens.before(list.start - 1) == instance && words.contains(&name);
+            }
+            let mut connections = words.split(|&word| word == ".");
+            connections.any(|own| own.first() == Some(&port) && own[1..].contains(&name))
+        })
+    }
+
     /// The lines of the assertion or cover whose keyword is in `line`, and the names in it.
     pub(in crate::verilog) fn assertion_at(&self, line: usize) -> (Lines, Vec<&str>) {
         let tokens = &self.tokens;

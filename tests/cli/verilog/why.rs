@@ -145,3 +145,25 @@ fn a_name_must_pick_one_statement() {
         &["named twice"],
     );
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_copy_of_the_wrong_wire_is_found_behind_ports() {
+    for ports in [".seen(link), .wanted(y)", "link, y"] {
+        let desk = with_design(&format!(
+            "module source (input a, output o);
+assign o = a;
+endmodule
+module watch (input seen, input wanted); always @* same: assert (seen == wanted); endmodule
+module top (input x, input y);
+wire link, other;
+assign other = x;
+source s (.a(x), .o(link));
+watch w ({ports});
+endmodule"
+        ));
+        let run = desk.run("why same top.sv");
+        assert_run(&run, 10, &["top.sv:2  assign o = a;"]);
+        assert!(!run.stdout.contains("top.sv:7"), "{}", run.stdout);
+    }
+}
