@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::result::{PropertyResult, Status};
 use crate::cli::columns::aligned;
 use crate::ir::rtl::{PropertyKind, shown_name};
+use crate::markup::printable;
 
 /// A cell names so many of the assumptions that a proof rests on.
 const MOST_PREMISES_SHOWN: usize = 4;
@@ -150,7 +151,19 @@ pub(in crate::cli) fn sort_by_source(rows: &mut [Row<'_>]) {
     });
 }
 
-/// For a terminal.
+/// For a terminal. Scripts read the rows, so what the proofs rest on gets lines of its own below them.
 pub(in crate::cli) fn render(rows: &[Row<'_>]) -> String {
-    aligned(titles(rows), rows.iter().map(Row::cells))
+    let [columns @ .., _] = titles(rows);
+    let cells = rows.iter().map(|row| {
+        let [cells @ .., _] = row.cells();
+        cells
+    });
+    let notes = rows.iter().filter_map(|row| match row.content {
+        RowContent::Checked(result) if !result.rests_on.is_empty() => {
+            let (name, premises) = (row.name, premises(&result.rests_on));
+            Some(printable(&format!("The result of {name} rests on {premises}.")) + "\n")
+        }
+        _ => None,
+    });
+    aligned(columns, cells) + &String::from_iter(notes)
 }

@@ -29,9 +29,8 @@ fn the_table_names_the_assumptions_that_each_proof_needs() {
         "",
         0,
         &[
-            "Rests on\n",
             r" low .* proved\n",
-            r"unseen .* proved +never_a\n",
+            r"unseen .* proved\nThe result of unseen rests on never_a.\n",
         ],
     );
     expect(
@@ -65,7 +64,7 @@ fn a_failure_under_a_cut_or_a_black_box_is_possibly_spurious() {
             0,
             &[
                 "assert +low .* assumed by --assume",
-                r"copy_low .* proved +low\n",
+                "copy_low rests on low.",
             ],
         );
     }
@@ -93,7 +92,7 @@ fn evidence_and_shards_keep_the_options() {
         &[
             "never_b .* skipped",
             "assumed by --assume",
-            r"proved +low\n",
+            "copy_low rests on low.",
         ],
     );
     for option in ["--cut", "--blackbox", "--assume", "--skip"] {
