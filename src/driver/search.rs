@@ -5,11 +5,13 @@ use std::time::{Duration, Instant};
 
 use super::job::{Job, Prepared, Problem, Report};
 use super::jobs::Jobs;
+use super::monitor::Status;
 use super::plan;
 use super::question::Question;
 use super::strategy::{Form, Recipe, Stage, Worker};
 use super::{Engine, Reason, Run, Verdict};
 use crate::control::{Counter, Group};
+use crate::ir::PropertyId;
 use crate::transform::Version;
 
 pub(super) struct Search<'a> {
@@ -101,8 +103,18 @@ impl<'a> Search<'a> {
         self.is_race
             && options
                 .max_depth
-                .is_some_and(|depth| depth < self.question.log.cleared_steps())
+                .is_some_and(|depth| self.has_cleared(depth))
             && (self.limit_cleared_at.get_or_insert_with(Instant::now)).elapsed() >= grace
+    }
+
+    /// Workers with many goals note their steps by property, and not in the log.
+    fn has_cleared(&self, step: usize) -> bool {
+        let (question, monitor) = (&self.question, self.run.monitor);
+        let is_cleared = |&property: &PropertyId| {
+            step < monitor.cleared_steps(property) || !monitor.is(Status::Open, property)
+        };
+        step < question.log.cleared_steps()
+            || question.form.has_many_goals() && question.properties.iter().all(is_cleared)
     }
 
     pub(super) fn receive(&mut self, job: Job<'a>, report: Report<'a>) {

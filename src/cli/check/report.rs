@@ -326,8 +326,11 @@ impl<'a> Reporter<'a> {
         if arguments.all {
             self.tell(self.answers.describe_tally(0));
         }
-        if let Some(Status::Unknown(reason)) =
-            self.answers.overall().map(|answer| &answer.result.status)
+        let results = self.answers.list().iter().map(|answer| &answer.result);
+        let statuses = results
+            .filter(|own| own.holds_for.is_none())
+            .map(|own| &own.status);
+        if let Some(Status::Unknown(reason)) = statuses.min_by_key(|own| own.precedence())
             && self.answers.tally().unknown > 0
         {
             let is_per_property = arguments.all || !arguments.property.is_empty();
