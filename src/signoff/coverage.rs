@@ -1,7 +1,8 @@
 //! Whether a design's assertions are enough, line by line.
 //!
 //! The assertions are proved once. That proof then shows which lines it needs, and settles each mutant
-//! that leaves it inductive with one query. Only the other mutants get a search, which starts from it.
+//! that leaves it inductive with one query. Only the other mutants get a search, which starts from it,
+//! and a trace that kills one is tried on all that are left.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,7 +11,7 @@ use super::induction::{Obligations, Premise, add_invariant};
 use crate::control::{Control, Stopped};
 use crate::driver::{Limits, Options, Verdict, check, check_each};
 use crate::error::Error;
-use crate::evidence::{Certificate, EarlierProof, Joint};
+use crate::evidence::{Certificate, EarlierProof, Joint, Stimulus};
 use crate::ir::{Aig, Builder, Model, PropertyId, Reset};
 use crate::logic::Lit;
 use crate::verilog::Instrumented;
@@ -321,9 +322,11 @@ impl Measurement<'_> {
             names: Vec::new(),
             equalities: certificate.equalities.clone(),
         };
+        let switches = Vec::from_iter(mutants.iter().map(|own| own.switch));
+        let all_mutants = self.circuit(&switches, None, &coverage.proved);
         let mut hints = None;
-        for (position, (mutant, fate)) in mutants.iter().zip(&mut coverage.fates).enumerate() {
-            if *fate != Fate::Unknown || plan.limits.exceeded().is_some() {
+        for (position, mutant) in mutants.iter().enumerate() {
+            if coverage.fates[position] != Fate::Unknown || plan.limits.exceeded().is_some() {
                 continue;
             }
             (plan.progress)(format!(
@@ -337,15 +340,49 @@ impl Measurement<'_> {
             let options = Options {
                 hints: Some(Arc::clone(hints)),
                 needs_certificate: false,
-                needs_trace: false,
                 ..plan.options(patience)
             };
-            *fate = match check(&model, &options, plan.limits.cancel())?.verdict {
-                Verdict::Safe(_) => Fate::Survived,
-                Verdict::Unsafe(trace) => Fate::Killed(coverage.proved[trace.property]),
-                Verdict::Unknown(_) => Fate::Unknown,
-            };
+            match check(&model, &options, plan.limits.cancel())?.verdict {
+                Verdict::Safe(_) => coverage.fates[position] = Fate::Survived,
+                Verdict::Unsafe(trace) => {
+                    coverage.fates[position] = Fate::Killed(coverage.proved[trace.property]);
+                    kill_others(&all_mutants, &switches, &trace.stimulus(), coverage);
+                }
+                Verdict::Unknown(_) => {}
+            }
         }
         Ok(())
+    }
+}
+
+/// Simulates a path on the open mutants, 64 at a time. `switches` are their inputs in `aig`.
+fn kill_others(aig: &Aig, switches: &[usize], path: &Stimulus, coverage: &mut Coverage) {
+    let open =
+        Vec::from_iter((0..switches.len()).filter(|&own| coverage.fates[own] == Fate::Unknown));
+    for mutants in open.chunks(u64::BITS as usize) {
+        let mut simulator = path.first_step(aig);
+        let mut alive = u64::MAX;
+        for (step, inputs) in path.inputs.iter().enumerate() {
+            simulator.set_inputs(inputs);
+            for &switch in switches {
+                simulator.set_bit(aig.input_var(switch), false);
+            }
+            for (run, &mutant) in mutants.iter().enumerate() {
+                simulator.set_word(aig.input_var(switches[mutant]), 1 << run);
+            }
+            if step == 0 {
+                simulator.reset();
+            }
+            simulator.evaluate();
+            alive &= simulator.constrained();
+            for (&bad, &property) in aig.bads.iter().zip(&coverage.proved) {
+                let failing = alive & simulator.word(bad);
+                alive &= !failing;
+                for run in (0..mutants.len()).filter(|run| failing >> run & 1 == 1) {
+                    coverage.fates[mutants[run]] = Fate::Killed(property);
+                }
+            }
+            simulator.advance();
+        }
     }
 }

@@ -32,7 +32,7 @@ fn each_line_gets_its_finding() {
     ];
     assert_run(&run, 0, &patterns);
     assert!(
-        !matches("top.sv:9 .*`n` is always 0", &run.stdout),
+        !matches("top.sv:9 .*condition for `n` is always 0", &run.stdout),
         "{}",
         run.stdout
     );
