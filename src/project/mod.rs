@@ -120,9 +120,13 @@ pub(crate) struct Project {
     pub(crate) tasks: Vec<Task>,
 }
 
-pub(crate) fn is_project(path: &Path) -> bool {
+fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()
-        .is_some_and(|own| own == "toml" || own == "sby")
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+pub(crate) fn is_project(path: &Path) -> bool {
+    has_extension(path, "toml") || has_extension(path, "sby")
 }
 
 fn refusal(line: usize, cause: impl std::fmt::Display) -> Error {
@@ -164,7 +168,7 @@ impl Project {
     pub(crate) fn read_tasks(path: &Path, names: &[String]) -> Result<Project, Error> {
         let tasks = source::read(path, |bytes| {
             let text = source::name(&source::decode(bytes)?);
-            match path.extension().is_some_and(|own| own == "sby") {
+            match has_extension(path, "sby") {
                 true => sby::tasks(&text, path, names),
                 false => toml_file::tasks(&text, path, names),
             }

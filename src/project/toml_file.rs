@@ -278,6 +278,6 @@ pub(crate) fn draft(
         text += &format!("{key} = {value}{remark}\n");
     }
     Ok(
-        text + "\n[tasks.prove]\ntimeout = \"10m\"\n\n[tasks.quick]\nbound = 20\nno-covers = true\ntimeout = \"1m\"\n"
+        text + "\n[tasks.prove]\ntimeout = \"10m\"\n\n[tasks.quick]\nbound = 10\nno-covers = true\ntimeout = \"1m\"\n"
     )
 }

@@ -66,22 +66,31 @@ impl<'a> Guards<'a> {
         let Some(&guard) = self.by_property.get(&property) else {
             return Some(false);
         };
-        if !self.is_reachable.contains_key(&guard) && limits.elapsed() >= 2 * self.searched_until {
-            let patience = if self.is_strict {
-                STRICT_PATIENCE
-            } else {
-                PATIENCE
-            };
-            self.search(
-                patience
-                    .max(limits.elapsed() / 2)
-                    .min(limits.time_left() / 2),
-            );
-            self.searched_until = limits.elapsed();
+        if !self.is_reachable.contains_key(&guard) {
+            self.search_if_due(limits);
         }
         self.is_reachable
             .get(&guard)
             .map(|is_reachable| !is_reachable)
+    }
+
+    /// For all guards that are open. It searches again only once the run has lasted twice as long.
+    pub(crate) fn search_if_due(&mut self, limits: &Limits) {
+        let is_known = |guard: &TermId| self.is_reachable.contains_key(guard);
+        if self.by_property.values().all(is_known) || limits.elapsed() < 2 * self.searched_until {
+            return;
+        }
+        let patience = if self.is_strict {
+            STRICT_PATIENCE
+        } else {
+            PATIENCE
+        };
+        self.search(
+            patience
+                .max(limits.elapsed() / 2)
+                .min(limits.time_left() / 2),
+        );
+        self.searched_until = limits.elapsed();
     }
 
     fn search(&mut self, time: Duration) -> Option<()> {

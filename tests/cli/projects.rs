@@ -27,6 +27,8 @@ fn tasks_run_in_their_order_and_overrule_the_common_keys() {
     assert_eq!(desk.run("picket.toml z").status, 0);
     assert_eq!(desk.run("run a -- --bound 1").status, 0);
     assert_eq!(desk.run("run --list").stdout, "z\na\n");
+    desk.put("OTHER.TOML", "files = [\"m.aag\"]\n");
+    assert_eq!(desk.run("run OTHER.TOML --list").stdout, "default\n");
     assert!(desk.run("run b").stderr.contains("the tasks are z, a"));
     let run = desk.run("why toggles");
     assert!(run.status == 10 && run.stdout.starts_with("b1 (toggles): FAILS in step 1"));

@@ -2,11 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use parking_lot::Mutex;
 
 use super::arguments::CheckArguments;
 use crate::cli::output;
 use crate::driver::{Engine, Limits, Options, Settled, Verdict};
 use crate::ir::{Model, PropertyId};
+
+/// A certificate that takes longer is left to the search. That starts from its lemmas, and can also find
+/// a new proof sooner than the checker would finish.
+const LONGEST_CHECK: Duration = Duration::from_secs(2);
 
 /// A user who names engines wants to see them run.
 fn is_wanted(arguments: &CheckArguments, options: &Options) -> bool {
@@ -31,13 +38,15 @@ pub(super) fn earlier_certificate(
     (is_wanted(arguments, options) && path.is_file() && !output::is_stream(&path)).then_some(path)
 }
 
-/// The verdicts whose evidence is still valid. That takes at most half of the time.
+/// The verdicts whose evidence is still valid. That takes at most half of the time. If there are
+/// certificates to check, one thread first does `side_work`.
 pub(super) fn recall(
     model: &Model,
     properties: &[PropertyId],
     arguments: &CheckArguments,
     options: &Options,
     limits: &Limits,
+    side_work: impl FnOnce(),
 ) -> Vec<Settled> {
     let (Some(cex), Some(cert), true) = (
         &arguments.cex,
@@ -75,12 +84,36 @@ pub(super) fn recall(
         by_file.extend((!proved.is_empty()).then_some((file, proved)));
     }
     // A file has no lemmas to write out, so that takes a search, which starts from the file.
-    for (file, proved) in by_file
-        .into_iter()
-        .filter(|_| arguments.invariant.is_none())
-    {
-        let certificate = model.recall_certificate(&file, &proved, &control);
-        known.extend(certificate.map(|own| Settled::recalled(&proved, Verdict::Safe(own))));
+    if by_file.is_empty() || arguments.invariant.is_some() {
+        return known;
     }
+    let (threads, deadline) = (
+        options.jobs.get(),
+        limits.elapsed() + limits.time_left() / 2,
+    );
+    let helpers = by_file.len().min(threads - 1);
+    let (files, known) = (Mutex::new(by_file.into_iter()), Mutex::new(known));
+    let next_file = || files.lock().next();
+    let check_files = || {
+        while let Some((file, proved)) = next_file() {
+            let mut time = deadline.saturating_sub(limits.elapsed());
+            if options.hints.is_some() && model.by_kind(&proved).1.is_empty() {
+                time = time.min(LONGEST_CHECK);
+            }
+            let certificate = model.recall_certificate(&file, &proved, &limits.control(time));
+            let settled = certificate.map(|own| Settled::recalled(&proved, Verdict::Safe(own)));
+            known.lock().extend(settled);
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 0..helpers {
+            // If the system refuses a thread, this one does its work.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, check_files);
+        }
+        side_work();
+        check_files();
+    });
+    let mut known = known.into_inner();
+    known.sort_by_cached_key(Settled::property_ids);
     known
 }

@@ -96,7 +96,10 @@ fn read_and_check(
     if run.properties.is_empty() {
         return Ok(());
     }
-    let known = recall::recall(&model, &run.properties, arguments, &options, limits);
+    let mut guards = Guards::of(&model, &run.properties, arguments.strict);
+    let known = recall::recall(&model, &run.properties, arguments, &options, limits, || {
+        guards.search_if_due(limits)
+    });
     let mut batcher = Batcher {
         model: &model,
         arguments,
@@ -104,7 +107,7 @@ fn read_and_check(
         renderer: Renderer::new(&model, source.design(), arguments, &options),
         premises: Premises::of(&model),
         spent_on_premises: Duration::ZERO,
-        guards: Guards::of(&model, &run.properties, arguments.strict),
+        guards,
         send,
     };
     let answer = |outcome: &Outcome| Answer::of(outcome, arguments.stats.is_some());
