@@ -78,4 +78,11 @@ printf '%s\n' 'aag 1 1 0 0 0 1' 2 2 'i0 <img/src=x>' "b0 <script>document.title=
 expect 10 'b0 sat' markup.aag --report markup.html
 browse markup.html
 grep -q "<td>&lt;script&gt;document.title='run'&lt;/script&gt;</td>" page
+expect 10 '<i>.sv:3 +always' why b0 "$odd" -D LIMIT=3 --report why.html
+browse why.html
+grep -q '&lt;i&gt;.sv:3 .*count &lt;= count + step' page
+grep -q '<text[^>]*>count\[3:0\]</text>' page
+expect 0 '1 line under 1 assertion' coverage "$odd" -D LIMIT=1 --report coverage.html
+browse coverage.html
+grep -q '<tr class="[a-z]*"><td>3</td>.*&lt;img/src=x&gt;' page
 echo "verilog: passed with ${tested[*]:?no Yosys was found}"
