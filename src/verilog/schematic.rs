@@ -133,9 +133,12 @@ impl<'a> Schematic<'a> {
         is_inside
             && self.netlist.module_of(wire.scope()).is_some_and(|module| {
                 let path = port.scope()[wire.scope().len()..].trim_matches('.');
-                let instance = path.rsplit('.').next().unwrap_or(path);
+                let instance = self.spelled(path.rsplit('.').next().unwrap_or(path));
                 let [port, wire] = [port, wire].map(|own| self.spelled(own.local_name()));
-                port == wire || self.sources.connects(module.unit, (instance, &port), &wire)
+                port == wire
+                    || self
+                        .sources
+                        .connects(module.unit, (&instance, &port), &wire)
             })
     }
 

@@ -134,7 +134,7 @@ impl Sources {
         }
     }
 
-    /// Whether an instance in the unit has `.port(... name ...)`, or `instance` has the name at any position.
+    /// Whether an instance of that name in the unit has `.port(... name ...)`, or the name at any position.
     pub(in crate::verilog) fn connects(
         &self,
         unit: usize,
@@ -143,14 +143,23 @@ impl Sources {
     ) -> bool {
         let (tokens, outline) = (&self.tokens, &self.outline);
         let items = outline.items[outline.units[unit].items.clone()].iter();
-        let mut lists = items.flat_map(|item| match &item.kind {
+        let lists = items.flat_map(|item| match &item.kind {
             ItemKind::Instance { connections, .. } => &connections[..],
             _ => &[],
         });
-        lists.any(|list| {
+        let is_own = |list: &&Span| {
+            let mut last = list.start - 2;
+            // An array of instances has its ranges between the name and the list.
+            while tokens.is(last, "]") {
+                last = tokens.opener(last) - 1;
+            }
+            let element = instance.strip_prefix(tokens.text(last));
+            element.is_some_and(|index| index.is_empty() || index.starts_with('['))
+        };
+        lists.filter(is_own).any(|list| {
             let words = Vec::from_iter(list.clone().map(|at| tokens.text(at)));
             if words.first() != Some(&".") {
-                return tokens.before(list.start - 1) == instance && words.contains(&name);
+                return words.contains(&name);
             }
             let mut connections = words.split(|&word| word == ".");
             connections.any(|own| own.first() == Some(&port) && own[1..].contains(&name))

@@ -167,3 +167,27 @@ endmodule"
         assert!(!run.stdout.contains("top.sv:7"), "{}", run.stdout);
     }
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_port_is_followed_in_its_own_instance() {
+    for instance in ["w", "w[0:0]"] {
+        let desk = with_design(&format!(
+            "module watch (input seen, input wanted); always @* same: assert (seen == wanted); endmodule
+module idle (input seen); endmodule
+module top (input x, input y);
+wire first, second, third;
+assign first = x;
+assign second = x;
+assign third = x;
+idle one (.seen(first)), other (.seen(third));
+watch {instance} (.seen(second), .wanted(y));
+endmodule"
+        ));
+        let run = desk.run("why same top.sv");
+        assert_run(&run, 10, &["top.sv:6  assign second = x;"]);
+        for line in ["top.sv:5", "top.sv:7"] {
+            assert!(!run.stdout.contains(line), "{}", run.stdout);
+        }
+    }
+}
