@@ -55,7 +55,9 @@ pub(super) fn recall(
     ) else {
         return Vec::new();
     };
-    let control = limits.control(limits.time_left() / 2);
+    let deadline = limits.elapsed() + limits.time_left() / 2;
+    let time_left = || deadline.saturating_sub(limits.elapsed());
+    let control = limits.control(time_left());
     let tag = |property: PropertyId| arguments.all.then(|| model.label(property));
     let mut known: Vec<Settled> = Vec::new();
     // Properties that were proved together have the same file, which is checked once.
@@ -87,16 +89,12 @@ pub(super) fn recall(
     if by_file.is_empty() || arguments.invariant.is_some() {
         return known;
     }
-    let (threads, deadline) = (
-        options.jobs.get(),
-        limits.elapsed() + limits.time_left() / 2,
-    );
-    let helpers = by_file.len().min(threads - 1);
+    let helpers = by_file.len().min(options.jobs.get() - 1);
     let (files, known) = (Mutex::new(by_file.into_iter()), Mutex::new(known));
     let next_file = || files.lock().next();
     let check_files = || {
         while let Some((file, proved)) = next_file() {
-            let mut time = deadline.saturating_sub(limits.elapsed());
+            let mut time = time_left();
             if options.hints.is_some() && model.by_kind(&proved).1.is_empty() {
                 time = time.min(LONGEST_CHECK);
             }
