@@ -261,9 +261,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         needs_certificate: cert.is_some(),
         ..options
     };
-    // A retimed miter does not shrink at all until one round proves it, so transforms get their full weight.
-    options.tuning.signals_per_transform_weight = 1.0;
-    options.tuning.unpaid_transform_share = 1.0;
+    options.tuning.fit_to_miter();
     let outcome = check(model, &options, limits.cancel())?;
     outcome
         .warnings

@@ -26,6 +26,14 @@ impl Tunable {
     }
 }
 
+impl Tuning {
+    /// A retimed miter does not shrink at all until one round proves it, so transforms get their full weight.
+    pub(crate) fn fit_to_miter(&mut self) {
+        self.signals_per_transform_weight = 1.0;
+        self.unpaid_transform_share = 1.0;
+    }
+}
+
 /// A value for one tunable, written `name=value`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Setting {
