@@ -2,17 +2,20 @@
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::schedule::run_with;
+use super::schedule::{never_end, run_with};
+use super::with_jobs;
 use crate::certify::check_certificate;
+use crate::driver::job::{Job, Report};
 use crate::driver::{Limits, Monitor, Run, work};
 use crate::evidence::Joint;
 use crate::ir::{Aig, Builder, PropertyId};
 use crate::logic::Var;
 use crate::testing::{EFFORT, control, random_btor2, random_circuit, shortest_failure, tuned};
-use crate::{Cancel, Encoding, Engine, Family, Model, Options, Outcome, Verdict};
+use crate::{Cancel, Encoding, Engine, Family, Model, Options, Outcome, Reason, Verdict};
 
 /// A random circuit with a dozen properties.
 pub(super) fn with_many_properties(seed: u64) -> Aig {
@@ -63,7 +66,7 @@ fn two_jobs(settings: &str) -> Options {
 fn outcomes_led_by(first: Engine, model: &Model, options: &Options) -> Vec<Outcome> {
     let has_ended = AtomicBool::new(false);
     run_with(
-        model.aig.clone(),
+        Model::from_aig(model.aig.clone()),
         options,
         || None,
         &|results, question, job, control| {
@@ -282,4 +285,41 @@ fn a_certificate_leaves_out_the_merges_that_its_property_does_not_need() {
     })
     .unwrap();
     assert_eq!(light, 2);
+}
+
+#[test]
+fn a_bound_that_is_cleared_for_each_property_ends_a_slower_worker() {
+    // With a memory, BMC runs on both gates and words.
+    let model = "1 sort bitvec 1\n2 sort array 1 1\n3 state 2\n4 input 1\n5 read 1 3 4\n6 bad 5\n7 bad -5\n";
+    let options = Options {
+        engines: vec![Engine::Bmc],
+        max_depth: Some(7),
+        timeout: Some(Duration::from_secs(60)),
+        ..with_jobs(2)
+    };
+    let has_timed_out = AtomicBool::new(false);
+    let outcomes = run_with(
+        Model::parse(model.as_bytes()).unwrap(),
+        &options,
+        || None,
+        &|results, question, job, control| {
+            let Job::Solve(..) = job else {
+                return work::perform(results, question, job, control);
+            };
+            for &property in question.properties.iter() {
+                results.run.monitor.clear(property, 8);
+            }
+            let report = never_end(control).map(Report::Verdict);
+            has_timed_out.fetch_or(results.run.limits.time_left().is_zero(), Ordering::SeqCst);
+            report
+        },
+    );
+    assert!(!has_timed_out.into_inner());
+    assert_eq!(outcomes.len(), 2);
+    for outcome in outcomes {
+        assert!(matches!(
+            outcome.verdict,
+            Verdict::Unknown(Reason::Bounded(7))
+        ));
+    }
 }

@@ -15,19 +15,19 @@ use crate::driver::memory::Usage;
 use crate::driver::pool::Work;
 use crate::driver::strategy::{Form, Stage, Worker};
 use crate::driver::{Limits, Monitor, Run, Settled, work};
-use crate::ir::{Aig, PropertyId};
+use crate::ir::PropertyId;
 use crate::testing::{self, check_with_evidence, token_ring, tuned};
 use crate::transform::Version;
 use crate::{Cancel, Engine, Model, Options, Outcome, Reason, Verdict, generate};
 
 /// Each property's outcome, where `work` does the jobs.
 pub(super) fn run_with(
-    aig: Aig,
+    model: Model,
     options: &Options,
     usage: fn() -> Option<Usage>,
     work: &Work<'_>,
 ) -> Vec<Outcome> {
-    let (model, monitor) = (Model::from_aig(aig), Monitor::new(options));
+    let monitor = Monitor::new(options);
     let mut limits = Limits::starting_now(options, &Cancel::new());
     limits.usage = usage;
     let run = Run::new(&model, options, &limits, &monitor).unwrap();
@@ -58,7 +58,7 @@ fn schedule(
         ..options.clone()
     };
     run_with(
-        token_ring(8),
+        Model::from_aig(token_ring(8)),
         &options,
         usage,
         &|results, question, job, control| match job {
@@ -69,7 +69,7 @@ fn schedule(
     .remove(0)
 }
 
-fn never_end(control: &Control) -> Result<Verdict, Stopped> {
+pub(super) fn never_end(control: &Control) -> Result<Verdict, Stopped> {
     loop {
         control.spend(1)?;
         std::thread::yield_now();
@@ -307,7 +307,7 @@ fn schedule_portfolio(
     let others = Engine::NAMED[1..].iter().map(|row| row.0);
     options.excluded_engines = others.filter(|engine| !engines.contains(engine)).collect();
     run_with(
-        token_ring(8),
+        Model::from_aig(token_ring(8)),
         &options,
         || None,
         &|results, question, job, control| match job {
@@ -349,7 +349,7 @@ fn the_first_look_goes_on_only_if_simplification_removes_little() {
             .collect();
         let has_looked = AtomicBool::new(false);
         let outcome = run_with(
-            token_ring(8),
+            Model::from_aig(token_ring(8)),
             &options,
             || None,
             &|results, question, job, control| match job {
@@ -421,7 +421,7 @@ fn a_worker_that_builds_its_certificate_is_not_stopped_for_a_smaller_version() {
         }
         _ => work::perform(results, question, job, control),
     };
-    let outcome = run_with(token_ring(8), &options, || None, work).remove(0);
+    let outcome = run_with(Model::from_aig(token_ring(8)), &options, || None, work).remove(0);
     assert_eq!(outcome.verdict.word(), "unsat");
 }
 
@@ -472,7 +472,7 @@ fn starts_of_a_hard_property(bytes: usize) -> usize {
     let (starts, has_held) = (AtomicUsize::new(0), AtomicBool::new(false));
     let has_second_had_a_turn = AtomicBool::new(false);
     let outcomes = run_with(
-        aig,
+        Model::from_aig(aig),
         &options,
         || None,
         &|results, question, job, control| {
