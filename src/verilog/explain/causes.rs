@@ -64,11 +64,12 @@ pub(super) struct Tracer<'t, 'a> {
 
 impl Tracer<'_, '_> {
     /// The first signals on the way back from `roots`. Of several with the same bit, one of `names`
-    /// is preferred. What the wire `own` computes in its step is passed through.
+    /// is preferred, most of all in the instance of `scope`. What the wire `own` computes in its step is
+    /// passed through.
     pub(super) fn signals_behind(
         &self,
         mut roots: Vec<Moment>,
-        names: &FxHashSet<&str>,
+        (scope, names): (&str, &FxHashSet<&str>),
         own: Option<(usize, usize)>,
     ) -> Vec<Cause> {
         let schematic = self.schematic;
@@ -76,6 +77,10 @@ impl Tracer<'_, '_> {
             Some(wire) != own.map(|(wire, _)| wire)
                 && names
                     .contains(&schematic.spelled(schematic.netlist.wires[wire].local_name())[..])
+        };
+        let instance = |scope| schematic.netlist.instance_of(scope).map(|(path, _)| path);
+        let is_named_here = |wire: &usize| {
+            is_named(wire) && instance(schematic.netlist.wires[*wire].scope()) == instance(scope)
         };
         let (mut causes, mut seen): (Vec<Cause>, FxHashSet<Moment>) = Default::default();
         roots.reverse();
@@ -93,7 +98,8 @@ impl Tracer<'_, '_> {
                     && signals.clone().any(|other| other == wire)
             });
             let wire = schematic
-                .signal_through_ports(bit, is_named)
+                .signal_through_ports(bit, is_named_here)
+                .or_else(|| schematic.signal_through_ports(bit, is_named))
                 .filter(|&wire| Some(wire) != own.map(|(wire, _)| wire))
                 .or(producer)
                 .or_else(|| signals.next());
@@ -152,6 +158,7 @@ impl Tracer<'_, '_> {
         }
         // The assignment that gave the value comes before the steps that only kept it.
         origins.sort_by_key(|own| own.how == How::Kept && own.step < cause.step);
+        let scope = schematic.netlist.wires[wire].scope();
         let event = |origin: Origin| {
             let own = (
                 wire,
@@ -167,7 +174,11 @@ impl Tracer<'_, '_> {
                 step: origin.step,
                 how: origin.how,
                 outcome: origin.outcome,
-                causes: self.signals_behind(origin.operands, assignments.names(), Some(own)),
+                causes: self.signals_behind(
+                    origin.operands,
+                    (scope, assignments.names()),
+                    Some(own),
+                ),
             }
         };
         origins.into_iter().map(event).collect()
@@ -356,7 +367,7 @@ impl Tracer<'_, '_> {
             step,
             how,
             outcome,
-            causes: self.signals_behind(operands, &FxHashSet::default(), None),
+            causes: self.signals_behind(operands, ("", &FxHashSet::default()), None),
         })
     }
 

@@ -101,7 +101,8 @@ impl Explainer<'_> {
             &values,
             model.attempt_start(trace).or(trace.loop_start()),
         );
-        let mut causes = tracer.signals_behind(roots, &names.iter().copied().collect(), None);
+        let mut causes =
+            tracer.signals_behind(roots, (own.scope, &names.iter().copied().collect()), None);
         causes.sort_by_key(|cause| std::cmp::Reverse(cause.step));
         let operands = self.operands(model, &values, own.scope, &names, &causes);
         let (chain, is_complete) = self.chain(model, &tracer, causes);

@@ -98,14 +98,22 @@ impl<'a> Netlist<'a> {
     }
 
     /// That of the instance in which a scope lies.
-    pub(in crate::verilog) fn module_of(&self, mut scope: &str) -> Option<&'a Module> {
+    pub(in crate::verilog) fn module_of(&self, scope: &str) -> Option<&'a Module> {
+        self.instance_of(scope).map(|(_, module)| module)
+    }
+
+    /// The path and the module of that instance.
+    pub(in crate::verilog) fn instance_of<'s>(
+        &self,
+        mut scope: &'s str,
+    ) -> Option<(&'s str, &'a Module)> {
         loop {
             match self
                 .instances
                 .get(scope)
                 .map(|&marker| &self.manifest.markers[marker])
             {
-                Some(Marker::Module(module)) => return Some(module),
+                Some(Marker::Module(module)) => return Some((scope, module)),
                 _ => scope = split_path(scope.strip_suffix('.')?).0,
             }
         }
