@@ -90,5 +90,6 @@ pub(super) enum Report<'a> {
     Verdict(Verdict),
     /// It has nothing more to say: it was stopped, or its verdicts have gone to the results.
     Ended,
+    /// With the warning that it has given.
     Panicked(String),
 }

@@ -108,10 +108,10 @@ impl<'a> Jobs<'a> {
             let job = &self.waiting[next];
             let is_spare = job.worker().is_some() && self.workers().next().is_some();
             let control = self.control_for(job);
-            let Some(id) = pool.start(&self.question, job, is_spare, &control) else {
+            let start = || pool.start(&self.question, job, is_spare, &control);
+            let Some(id) = self.question.log.register(job.role(), &control, start) else {
                 return control.leave();
             };
-            self.question.log.register(job.role(), &control);
             self.running.push(Running {
                 id,
                 job: self.waiting.remove(next),
@@ -250,16 +250,19 @@ impl<'a> Jobs<'a> {
         self.take(stalled.id)
     }
 
-    /// Stops the worker with the most memory that has no proof, unless it is the last, and returns its job.
-    pub(super) fn dismiss_hungriest(&mut self) -> Option<Job<'a>> {
+    /// Stops the worker with the most memory that has no proof, unless it is the last. Returns the
+    /// warning that it has given.
+    pub(super) fn dismiss_hungriest(&mut self) -> Option<String> {
         self.workers().nth(1)?;
-        let id = self
+        let (own, worker) = self
             .workers()
-            .max_by_key(|(own, _)| (!own.is_certifying(), own.bytes() as u64))?
-            .0
-            .id;
+            .max_by_key(|(own, _)| (!own.is_certifying(), own.bytes() as u64))?;
+        let (id, name) = (own.id, worker.engine.name());
+        let warning = format!("{name} was dropped near the memory limit");
+        // This comes first, since the worker that gets the core may end the run at once.
+        self.run.monitor.warn(warning.clone());
         // Another would only take the memory that this one frees.
         self.waiting.retain(|job| job.worker().is_none());
-        self.take(id)
+        self.take(id).map(|_| warning)
     }
 }

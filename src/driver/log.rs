@@ -36,8 +36,15 @@ pub(super) struct Log {
 }
 
 impl Log {
-    pub(super) fn register(&self, role: Role, control: &Control) {
-        self.jobs.lock().push((role, control.clone()));
+    /// Lists a job if `start` starts it. Readers wait meanwhile, so no verdict comes from an unlisted job.
+    pub(super) fn register<T>(
+        &self,
+        role: Role,
+        control: &Control,
+        start: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        let mut jobs = self.jobs.lock();
+        start().inspect(|_| jobs.push((role, control.clone())))
     }
 
     /// Over all its jobs.

@@ -91,7 +91,14 @@ impl<'scope, 'env, 'a> Pool<'scope, 'env, 'a> {
             let report = contain_panics(|| {
                 control.on_core(|| perform(work, results, &question, &job, &control))
             });
-            let report = report.map_or_else(Report::Panicked, |own| own.unwrap_or(Report::Ended));
+            let panicked = |cause: String| {
+                let name = job.role().name();
+                let warning = format!("{name} failed with an internal error: {cause}");
+                // A verdict may end the run before the schedule reads this report.
+                results.run.monitor.warn(warning.clone());
+                Report::Panicked(warning)
+            };
+            let report = report.map_or_else(panicked, |own| own.unwrap_or(Report::Ended));
             // Nobody listens once the run is over.
             let _ = sender.send(Some((id, report)));
         });

@@ -349,10 +349,9 @@ impl<'scope, 'env, 'a> Schedule<'scope, 'env, 'a> {
             self.lanes.put_back(self.active.remove(position).candidate);
         } else if is_near_limit
             && let Some(own) = self.active.iter_mut().max_by_key(|own| bytes(own) as u64)
-            && let Some(job) = own.search.jobs.dismiss_hungriest()
+            && let Some(warning) = own.search.jobs.dismiss_hungriest()
         {
-            let name = job.role().name();
-            (own.search).record_failure(format!("{name} was dropped near the memory limit"));
+            own.search.reasons.push(warning);
         }
     }
 }

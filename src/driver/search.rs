@@ -153,9 +153,7 @@ impl<'a> Search<'a> {
                 self.reasons.push(format!("{name}: {reason}"));
                 self.fill_free_core();
             }
-            (_, Report::Panicked(message)) => {
-                self.record_failure(format!("{name} failed with an internal error: {message}"))
-            }
+            (_, Report::Panicked(warning)) => self.reasons.push(warning),
             (Job::Improve(..), _) => self.fill_free_core(),
             _ => {}
         }
@@ -310,10 +308,5 @@ impl<'a> Search<'a> {
             worker.copy += self.replacements << 8;
             self.jobs.add(Job::Solve(worker, problem));
         }
-    }
-
-    pub(super) fn record_failure(&mut self, message: String) {
-        self.run.monitor.warn(message.clone());
-        self.reasons.push(message);
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::schedule::{never_end, run_with};
+use super::stand_ins::{never_end, run_with};
 use super::with_jobs;
 use crate::certify::check_certificate;
 use crate::driver::job::{Job, Report};

@@ -1,10 +1,12 @@
 mod combinations;
 mod lassos;
 mod liveness;
+mod lost_workers;
 mod many;
 mod matrix;
 mod portfolio;
 mod schedule;
+mod stand_ins;
 
 use std::num::NonZeroUsize;
 

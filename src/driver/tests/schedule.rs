@@ -1,80 +1,18 @@
 //! The decisions of the schedule, with stand-ins for the engines.
 
-use std::cell::Cell;
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use crossbeam::channel::{self, Sender};
-use parking_lot::Mutex;
-
+use super::stand_ins::{never_end, run_with, schedule, some_verdict, wait_for};
 use super::with_jobs;
 use crate::control::{Control, Counter, Stopped};
-use crate::driver::execute::execute;
 use crate::driver::job::{Job, Prepared, Report};
-use crate::driver::memory::Usage;
 use crate::driver::pool::Work;
 use crate::driver::strategy::{Form, Stage, Worker};
-use crate::driver::{Limits, Monitor, Run, Settled, work};
+use crate::driver::work;
 use crate::ir::PropertyId;
 use crate::testing::{self, check_with_evidence, token_ring, tuned};
 use crate::transform::Version;
-use crate::{Cancel, Engine, Model, Options, Outcome, Reason, Verdict, generate};
-
-/// Each property's outcome, where `work` does the jobs.
-pub(super) fn run_with(
-    model: Model,
-    options: &Options,
-    usage: fn() -> Option<Usage>,
-    work: &Work<'_>,
-) -> Vec<Outcome> {
-    let monitor = Monitor::new(options);
-    let mut limits = Limits::starting_now(options, &Cancel::new());
-    limits.usage = usage;
-    let run = Run::new(&model, options, &limits, &monitor).unwrap();
-    let mut outcomes = Vec::new();
-    execute(
-        &run,
-        run.properties.len() == 1,
-        work,
-        |settled: Settled, _, _| {
-            outcomes.extend(settled.into_outcomes());
-            ControlFlow::<()>::Continue(())
-        },
-    );
-    outcomes.sort_by_key(|&(property, _)| property);
-    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
-}
-
-/// Runs stand-ins for some engines under the real schedule.
-fn schedule(
-    engines: &[Engine],
-    options: &Options,
-    usage: fn() -> Option<Usage>,
-    search: impl Fn(Engine, &Control) -> Result<Verdict, Stopped> + Sync,
-) -> Outcome {
-    let options = Options {
-        engines: engines.to_vec(),
-        exact: true,
-        ..options.clone()
-    };
-    run_with(
-        Model::from_aig(token_ring(8)),
-        &options,
-        usage,
-        &|results, question, job, control| match job {
-            Job::Solve(worker, _) => search(worker.engine, control).map(Report::Verdict),
-            _ => work::perform(results, question, job, control),
-        },
-    )
-    .remove(0)
-}
-
-pub(super) fn never_end(control: &Control) -> Result<Verdict, Stopped> {
-    loop {
-        control.spend(1)?;
-        std::thread::yield_now();
-    }
-}
+use crate::{Engine, Model, Options, Outcome, Reason, Verdict};
 
 #[test]
 fn a_bound_that_any_worker_has_cleared_is_the_result() {
@@ -135,11 +73,6 @@ fn evidence_that_fails_its_recheck_gives_no_verdict() {
     assert!(outcome.warnings[0].contains("failed its recheck"));
 }
 
-/// A proof, but of another model.
-fn some_verdict() -> Verdict {
-    check_with_evidence(&generate::replicas(2), &testing::options(Engine::Ic3)).verdict
-}
-
 #[test]
 fn a_trace_that_does_not_replay_gives_no_verdict() {
     let mut broken = token_ring(8);
@@ -153,34 +86,6 @@ fn a_trace_that_does_not_replay_gives_no_verdict() {
     );
     assert_eq!((failure.word(), outcome.verdict.word()), ("sat", "unknown"));
     assert!(outcome.warnings[0].contains("replays on the model as written"));
-}
-
-#[test]
-fn a_panic_is_reported_and_the_others_go_on() {
-    thread_local! {
-        /// Dropped when its thread ends, which is after that has reported.
-        static HELD: Cell<Option<Sender<()>>> = const { Cell::new(None) };
-    }
-    let (sender, ended) = channel::bounded(0);
-    let sender = Mutex::new(Some(sender));
-    let outcome = schedule(
-        &[Engine::Bmc, Engine::Kind],
-        &with_jobs(1),
-        || None,
-        |engine, control| {
-            if engine == Engine::Bmc {
-                HELD.set(sender.lock().take());
-                panic!("broken on purpose");
-            }
-            control.off_core(|| ended.recv()).unwrap_err();
-            Ok(some_verdict())
-        },
-    );
-    assert_eq!(outcome.winner.unwrap().engine, "kind");
-    assert_eq!(
-        outcome.warnings,
-        ["bmc failed with an internal error: broken on purpose"]
-    );
 }
 
 #[test]
@@ -204,95 +109,6 @@ fn no_more_workers_run_than_jobs_and_each_gets_a_turn() {
     assert_eq!(
         (outcome.verdict.word(), outcome.warnings),
         ("unsat", vec![])
-    );
-}
-
-fn resident_only(resident: u64) -> Option<Usage> {
-    Some(Usage {
-        resident,
-        mapped: 0,
-    })
-}
-
-fn schedule_in_100_bytes(
-    jobs: usize,
-    usage: fn() -> Option<Usage>,
-    search: impl Fn(Engine, &Control) -> Result<Verdict, Stopped> + Sync,
-) -> Outcome {
-    let options = Options {
-        memory_limit: Some(100),
-        ..with_jobs(jobs)
-    };
-    schedule(
-        &[Engine::Ic3, Engine::Bmc, Engine::Kind],
-        &options,
-        usage,
-        search,
-    )
-}
-
-#[test]
-fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
-    static RESIDENT: AtomicU64 = AtomicU64::new(0);
-    let (ready, dropped) = (AtomicUsize::new(0), AtomicBool::new(false));
-    let resident = || resident_only(RESIDENT.load(Ordering::SeqCst));
-    let outcome = schedule_in_100_bytes(2, resident, |engine, control| {
-        let mut footprint = control.footprint();
-        footprint.set(if engine == Engine::Bmc { 60 } else { 10 });
-        if ready.fetch_add(1, Ordering::SeqCst) == 2 {
-            RESIDENT.store(85, Ordering::SeqCst);
-        }
-        while !dropped.load(Ordering::SeqCst) {
-            control
-                .checkpoint()
-                .inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
-            std::thread::yield_now();
-        }
-        Ok(some_verdict())
-    });
-    assert_eq!(outcome.verdict.word(), "unsat");
-    assert_eq!(outcome.warnings, ["bmc was dropped near the memory limit"]);
-}
-
-#[test]
-fn a_worker_goes_each_time_that_memory_fills_up_again() {
-    static IS_FULL: AtomicBool = AtomicBool::new(false);
-    static READS_SINCE_FREED: AtomicUsize = AtomicUsize::new(0);
-    let resident = || {
-        let is_full = IS_FULL.load(Ordering::SeqCst);
-        READS_SINCE_FREED.fetch_add(usize::from(!is_full), Ordering::SeqCst);
-        resident_only(if is_full { 99 } else { 50 })
-    };
-    let (ready, dropped) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let outcome = schedule_in_100_bytes(3, resident, |engine, control| {
-        let mut footprint = control.footprint();
-        footprint.set(match engine {
-            Engine::Bmc => 60,
-            Engine::Kind => 20,
-            _ => 10,
-        });
-        ready.fetch_add(1, Ordering::SeqCst);
-        while dropped.load(Ordering::SeqCst) < 2 {
-            control.checkpoint().inspect_err(|_| {
-                READS_SINCE_FREED.store(0, Ordering::SeqCst);
-                IS_FULL.store(false, Ordering::SeqCst);
-                dropped.fetch_add(1, Ordering::SeqCst);
-            })?;
-            if engine == Engine::Ic3
-                && ready.load(Ordering::SeqCst) == 3
-                && !IS_FULL.load(Ordering::SeqCst)
-                && READS_SINCE_FREED.load(Ordering::SeqCst) > 10
-            {
-                IS_FULL.store(true, Ordering::SeqCst);
-            }
-            std::thread::yield_now();
-        }
-        Ok(some_verdict())
-    });
-    assert_eq!(outcome.verdict.word(), "unsat");
-    assert_eq!(
-        outcome.warnings,
-        ["bmc", "kind"].map(|name| format!("{name} was dropped near the memory limit"))
     );
 }
 
@@ -354,10 +170,7 @@ fn the_first_look_goes_on_only_if_simplification_removes_little() {
             || None,
             &|results, question, job, control| match job {
                 Job::Transform(Stage::Simplified, Some(start)) => {
-                    while !has_looked.load(Ordering::SeqCst) {
-                        control.checkpoint()?;
-                        std::thread::yield_now();
-                    }
+                    wait_for(&has_looked, control)?;
                     Ok(Report::Transformed(Prepared {
                         version: if places_left == 8 {
                             start.clone()
@@ -391,13 +204,6 @@ fn the_first_look_goes_on_only_if_simplification_removes_little() {
 #[test]
 fn a_worker_that_builds_its_certificate_is_not_stopped_for_a_smaller_version() {
     let (has_proof, has_moved) = (AtomicBool::new(false), AtomicBool::new(false));
-    let wait_for = |flag: &AtomicBool, control: &Control| {
-        while !flag.load(Ordering::SeqCst) {
-            control.checkpoint()?;
-            std::thread::yield_now();
-        }
-        Ok(())
-    };
     let mut options = tuned(with_jobs(2), "first-look=0,scouted-width=0,weight-spare=0");
     let others = Engine::NAMED[1..].iter().map(|row| row.0);
     options.excluded_engines = others.filter(|&own| own != Engine::Cdnf).collect();
@@ -485,13 +291,9 @@ fn starts_of_a_hard_property(bytes: usize) -> usize {
                 starts.fetch_add(1, Ordering::SeqCst);
                 footprint.set(bytes);
                 has_held.store(true, Ordering::SeqCst);
-                while !has_second_had_a_turn.load(Ordering::SeqCst) {
-                    control.checkpoint()?;
-                }
+                wait_for(&has_second_had_a_turn, control)?;
             } else {
-                while !has_held.load(Ordering::SeqCst) {
-                    control.checkpoint()?;
-                }
+                wait_for(&has_held, control)?;
                 // A search that is too large is dropped as soon as another is ahead of it.
                 while bytes > 0 && starts.load(Ordering::SeqCst) < 2 {
                     control.checkpoint()?;
