@@ -92,12 +92,7 @@ fn near_the_memory_limit_the_hungriest_worker_goes_and_the_others_go_on() {
         if ready.fetch_add(1, Ordering::SeqCst) == 2 {
             RESIDENT.store(85, Ordering::SeqCst);
         }
-        while !dropped.load(Ordering::SeqCst) {
-            control
-                .checkpoint()
-                .inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
-            std::thread::yield_now();
-        }
+        wait_for(&dropped, control).inspect_err(|_| dropped.store(true, Ordering::SeqCst))?;
         Ok(some_verdict())
     });
     assert_eq!(outcome.verdict.word(), "unsat");
