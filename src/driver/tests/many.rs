@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::stand_ins::{never_end, run_with};
+use super::stand_ins::{never_end, run_with, wait_for};
 use super::with_jobs;
 use crate::certify::check_certificate;
 use crate::driver::job::{Job, Report};
@@ -73,9 +73,8 @@ fn outcomes_led_by(first: Engine, model: &Model, options: &Options) -> Vec<Outco
             let is_first = question.form.has_many_goals()
                 && job.worker().is_some_and(|own| own.engine == first);
             let waits = !is_first && (job.worker().is_some() || !question.form.has_many_goals());
-            while waits && !has_ended.load(Ordering::SeqCst) {
-                control.checkpoint()?;
-                std::thread::yield_now();
+            if waits {
+                wait_for(&has_ended, control)?;
             }
             // BMC and the walks never end by themselves.
             let allowance = if is_first { 30_000 } else { EFFORT };
